@@ -8,11 +8,13 @@ import numpy as np
 from limitopt.analysis.candidates import (
     Static,
     both_bounds,
+    lacks_steel,
     lower_bound,
-    near_limits,
     sharpened,
     upper_bound,
+    weak_parts,
 )
+from limitopt.analysis.crumbling import free_chip
 from limitopt.analysis.moving import move_nodes
 from limitopt.analysis.proof import Proof
 from limitopt.analysis.rigid import yield_lines
@@ -34,13 +36,14 @@ _FIRST_MOVES, _LATER_MOVES = (6, 0.4), (3, 0.25)
 _WORTH_MOVING = 0.2
 # A round aims at this share of the wanted gap, and at no less than this share of the present one.
 _AIM, _MOST_GAIN = 0.85, 0.45
-_MOST_GROWTH = 2.5
+_LEAST_GROWTH, _MOST_GROWTH = 1.5, 2.5
 # When to send for the yield-line search: see `_mechanism_lags`.
 _SETTLED = 0.03
 _TIGHT, _FAR, _FINE = 0.005, 3.0, 400
 _MOST_FAILURES = 4
-# A mechanism that leaves this share of the slab at rest says little about the rest.
-_AT_REST = 0.3
+_FEEBLE = 1e-3
+# With this share of its strain where the mechanism is at rest, a field is limited by another bay.
+_ELSEWHERE = 0.5
 
 Pair = tuple[UpperBound | None, Static]
 
@@ -65,10 +68,11 @@ def _errors(upper: UpperBound, static: Static, gap: float, settings: Settings) -
     # moment field is often limited in another bay than the one that collapses.
     np.add.at(in_vertices, mesh.triangles, spent[:, None])
     strain, w = static.strain, np.abs(upper.deflections.triangles).max(axis=1)
-    if mesh.areas[w < 0.02 * w.max()].sum() > _AT_REST * mesh.areas.sum():
+    if _shares(strain)[w < 0.02 * w.max()].sum() > _ELSEWHERE and static.bound.factor > 0:
         # Many bays may be nearly as weak, and mending one a round would take too long.
         field = static.bound.field
-        near = near_limits(field.slab, field.degree, min(gap, 0.1), settings)
+        wanted = field.factor / (1 - min(0.8 * gap, 0.3))
+        near = weak_parts(field.slab, field.degree, wanted, settings)
         strain = strain if near is None else near * np.sqrt(mesh.areas)
     unseen = np.maximum(_shares(strain) - in_vertices[mesh.triangles].sum(axis=1), 0.0)
     return np.asarray(gaps + unseen)
@@ -77,9 +81,24 @@ def _errors(upper: UpperBound, static: Static, gap: float, settings: Settings) -
 def refined(upper: UpperBound, static: Static, gap: float, settings: Settings) -> MeshedSlab:
     """The next mesh: sized to land just inside the wanted gap, if that is within reach."""
     slab = upper.mechanism.slab
-    share = min(max(_AIM * settings.gap / gap, _MOST_GAIN), 0.8)
-    count = min(settings.max_elements, int(_MOST_GROWTH * len(slab.mesh)) + 50)
-    return refine_towards(slab, _errors(upper, static, gap, settings), count, share)
+    errors, needed = _errors(upper, static, gap, settings), min(_AIM * settings.gap / gap, 0.8)
+
+    def grown(times: float, share: float) -> MeshedSlab:
+        count = min(settings.max_elements, int(times * len(slab.mesh)) + 50)
+        return refine_towards(slab, errors, count, share)
+
+    finer = grown(_MOST_GROWTH, max(needed, _MOST_GAIN))
+    if needed < _MOST_GAIN and len(finer.mesh) < _LEAST_GROWTH * len(slab.mesh):
+        # A round costs much the same whether it adds few triangles or very few.
+        return grown(_LEAST_GROWTH, needed)
+    return finer
+
+
+def _is_feeble(bound: UpperBound) -> bool:
+    """What strength the mechanism meets may be only the solver's noise."""
+    mechanism = bound.mechanism
+    usual = mechanism.slab.plan.least_capacity * np.abs(mechanism.deflection).max()
+    return bool(bound.factor <= 0 or bound.dissipation < _FEEBLE * usual)
 
 
 class _Search:
@@ -97,7 +116,7 @@ class _Search:
 
     def _degrees(self) -> tuple[int, int]:
         upper, lower = _HIGH
-        if self.first_size > _CROWDED:
+        if self.first_size > _CROWDED and not (self.best.history and lacks_steel(self.slab)):
             upper, lower = _LOW if len(self.best.history) < 3 else _MIDDLE
         return self.settings.upper_degree or upper, self.settings.lower_degree or lower
 
@@ -107,9 +126,11 @@ class _Search:
         return bound
 
     def _both(self) -> Pair:
+        if self.best.lower is None and not self._is_over:
+            self.best = self.best.improved(free_chip(self.slab))
         if self._is_over:
             return None, Static()
-        upper, static = both_bounds(self.slab, *self._degrees(), self.settings)
+        upper, static = both_bounds(self.slab, *self._degrees(), self.settings, self.best.high)
         self.best = self.best.improved(upper, static.bound)
         return upper, static
 
@@ -124,7 +145,7 @@ class _Search:
 
     def _first_round(self) -> Pair:
         rigid = self._upper(self.slab, 1)
-        if rigid is not None and rigid.factor <= 0:
+        if rigid is not None and _is_feeble(rigid):
             self.best = replace(self.best, upper=sharpened(rigid, self.settings))
         if self.first_size > _CROWDED:
             self.slab = self._aligned(rigid, *_FIRST_MOVES)
@@ -141,7 +162,9 @@ class _Search:
             return upper, static
         self.slab = moved
         static = (
-            Static() if self._is_over else lower_bound(moved, self._degrees()[1], self.settings)
+            Static()
+            if self._is_over
+            else lower_bound(moved, self._degrees()[1], self.settings, self.best.high)
         )
         self.best = self.best.improved(None, static.bound)
         return after, static

@@ -7,19 +7,22 @@ import numpy as np
 
 from limitopt.analysis.settings import Settings
 from limitopt.arrays import Floats
-from limitopt.bounds.lower import best_field
+from limitopt.bounds.lower import best_field, shortfall
 from limitopt.bounds.solver import DEFAULT_SOLVER, InfeasibleError, SolveError
 from limitopt.bounds.threads import awaited, in_thread
 from limitopt.bounds.upper import best_mechanism
 from limitopt.criteria import principal
 from limitopt.errors import VerificationError
 from limitopt.fields import MomentField
-from limitopt.mesh.plan import FIXED
+from limitopt.mesh.plan import FIXED, SCALED
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.verification.mechanism import UpperBound, check_mechanism
 from limitopt.verification.moments import LowerBound, check_field, measure_field
 
 _LITTLE_STEEL = 0.05
+# The size to which the static objective is weighted, if the slab carries no more than the usual
+# load, in units of its largest capacity. See `Solver.weight`.
+_OBJECTIVE, _DEGENERATE_OBJECTIVE, _USUAL_LOAD = 5e-2, 5e-4, 5.0
 
 
 class Static(NamedTuple):
@@ -70,12 +73,23 @@ def _scaled_back(field: MomentField) -> MomentField:
     return smaller if measure_field(smaller).yield_residual < excess / 2 else field
 
 
-def lower_bound(slab: MeshedSlab, degree: int, settings: Settings) -> Static:
+def lacks_steel(slab: MeshedSlab) -> bool:
+    """Some face has little or no steel in some direction, which leaves moments little room."""
     steel = np.array([[each.sagging, each.hogging] for each in slab.plan.criteria])
-    degenerate = bool(principal(steel)[1].min() < _LITTLE_STEEL)
-    quick = replace(settings.solver(_accuracy(settings), 1e-8), degenerate=degenerate)
+    return bool(principal(steel)[1].min() < _LITTLE_STEEL)
+
+
+def lower_bound(slab: MeshedSlab, degree: int, settings: Settings, about: float = np.inf) -> Static:
+    """`about` is the factor to expect, if there is an estimate."""
+    carried = float(np.clip(about * slab.live_load(SCALED), 1e-4, _USUAL_LOAD))
+    degenerate = lacks_steel(slab)
+    weight = (_DEGENERATE_OBJECTIVE if degenerate else _OBJECTIVE) / carried
+    quick = replace(
+        settings.solver(_accuracy(settings), 1e-8), degenerate=degenerate, weight=weight
+    )
+    careful = replace(quick, feasibility=1e-9, careful=True, degenerate=True, weight=weight / 5)
     strain = None
-    for solver in (quick, replace(quick, feasibility=1e-9, careful=True, degenerate=True)):
+    for solver in (quick, careful):
         try:
             field, strain = best_field(slab, degree, solver)
             return Static(check_field(_scaled_back(field)), strain)
@@ -87,24 +101,28 @@ def lower_bound(slab: MeshedSlab, degree: int, settings: Settings) -> Static:
     return Static(None, strain)
 
 
-def near_limits(slab: MeshedSlab, degree: int, margin: float, settings: Settings) -> Floats | None:
-    """(T,) like `Static.strain`, but for every part that is within `margin` of limiting the field.
-
-    An interior-point solve that stops this early has not yet picked out the weakest part.
-    """
+def weak_parts(slab: MeshedSlab, degree: int, factor: float, settings: Settings) -> Floats | None:
+    """(T,) like `Static.strain`, but for every part that cannot carry this factor."""
     try:
-        return best_field(slab, degree, replace(settings.solver(margin, 1e-3), degenerate=True))[1]
+        rough = replace(settings.solver(0.05, 1e-3), degenerate=True)
+        return shortfall(slab, degree, factor, rough)
     except SolveError:
         return None
 
 
 def both_bounds(
-    slab: MeshedSlab, upper_degree: int, lower_degree: int, settings: Settings
+    slab: MeshedSlab,
+    upper_degree: int,
+    lower_degree: int,
+    settings: Settings,
+    about: float = np.inf,
 ) -> tuple[UpperBound | None, Static]:
     """Side by side if the settings allow."""
     if not settings.parallel:
-        return upper_bound(slab, upper_degree, settings), lower_bound(slab, lower_degree, settings)
-    static = in_thread(lambda: lower_bound(slab, lower_degree, settings))
+        return upper_bound(slab, upper_degree, settings), lower_bound(
+            slab, lower_degree, settings, about
+        )
+    static = in_thread(lambda: lower_bound(slab, lower_degree, settings, about))
     upper = in_thread(lambda: upper_bound(slab, upper_degree, settings))
     limits = settings.cancelled, settings.deadline
     return awaited(upper, *limits), awaited(static, *limits) or Static()

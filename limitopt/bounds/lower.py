@@ -9,7 +9,7 @@ from scipy.sparse import csr_array, eye_array, kron
 from scipy.sparse.linalg import splu
 
 from limitopt.arrays import Floats, Ints
-from limitopt.bounds.bernstein import size
+from limitopt.bounds.bernstein import size, sparse
 from limitopt.bounds.cones import ConeRows, cone_rows, in_cones
 from limitopt.bounds.free_edges import edge_terms, pinched
 from limitopt.bounds.solver import Solver, minimise, modelling
@@ -21,9 +21,6 @@ from limitopt.mesh.tagging import MeshedSlab
 
 # Capacities are cut by this share, so that the solver's errors leave the field inside them.
 MARGIN = 1e-6
-# A second attempt gives cones without an inside this much room: a fifth of what verification
-# accepts, and reported as the yield residual.
-_SLACK = 4e-7
 
 
 class AddedSteel(NamedTuple):
@@ -40,20 +37,20 @@ class AddedSteel(NamedTuple):
 class SafeField:
     """The unknowns of a moment field, and the constraints that make it a lower bound."""
 
-    def __init__(
-        self, slab: MeshedSlab, degree: int, factor: cp.Expression, slack: float = 0.0
-    ) -> None:
-        self.slab, self.degree, self.factor, self.slack = slab, degree, factor, slack
+    def __init__(self, slab: MeshedSlab, degree: int, factor: cp.Expression) -> None:
+        self.slab, self.degree, self.factor = slab, degree, factor
         self.rows = statics(slab, degree)
         self.terms = edge_terms(slab, degree)
         self._limits: list[tuple[Ints, cp.Constraint]] = []
         self.x = cp.Variable(self.rows.balance.shape[1])
         self.grams = cp.Variable(3 * len(self.terms.triangle)) if len(self.terms.triangle) else None
 
-    def equilibrium(self) -> list[cp.Constraint]:
+    def equilibrium(self, shed: cp.Expression | None = None) -> list[cp.Constraint]:
+        """`shed` is taken off the load on each row of the balance."""
         rows, x, factor = self.rows, self.x, self.factor
         loads = rows.balance_loads
-        constraints = [rows.balance @ x + loads[:, FIXED] + factor * loads[:, SCALED] == 0]
+        left = rows.balance @ x + loads[:, FIXED] + factor * loads[:, SCALED]
+        constraints = [left == (0 if shed is None else shed)]
         if len(loads := rows.bearing_loads):
             constraints.append(rows.bearing @ x + loads[:, FIXED] + factor * loads[:, SCALED] >= 0)
         if len(rows.headroom):
@@ -86,9 +83,7 @@ class SafeField:
         ]
 
     def _limit(self, cones: ConeRows, acting: cp.Expression) -> cp.Constraint:
-        offset = (1 - MARGIN) * cones.offset
-        offset[: len(cones.points)] += self.slack
-        constraint = in_cones(offset + acting, cones.size)
+        constraint = in_cones((1 - MARGIN) * cones.offset + acting, cones.size)
         self._limits.append((cones.points // size(self.degree), constraint))
         return constraint
 
@@ -155,10 +150,25 @@ class SafeField:
 
 def best_field(slab: MeshedSlab, degree: int, solver: Solver) -> tuple[MomentField, Floats]:
     """The field, and how much each triangle's strength limits it."""
-    slack = _SLACK * slab.plan.least_capacity if solver.careful and solver.degenerate else 0.0
     with modelling():
         # The unknown is the whole scaled load, which is of the size of the moments.
         carried = cp.Variable()
-        field = SafeField(slab, degree, carried / slab.live_load(SCALED), slack)
+        field = SafeField(slab, degree, carried / slab.live_load(SCALED))
         minimise(-carried, field.equilibrium() + field.strength(), solver.suited_to(len(slab.mesh)))
         return field.solution(), field.strain()
+
+
+def shortfall(slab: MeshedSlab, degree: int, factor: float, solver: Solver) -> Floats:
+    """(T,) like the strain of `best_field`, but of every part that cannot carry this factor.
+
+    The field sheds as little of the load as it can, by least squares.
+    """
+    with modelling():
+        field = SafeField(slab, degree, cp.Constant(factor))
+        loads = np.abs(field.rows.balance_loads[:, SCALED]) / slab.live_load(SCALED)
+        rows = np.flatnonzero(loads)
+        shed = cp.Variable(len(rows))
+        spread = sparse(np.sqrt(loads[rows]), rows, np.arange(len(rows)), (len(loads), len(rows)))
+        constraints = field.equilibrium(spread @ shed) + field.strength()
+        minimise(cp.norm(shed), constraints, solver.suited_to(len(slab.mesh)))
+        return field.strain()

@@ -44,6 +44,10 @@ class Solver:
     cancelled: threading.Event = field(default_factory=threading.Event)
     large: bool = False  # a supernodal factorisation pays
     degenerate: bool = False  # the feasible set has little or no inside
+    equilibrate: bool = True  # let Clarabel scale the rows and columns
+    # Clarabel's objective is multiplied by this. A small one makes its iterates feasible before
+    # they are optimal, which is when a degenerate programme becomes ill-conditioned.
+    weight: float = 1.0
 
     def suited_to(self, triangles: int) -> "Solver":
         return replace(self, large=triangles > _LARGE)
@@ -87,16 +91,18 @@ def _run_clarabel(data: dict[str, Any], solver: Solver) -> Any:
     settings.tol_feas = min(solver.feasibility, settings.tol_feas)
     settings.iterative_refinement_enable = solver.careful
     settings.max_iter = 100 if solver.careful else 60
+    settings.equilibrate_enable = solver.equilibrate
+    settings.tol_gap_abs *= solver.weight
+    settings.tol_gap_rel *= solver.weight
     if solver.degenerate:
-        # Rows are already scaled, and nearly dependent ones need a firmer pivot.
-        settings.equilibrate_enable = False
+        # Nearly dependent rows need a firmer pivot.
         settings.static_regularization_constant = 1e-7
     dims, count = data["dims"], len(data["c"])
     cones = [clarabel.ZeroConeT(dims.zero), clarabel.NonnegativeConeT(dims.nonneg)]
     kinds = {dim: clarabel.SecondOrderConeT(dim) for dim in set(dims.soc)}
     cones += [kinds[dim] for dim in dims.soc]
     engine = clarabel.DefaultSolver(
-        csc_array((count, count)), data["c"], data["A"], data["b"], cones, settings
+        csc_array((count, count)), solver.weight * data["c"], data["A"], data["b"], cones, settings
     )
 
     # Until an iterate is feasible its duality gap means little; its complementarity does not lie.
@@ -106,10 +112,10 @@ def _run_clarabel(data: dict[str, Any], solver: Solver) -> Any:
         # Clarabel's own tests turn absolute below an objective of 1, and hold the dual residual,
         # which is not needed and stalls first, to the same tolerance as the primal one.
         objective = abs(info.cost_primal)
-        loose = solver.accuracy * min(objective, 1.0) / 50
+        loose = solver.accuracy * min(objective / solver.weight, 1.0) / 50
         return solver.must_stop() or (
             max(info.gap_abs, info.ktratio * products) < solver.accuracy * objective
-            and info.res_dual < loose
+            and info.res_dual < max(loose * solver.weight, settings.static_regularization_constant)
             and info.res_primal < min(solver.feasibility, loose)
         )
 
@@ -119,8 +125,14 @@ def _run_clarabel(data: dict[str, Any], solver: Solver) -> Any:
     if "Infeasible" not in status:
         # However it ended, the last iterate may do: verification is the judge.
         status = "Solved"
-    keys = ("x", "z", "obj_val", "solve_time", "iterations")
-    return SimpleNamespace(status=status, **{key: getattr(found, key) for key in keys})
+    return SimpleNamespace(
+        status=status,
+        x=found.x,
+        z=np.array(found.z) / solver.weight,
+        obj_val=found.obj_val / solver.weight,
+        solve_time=found.solve_time,
+        iterations=found.iterations,
+    )
 
 
 def minimise(

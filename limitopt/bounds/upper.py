@@ -18,6 +18,7 @@ from limitopt.mesh.plan import FIXED, HELD, SCALED
 from limitopt.mesh.tagging import MeshedSlab
 
 _NONE = np.zeros(0, dtype=int)
+_DAMPING = 1e-3
 
 
 class _Programme:
@@ -107,6 +108,11 @@ def _optimum(kinematics: Kinematics, solver: Solver, change: Drift | None = None
     if slab.plan.rib_runs:
         turns, rib = kinematics.rib_bending
         programme.hinges(turns @ operator("rib_slopes"), slab.plan.rib_capacities[rib])
+    if slab.plan.lacks_top.any():
+        # An overhang without load or top steel could flap at no cost, and dwarf the mechanism.
+        idle = np.flatnonzero(kinematics.at_vertices & (kinematics.work[SCALED] == 0))
+        price = _DAMPING * slab.plan.least_capacity / len(slab.mesh.points)
+        programme.hinges(chosen(idle, 1.0), np.full((len(idle), 2), price))
     if kinematics.is_resting.any():
         programme.require(1, chosen(np.flatnonzero(kinematics.is_resting), -1.0))
     if slab.on_pad.any():

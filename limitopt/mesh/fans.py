@@ -52,14 +52,13 @@ def _sector(plan: Plan, pole: int, own: Ints, radius: float) -> tuple[Ints, floa
 
 
 def without_fans(plan: Plan) -> Outline:
-    """Point forces on a rib or an inner line get their fans later, by splitting."""
+    """Point forces on an inner line get their fans later, by splitting."""
     points, segments, rims, hubs = [plan.points], plan.segments.copy(), [np.zeros((0, 2), int)], []
     spokes = _SPOKES if len(plan.poles) <= _FEW_FANS else _SPOKES // 2
-    on_ribs = {int(point) for run in plan.rib_runs for point in run.points}
     count = len(plan.points)
     for pole in plan.poles.tolist():
         own: Ints = np.flatnonzero((plan.segments == pole).any(axis=1))
-        if len(own) not in (0, 2) or not plan.is_boundary[own].all() or pole in on_ribs:
+        if len(own) not in (0, 2) or not plan.is_boundary[own].all():
             continue
         if (radius := _radius(plan, pole, own)) < _LEAST_RADIUS:
             continue

@@ -1,6 +1,7 @@
 """Triangulate a plan."""
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
@@ -10,7 +11,7 @@ from scipy.spatial import KDTree
 
 from limitopt.arrays import Bools, Floats, Ints
 from limitopt.errors import VerificationError
-from limitopt.mesh.fans import filled, without_fans
+from limitopt.mesh.fans import Outline, filled, without_fans
 from limitopt.mesh.noding import MAX_TRIANGLES, foot, points_on_segments, too_many_triangles
 from limitopt.mesh.noding import node as node_lines
 from limitopt.mesh.plan import ON_LINE, Plan
@@ -22,6 +23,10 @@ _LEAST_ANGLE = np.radians(20.0)
 # Shapes are not improved below this share of the slab's width, or features that nearly
 # coincide would be lined with tiny triangles.
 _FINEST_DETAIL = 4e-3
+# A mesh with a triangle this flat may take this many more nodes to be rid of it.
+_SLIVER, _GRADING = 2e-3, 200
+# A mesh is too fine at this many triangles for each one asked for and each point of the plan.
+_EXCESS = 3
 
 
 def _constrained(points: Floats, edges: Ints, on_boundary: Bools) -> cdt.Triangulation:
@@ -52,26 +57,50 @@ def _clearance(plan: Plan, points: Floats) -> Floats:
 
 def triangulate(plan: Plan, count: int) -> Mesh:
     """An unstructured mesh of about `count` triangles, and more where the features need them."""
-    area = float(shapely.area(plan.faces).sum())
-    outline = without_fans(plan)
+    stretched = replace(
+        plan,
+        points=plan.points @ plan.stretch,
+        faces=shapely.transform(plan.faces, lambda points: points @ plan.stretch),
+    )
+    outline, area = without_fans(stretched), float(shapely.area(plan.faces).sum())
+    finest = min(_FINEST_DETAIL, 0.2 / np.sqrt(count)) * np.sqrt(area)
+    mesh = _well_shaped(outline, area / count, finest, MAX_TRIANGLES)
+    if mesh is None or len(mesh) > MAX_TRIANGLES:
+        raise too_many_triangles()
+    for coarser in (4 * finest, 16 * finest):
+        # Well-shaped triangles in a narrow wedge are many, and thin ones do as well there.
+        if len(mesh) > _EXCESS * (count + len(outline.points)):
+            plain = _well_shaped(outline, area / count, coarser, MAX_TRIANGLES)
+            if plain and plain.flatness.min() > min(_SLIVER, mesh.flatness.min() / 2):
+                mesh = min(mesh, plain, key=len)
+    if mesh.flatness.min() < _SLIVER:
+        # Slivers cost the solver its accuracy and tiny triangles do not. Between points a hair
+        # apart a few dozen of those will do, though between lines they will not.
+        most = len(mesh.points) + _GRADING
+        for finer in (SNAP / 4, finest / 100, finest / 10):
+            if graded := _well_shaped(outline, area / count, finer, most):
+                mesh = graded
+                break
+    return Mesh(mesh.points @ np.linalg.inv(plan.stretch), mesh.triangles)
+
+
+def _well_shaped(outline: Outline, area: float, finest: float, most: int) -> Mesh | None:
+    """Triangles of about this area; None if that takes more than `most` nodes."""
     triangulation = _constrained(outline.points, outline.edges, outline.on_boundary)
     for criterion, threshold in [
-        (cdt.RefinementCriterion.LARGEST_AREA, 1.5 * area / count),
+        (cdt.RefinementCriterion.LARGEST_AREA, 1.5 * area),
         (cdt.RefinementCriterion.SMALLEST_ANGLE, _LEAST_ANGLE),
     ]:
         triangulation.refine_triangles(
-            MAX_TRIANGLES,
+            most,
             criterion,
             threshold,
             triangulation.collect_outer_triangles_and_holes(),
-            min(_FINEST_DETAIL, 0.2 / np.sqrt(count)) * np.sqrt(area),
+            finest,
         )
-        if triangulation.vertices_count() > MAX_TRIANGLES:
-            raise too_many_triangles()
-    mesh = filled(_finished(triangulation), outline)
-    if len(mesh) > MAX_TRIANGLES:
-        raise too_many_triangles()
-    return mesh
+        if triangulation.vertices_count() > most:
+            return None
+    return filled(_finished(triangulation), outline)
 
 
 def adopt(plan: Plan, points: Floats, triangles: Ints) -> MeshedSlab:

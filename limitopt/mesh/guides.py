@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from limitopt.arrays import Floats, dot, norm, turn_right
-from limitopt.criteria import Johansen, principal
+from limitopt.criteria import Johansen
 from limitopt.mesh.plan import UNSUPPORTED, Plan
 
 _MOST_STRIPS = 40
@@ -33,8 +33,8 @@ def _strip_borders(plan: Plan) -> list[Floats]:
 
 def _overhang_roots(plan: Plan) -> list[Floats]:
     """Without top steel, what overhangs the supports breaks off freely along a straight line."""
-    hogging = np.array([each.hogging for each in plan.criteria])[plan.face_criterion]
-    if (principal(hogging)[1] > 1e-12).all():
+    bare = plan.lacks_top[plan.face_criterion]
+    if not bare.any():
         return []
     columns = [each.point for each in plan.supports if each.point is not None]
     held = np.append(plan.segments[plan.segment_hold != UNSUPPORTED], columns).astype(int)
@@ -48,8 +48,11 @@ def _overhang_roots(plan: Plan) -> list[Floats]:
     outline = shapely.get_coordinates(shapely.convex_hull(plan.concrete))
     beyond = (outline @ outwards.T).max(axis=0) - dot(starts, outwards)
     widest = np.argsort(-beyond, kind="stable")[:_MOST_OVERHANGS]
-    widest = widest[beyond[widest] > 1e-5]
-    return [_through(starts[widest], sides[widest])]
+    lines = _through(starts[widest], sides[widest])
+    cuts = shapely.intersection(shapely.linestrings(lines)[:, None], plan.faces)
+    lengths = shapely.length(cuts)
+    mostly_bare = lengths @ bare > lengths @ ~bare
+    return [lines[(beyond[widest] > 1e-5) & mostly_bare]]
 
 
 def guides_for(plan: Plan) -> Floats:

@@ -13,6 +13,7 @@ from limitopt.arrays import Bools, Floats, Ints
 from limitopt.criteria import Criterion, principal
 from limitopt.mesh.features import Feature
 from limitopt.mesh.scale import Scale
+from limitopt.mesh.stretch import stretch_for
 from limitopt.model import Model
 
 # Columns of a load array.
@@ -85,6 +86,17 @@ class Plan:
         return shapely.union_all(self.faces)
 
     @cached_property
+    def lacks_top(self) -> Bools:
+        """(criteria,) in some direction there is no top steel."""
+        return principal(np.array([each.hogging for each in self.criteria]))[1] <= 1e-12
+
+    @cached_property
+    def stretch(self) -> Floats:
+        """(2, 2) the map under which triangles should be well shaped."""
+        steel = np.array([(c.sagging + c.hogging) / (c.largest or 1.0) for c in self.criteria])
+        return stretch_for(self.concrete, shapely.area(self.faces) @ steel[self.face_criterion])
+
+    @cached_property
     def segment_hold(self) -> Ints:
         hold = np.full(len(self.segments), UNSUPPORTED)
         for support in self.supports:
@@ -93,11 +105,13 @@ class Plan:
 
     @cached_property
     def poles(self) -> Ints:
-        """The points with a concentrated force."""
+        """The points with a concentrated force that no rib or line support spreads."""
         loaded = np.flatnonzero((self.point_loads @ np.abs(self.load_values)).any(axis=1))
         columns = [support.point for support in self.supports if support.point is not None]
         held = self.segments[self.segment_hold == HELD]
-        return np.setdiff1d(np.union1d(loaded, np.array(columns, dtype=int)), held)
+        ribs = [run.points for run in self.rib_runs if self.rib_capacities[run.rib].any()]
+        spread = np.concatenate([held.ravel(), *ribs])
+        return np.setdiff1d(np.union1d(loaded, np.array(columns, dtype=int)), spread)
 
     @cached_property
     def least_capacity(self) -> float:

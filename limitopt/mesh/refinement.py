@@ -22,7 +22,7 @@ _ZOOM = 0.25
 
 def _priorities(slab: MeshedSlab) -> Floats:
     """(T, 3) the longest side is split first, except that a fan's angle goes before its length."""
-    mesh = slab.mesh
+    mesh = slab.stretched
     lengths = mesh.lengths[mesh.side_edge].reshape(-1, 3)
     return np.asarray(lengths + 100.0 * slab.is_pole[mesh.triangles])
 
@@ -35,9 +35,12 @@ def _middles(slab: MeshedSlab) -> Floats:
     facing = facing[slab.segment[mesh.side_edge[facing]] < 0]
     edges, poles = mesh.side_edge[facing], mesh.points[mesh.triangles.ravel()[facing]]
     spokes = mesh.points[mesh.edges[edges]] - poles[:, None]
-    radii = norm(spokes)
+    radii = norm(spokes @ slab.plan.stretch)
     bisector = (spokes / radii[..., None]).sum(axis=1)
-    on_arc = poles + bisector * (np.sqrt(radii.prod(axis=1)) / norm(bisector))[:, None]
+    on_arc = (
+        poles
+        + bisector * (np.sqrt(radii.prod(axis=1)) / norm(bisector @ slab.plan.stretch))[:, None]
+    )
     # The bulge may take only a little of the triangle beyond.
     beyond = mesh.edge_triangles[edges].sum(axis=1) - facing // 3
     taken = np.abs(dot(mesh.gradients[beyond], (on_arc - middles[edges])[:, None])).max(axis=1)
@@ -74,7 +77,7 @@ def split_edges(
 
 def with_closure(slab: MeshedSlab, marked: Bools) -> Bools:
     """Mark the longest side of every triangle with a marked side, which keeps shapes sound."""
-    mesh = slab.mesh
+    mesh = slab.stretched
     edges = mesh.side_edge.reshape(-1, 3)
     longest = edges[np.arange(len(mesh)), _priorities(slab).argmax(axis=1)]
     # Fans are meant to be thin, and in slivers the closure would run the length of a feature.
@@ -163,7 +166,7 @@ def refine_uniformly(slab: MeshedSlab) -> MeshedSlab:
 
 def _wide_at_poles(slab: MeshedSlab) -> Bools:
     """(T, 3) the corners that are too wide for a fan."""
-    return slab.is_pole[slab.mesh.triangles] & (slab.mesh.angles > _WIDEST_SPOKE)
+    return slab.is_pole[slab.mesh.triangles] & (slab.stretched.angles > _WIDEST_SPOKE)
 
 
 def with_fans(slab: MeshedSlab) -> MeshedSlab:
@@ -188,9 +191,10 @@ def _with_spokes(slab: MeshedSlab) -> MeshedSlab:
     if not spokes.any():
         return slab
     radii = np.full(len(mesh.points), np.inf)
-    np.minimum.at(radii, hub, 0.6 * mesh.lengths[spokes])
+    lengths = slab.stretched.lengths[spokes]
+    np.minimum.at(radii, hub, 0.6 * lengths)
     # One very short spoke must not shrink the whole fan.
-    shares = np.maximum(radii[hub] / mesh.lengths[spokes], 0.1)[:, None]
+    shares = np.maximum(radii[hub] / lengths, 0.1)[:, None]
     slab, _ = split_edges(slab, spokes, (1 - shares) * mesh.points[hub] + shares * mesh.points[tip])
     for _ in range(4):
         mesh = slab.mesh

@@ -143,6 +143,11 @@ class MeshedSlab:
         return RibPieces(table[:, 0], table[:, 1], table[:, 2:], np.concatenate(joints))
 
     @cached_property
+    def stretched(self) -> Mesh:
+        """The mesh in which to judge lengths and angles."""
+        return Mesh(self.mesh.points @ self.plan.stretch, self.mesh.triangles)
+
+    @cached_property
     def is_pole(self) -> Bools:
         return np.isin(np.arange(len(self.mesh.points)), self.vertex[self.plan.poles])
 

@@ -52,7 +52,7 @@ def verified(attempt: Callable[[Solver], T], settings: Settings) -> T | None:
             break
         try:
             # Least steel leaves faces with none, so the cones often have no inside.
-            return attempt(replace(solver, degenerate=True))
+            return attempt(replace(solver, degenerate=True, equilibrate=False))
         except InfeasibleError:
             break
         except (SolveError, VerificationError):
