@@ -12,18 +12,16 @@ from limitopt.analysis.candidates import (
     lower_bound,
     sharpened,
     upper_bound,
-    weak_parts,
 )
 from limitopt.analysis.crumbling import free_chip
+from limitopt.analysis.guidance import at_odds, errors_of, field_errors, refined
 from limitopt.analysis.moving import move_nodes
 from limitopt.analysis.proof import Proof
 from limitopt.analysis.rigid import yield_lines
 from limitopt.analysis.rounds import Stop
 from limitopt.analysis.settings import Settings
-from limitopt.arrays import Floats
-from limitopt.mesh.refinement import refine_towards, refine_uniformly
-from limitopt.mesh.tagging import MeshedSlab, Places
-from limitopt.verification.gap import gap_by_triangle, local_gaps
+from limitopt.mesh.refinement import refine_uniformly
+from limitopt.mesh.tagging import MeshedSlab
 from limitopt.verification.mechanism import UpperBound
 
 # Degrees of the mechanism and the moments. High ones pay, unless the starting mesh is crowded
@@ -34,64 +32,17 @@ _CROWDED = 300
 _FIRST_MOVES, _LATER_MOVES = (6, 0.4), (3, 0.25)
 # Moved nodes are kept if they close this share of the first gap.
 _WORTH_MOVING = 0.2
-# A round aims at this share of the wanted gap, and at no less than this share of the present one.
-_AIM, _MOST_GAIN = 0.85, 0.45
-_LEAST_GROWTH, _MOST_GROWTH = 1.5, 2.5
 # When to send for the yield-line search: see `_mechanism_lags`.
 _SETTLED = 0.03
 _TIGHT, _FAR, _FINE = 0.005, 3.0, 400
 _MOST_FAILURES = 4
 _FEEBLE = 1e-3
-# With this share of its strain where the mechanism is at rest, a field is limited by another bay.
-_ELSEWHERE = 0.5
+# The mesh that can be solved grows as this power of the time, to be on the safe side.
+_SIZE_BY_TIME = 0.6
+# Shares of the gap by which a bound moves in a round: see `_only_field_lags`.
+_STALLED, _STILL_GAINING = 0.1, 0.3
 
 Pair = tuple[UpperBound | None, Static]
-
-
-def _shares(values: Floats) -> Floats:
-    values = np.maximum(values, 0.0)
-    return values / max(float(values.sum()), 1e-300)
-
-
-def _errors(upper: UpperBound, static: Static, gap: float, settings: Settings) -> Floats:
-    """(T,) where refinement should pay."""
-    mesh = upper.mechanism.slab.mesh
-    in_vertices = np.zeros(len(mesh.points))
-    spent = _shares(gap_by_triangle(mesh, Places(upper.in_triangles, upper.in_hinges, in_vertices)))
-    if static.strain is None:
-        return spent + 0.2 / len(mesh)
-    if static.bound is None:
-        # A field that failed verification still shows where it was squeezed.
-        return spent / 2 + _shares(static.strain)
-    gaps = _shares(gap_by_triangle(mesh, local_gaps(upper, static.bound)))
-    # The local gap is blind where the mechanism is at rest, yet on a floor of many bays the
-    # moment field is often limited in another bay than the one that collapses.
-    np.add.at(in_vertices, mesh.triangles, spent[:, None])
-    strain, w = static.strain, np.abs(upper.deflections.triangles).max(axis=1)
-    if _shares(strain)[w < 0.02 * w.max()].sum() > _ELSEWHERE and static.bound.factor > 0:
-        # Many bays may be nearly as weak, and mending one a round would take too long.
-        field = static.bound.field
-        wanted = field.factor / (1 - min(0.8 * gap, 0.3))
-        near = weak_parts(field.slab, field.degree, wanted, settings)
-        strain = strain if near is None else near * np.sqrt(mesh.areas)
-    unseen = np.maximum(_shares(strain) - in_vertices[mesh.triangles].sum(axis=1), 0.0)
-    return np.asarray(gaps + unseen)
-
-
-def refined(upper: UpperBound, static: Static, gap: float, settings: Settings) -> MeshedSlab:
-    """The next mesh: sized to land just inside the wanted gap, if that is within reach."""
-    slab = upper.mechanism.slab
-    errors, needed = _errors(upper, static, gap, settings), min(_AIM * settings.gap / gap, 0.8)
-
-    def grown(times: float, share: float) -> MeshedSlab:
-        count = min(settings.max_elements, int(times * len(slab.mesh)) + 50)
-        return refine_towards(slab, errors, count, share)
-
-    finer = grown(_MOST_GROWTH, max(needed, _MOST_GAIN))
-    if needed < _MOST_GAIN and len(finer.mesh) < _LEAST_GROWTH * len(slab.mesh):
-        # A round costs much the same whether it adds few triangles or very few.
-        return grown(_LEAST_GROWTH, needed)
-    return finer
 
 
 def _is_feeble(bound: UpperBound) -> bool:
@@ -125,9 +76,14 @@ class _Search:
         self.best = self.best.improved(bound)
         return bound
 
+    def _lower(self, slab: MeshedSlab) -> Static:
+        if self._is_over:
+            return Static()
+        static = lower_bound(slab, self._degrees()[1], self.settings, self.best.high)
+        self.best = self.best.improved(None, static.bound)
+        return static
+
     def _both(self) -> Pair:
-        if self.best.lower is None and not self._is_over:
-            self.best = self.best.improved(free_chip(self.slab))
         if self._is_over:
             return None, Static()
         upper, static = both_bounds(self.slab, *self._degrees(), self.settings, self.best.high)
@@ -147,6 +103,8 @@ class _Search:
         rigid = self._upper(self.slab, 1)
         if rigid is not None and _is_feeble(rigid):
             self.best = replace(self.best, upper=sharpened(rigid, self.settings))
+        if not self._is_over:
+            self.best = self.best.improved(free_chip(self.slab.plan))
         if self.first_size > _CROWDED:
             self.slab = self._aligned(rigid, *_FIRST_MOVES)
             return self._both()
@@ -161,18 +119,12 @@ class _Search:
         if not self.moving:
             return upper, static
         self.slab = moved
-        static = (
-            Static()
-            if self._is_over
-            else lower_bound(moved, self._degrees()[1], self.settings, self.best.high)
-        )
-        self.best = self.best.improved(None, static.bound)
-        return after, static
+        return after, self._lower(moved)
 
-    def _mechanism_lags(self) -> bool:
+    def _mechanism_lags(self, pair: Pair) -> bool:
         """The lower bound has settled, or a tight gap is still far off on a fine mesh."""
         best, wanted = self.best, self.settings.gap
-        if not best.history or best.lower is None:
+        if not best.history or best.lower is None or pair[0] is None or at_odds(pair[0], pair[1]):
             return False
         settled = best.low - (best.history[-1].lower or 0.0) < _SETTLED * (best.high - best.low)
         far = wanted < _TIGHT and best.gap > _FAR * wanted and len(self.slab.mesh) > _FINE
@@ -186,30 +138,68 @@ class _Search:
         if found is not None:
             self._upper(found.mechanism.slab, self._degrees()[0])
 
+    def _only_field_lags(self, pair: Pair) -> bool:
+        """The mechanism has nearly stopped improving, so a round for the field alone will do."""
+        (upper, static), best = pair, self.best
+        if len(best.history) < 2:
+            return False
+        before, width = best.history[-2], best.high - best.low
+        rise, fall = best.low - (before.lower or 0.0), before.upper - best.high
+        if upper is None:
+            return rise > _STILL_GAINING * width
+        return fall < _STALLED * width and (rise > 3 * fall or at_odds(upper, static))
+
+    def _affordable(self) -> Settings:
+        """The settings, with no more elements than there seems to be time for.
+
+        A round that the time limit cuts short gains nothing, and a smaller one would have.
+        """
+        settings, history = self.settings, self.best.history
+        if len(history) < 2:
+            return settings
+        took = max(history[-1].seconds - history[-2].seconds, 1e-3)
+        times = (max(settings.time_limit - settings.seconds, 0.0) / took) ** _SIZE_BY_TIME
+        count = min(max(times, 1.2) * len(self.slab.mesh), settings.max_elements)
+        return replace(settings, max_elements=int(np.ceil(count)))
+
+    def _next_round(self, pair: Pair) -> Pair | None:
+        """None if the mesh may not grow."""
+        (upper, static), settings, best = pair, self.settings, self.best
+        alone = self._only_field_lags(pair)
+        if static.bound is not None and (alone or upper is None):
+            errors = field_errors(static.bound, static.strain, best.gap, settings)
+            finer = refined(self.slab, errors, best.gap, self._affordable())
+        elif upper is not None:
+            errors = errors_of(upper, static, best.gap, settings)
+            finer = refined(self.slab, errors, best.gap, self._affordable())
+        else:
+            finer = refine_uniformly(self.slab)
+        if not len(self.slab.mesh) < len(finer.mesh) <= settings.max_elements:
+            return None
+        self.slab = finer
+        if alone:
+            return None, self._lower(finer)
+        # Without top steel the fields are curved, and moves that suit rigid triangles spoil them.
+        if self.moving and not lacks_steel(finer):
+            self.slab = self._aligned(self._upper(finer, 1), *_LATER_MOVES)
+        return self._both()
+
     def run(self, enough: Callable[[Proof], bool]) -> Stop:
         settings, failures = self.settings, 0
-        upper, static = self._first_round()
-        while True:
-            if self.may_search and not self._is_over and self._mechanism_lags():
+        pair: Pair | None = self._first_round()
+        while pair is not None:
+            if self.may_search and not self._is_over and self._mechanism_lags(pair):
                 self._search_yield_lines()
             self.best = settings.recorded(self.best, len(self.slab.mesh), self.best.low)
             if self.best.gap <= settings.gap or enough(self.best):
                 return "done"
             if halt := settings.halt():
                 return halt
-            failures = failures + 1 if upper is None or static.bound is None else 0
+            failures = failures + 1 if pair[0] is None or pair[1].bound is None else 0
             if failures > _MOST_FAILURES:
                 return "solver"
-            if upper is None:
-                finer = refine_uniformly(self.slab)
-            else:
-                finer = refined(upper, static, self.best.gap, settings)
-            if not len(self.slab.mesh) < len(finer.mesh) <= settings.max_elements:
-                return "element limit"
-            self.slab = finer
-            if self.moving:
-                self.slab = self._aligned(self._upper(finer, 1), *_LATER_MOVES)
-            upper, static = self._both()
+            pair = self._next_round(pair)
+        return "element limit"
 
 
 def bracket(

@@ -11,13 +11,15 @@ import numpy as np
 from limitopt.arrays import Floats, norm, turn_right
 from limitopt.errors import VerificationError
 from limitopt.fields import Mechanism
-from limitopt.mesh.plan import ON_LINE, SCALED, UNSUPPORTED
-from limitopt.mesh.refinement import split_edges
-from limitopt.mesh.tagging import MeshedSlab, Places
+from limitopt.mesh.generation import triangulate
+from limitopt.mesh.plan import ON_LINE, SCALED, UNSUPPORTED, Plan
+from limitopt.mesh.refinement import refine_uniformly, split_edges
+from limitopt.mesh.tagging import MeshedSlab, Places, tag
+from limitopt.mesh.triangles import Mesh
 from limitopt.verification.mechanism import UpperBound, check_mechanism, load_work
 
-# Of a chip on a straight edge: the least that keeps its nodes clear of the edge.
-_THINNEST = 20 * ON_LINE
+# Of a chip on a straight edge: just enough to keep its inner node off the edge.
+_THINNEST = 5 * ON_LINE
 _MOST_TRIES = 20
 
 
@@ -44,18 +46,29 @@ def _loaded_tips(slab: MeshedSlab) -> Iterator[tuple[int, Floats]]:
         yield int(tip), inwards[tip] / norm(inwards[tip])
 
 
-def _chip(slab: MeshedSlab, tip: int, inwards: Floats) -> UpperBound | None:
-    """The mechanism in which only this node moves, once its spokes are cut off on one line."""
+def _with_chip(slab: MeshedSlab, tip: int, inwards: Floats) -> MeshedSlab:
+    """The mesh in which this node can sink with little or no sagging."""
     mesh = slab.mesh
     spokes = (mesh.edges == tip).any(axis=1)
     reach = mesh.points[mesh.edges[spokes].sum(axis=1) - tip] - mesh.points[tip]
     depths = reach @ inwards
-    level = max(depths.min() / 2, _THINNEST)
-    cut = depths > 1.5 * level
-    spokes[spokes] = cut
-    nodes = mesh.points[tip] + reach[cut] * (level / depths[cut])[:, None]
+    if depths.min() > _THINNEST:
+        # A corner hinges on one straight line.
+        nodes = mesh.points[tip] + reach * (depths.min() / 2 / depths)[:, None]
+        return split_edges(slab, spokes, nodes)[0]
+    # Two slivers go between the edge and the mesh, whose node steps back along any inner line.
+    lined = (slab.segment >= 0)[spokes] & ~mesh.is_boundary[spokes]
+    back = (reach[lined] / depths[lined, None])[0] if lined.any() else inwards
+    new = len(mesh.points)
+    slivers = np.column_stack([mesh.edges[spokes & mesh.is_boundary], [new, new]])
+    triangles = np.vstack([np.where(mesh.triangles == tip, new, mesh.triangles), slivers])
+    points = np.vstack([mesh.points, mesh.points[tip] + _THINNEST * back])
+    return tag(slab.plan, Mesh(points, triangles))
+
+
+def _chip(slab: MeshedSlab, tip: int, inwards: Floats) -> UpperBound | None:
     try:
-        slab = split_edges(slab, spokes, nodes)[0]
+        slab = _with_chip(slab, tip, inwards)
         w = 1.0 * (np.arange(len(slab.mesh.points)) == tip)
         unit = Places(w[slab.mesh.triangles], w[slab.mesh.edges], w)
         work = load_work(slab, unit)[SCALED]
@@ -64,7 +77,11 @@ def _chip(slab: MeshedSlab, tip: int, inwards: Floats) -> UpperBound | None:
         return None
 
 
-def free_chip(slab: MeshedSlab) -> UpperBound | None:
+def free_chip(plan: Plan) -> UpperBound | None:
     """A verified mechanism that meets no resistance, if a free edge has one."""
+    if not plan.lacks_top.any():
+        return None
+    # A long chip resists least, so this mesh is coarse and has no fans under the loads.
+    slab = refine_uniformly(tag(plan, triangulate(plan.with_loads(0 * plan.load_values), 10)))
     chips = (_chip(slab, tip, inwards) for tip, inwards in _loaded_tips(slab))
     return next((chip for chip in chips if chip is not None and chip.factor <= 0), None)

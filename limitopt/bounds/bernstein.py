@@ -4,10 +4,10 @@ A field of degree p is a vector of T·size(p) values, triangle by triangle.
 """
 
 from functools import cache
-from math import factorial
 
 import numpy as np
 from scipy.sparse import csr_array
+from scipy.special import factorial
 
 from limitopt.arrays import Floats, Ints
 from limitopt.fields import exponents
@@ -21,7 +21,7 @@ def size(degree: int) -> int:
 def position(powers: Ints) -> Ints:
     """Where the basis polynomials with these exponents (..., 3) stand in their basis."""
     rest = powers[..., 1] + powers[..., 2]
-    return rest * (rest + 1) // 2 + powers[..., 2]
+    return np.asarray(rest * (rest + 1) // 2 + powers[..., 2])
 
 
 @cache
@@ -38,18 +38,24 @@ def on_sides(degree: int) -> Ints:
     return position(np.stack([np.roll(first, side, axis=1) for side in range(3)]))
 
 
+def _orderings(powers: Ints) -> Floats:
+    return np.asarray(factorial(powers.sum(axis=-1)) / factorial(powers).prod(axis=-1))
+
+
+@cache
+def at_lattice(degree: int) -> Floats:
+    """From control values to the values at the points where they stand."""
+    powers = exponents(degree)
+    return np.asarray(_orderings(powers) * ((powers[:, None] / degree) ** powers).prod(axis=-1))
+
+
 @cache
 def times_two_linears(degree: int) -> Floats:
     """(size(degree − 2), 3, 3, size(degree)) the control values of g·λi·λj."""
-
-    def orderings(powers: Ints) -> Floats:
-        factorials = np.array([factorial(k) for k in range(degree + 1)], dtype=float)
-        return np.asarray(factorials[powers.sum(axis=-1)] / factorials[powers].prod(axis=-1))
-
     unit = np.eye(3, dtype=int)
     low = exponents(degree - 2)[:, None, None]
     high = low + unit[:, None] + unit[None, :]
-    return np.eye(size(degree))[position(high)] * (orderings(low) / orderings(high))[..., None]
+    return np.eye(size(degree))[position(high)] * (_orderings(low) / _orderings(high))[..., None]
 
 
 def sparse(values: Floats | float, rows: Ints, columns: Ints, shape: tuple[int, int]) -> csr_array:

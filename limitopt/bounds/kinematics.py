@@ -41,7 +41,6 @@ class Kinematics:
         )
         free = np.flatnonzero(hold != HELD)
         self.is_resting = hold[free] != UNSUPPORTED
-        self.at_vertices = free < vertices
         self.count = len(free)
         self.spread = sparse(1.0, free, np.arange(len(free)), (len(hold), len(free)))
 

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.sparse import csr_array, eye_array, kron
 from scipy.sparse.linalg import splu
 
-from limitopt.arrays import Floats, Ints
-from limitopt.bounds.bernstein import size, sparse
+from limitopt.arrays import Floats
+from limitopt.bounds.bernstein import at_lattice, size, sparse
 from limitopt.bounds.cones import ConeRows, cone_rows, in_cones
 from limitopt.bounds.free_edges import edge_terms, pinched
 from limitopt.bounds.solver import Solver, minimise, modelling
@@ -41,7 +41,7 @@ class SafeField:
         self.slab, self.degree, self.factor = slab, degree, factor
         self.rows = statics(slab, degree)
         self.terms = edge_terms(slab, degree)
-        self._limits: list[tuple[Ints, cp.Constraint]] = []
+        self._limits: list[tuple[ConeRows, cp.Constraint]] = []
         self.x = cp.Variable(self.rows.balance.shape[1])
         self.grams = cp.Variable(3 * len(self.terms.triangle)) if len(self.terms.triangle) else None
 
@@ -84,7 +84,7 @@ class SafeField:
 
     def _limit(self, cones: ConeRows, acting: cp.Expression) -> cp.Constraint:
         constraint = in_cones((1 - MARGIN) * cones.offset + acting, cones.size)
-        self._limits.append((cones.points // size(self.degree), constraint))
+        self._limits.append((cones, constraint))
         return constraint
 
     def strength(self, added: AddedSteel | None = None) -> list[cp.Constraint]:
@@ -114,11 +114,31 @@ class SafeField:
     def strain(self) -> Floats:
         """(T,) the multipliers of the yield conditions: where strength limits this field."""
         total = np.zeros(len(self.slab.mesh))
-        for triangles, constraint in self._limits:
+        for cones, constraint in self._limits:
+            triangles = cones.points // size(self.degree)
             dual = constraint.dual_variables[0].value
             if dual is not None:
                 np.add.at(total, triangles, np.abs(np.nan_to_num(np.ravel(dual))))
         return total
+
+    def cramp(self) -> Floats:
+        """(T,) like `strain`, in shares, but blind to the multipliers that cost nothing.
+
+        Those can take any size on a face without steel. Counted instead are the dissipation, and
+        the gain if each cone held the field itself, not its control value.
+        """
+        moments = np.array(self.x.value)[self.rows.moments].reshape(-1, size(self.degree))
+        inwards = (moments @ at_lattice(self.degree).T - moments).ravel()
+        parts = np.zeros((2, len(self.slab.mesh)))
+        for cones, constraint in self._limits:
+            duals = [each.value for each in constraint.dual_variables]
+            if all(each is not None for each in duals):
+                z = np.nan_to_num(np.concatenate([np.ravel(np.array(each)) for each in duals]))
+                for part, room in zip(parts, (cones.offset, cones.matrix @ inwards), strict=True):
+                    gains = np.abs((z * room).reshape(cones.size, -1).sum(axis=0))
+                    np.add.at(part, cones.points // size(self.degree), gains)
+        totals = np.maximum(parts.sum(axis=1, keepdims=True), 1e-300)
+        return np.asarray((parts / totals).mean(axis=0))
 
     def _balanced(self, x: Floats, factor: float) -> Floats:
         """x, corrected by least squares if the solver left it noticeably out of balance."""
@@ -155,11 +175,11 @@ def best_field(slab: MeshedSlab, degree: int, solver: Solver) -> tuple[MomentFie
         carried = cp.Variable()
         field = SafeField(slab, degree, carried / slab.live_load(SCALED))
         minimise(-carried, field.equilibrium() + field.strength(), solver.suited_to(len(slab.mesh)))
-        return field.solution(), field.strain()
+        return field.solution(), field.cramp()
 
 
 def shortfall(slab: MeshedSlab, degree: int, factor: float, solver: Solver) -> Floats:
-    """(T,) like the strain of `best_field`, but of every part that cannot carry this factor.
+    """(T,) the strain of every part that cannot carry this factor.
 
     The field sheds as little of the load as it can, by least squares.
     """

@@ -56,7 +56,7 @@ def toml_text(data: dict[str, Any]) -> str:
 
 def save_model(model: Model, path: str | os.PathLike[str]) -> None:
     """Write JSON if the name ends in .json, and TOML otherwise."""
-    data = {"format": model.format} | model.to_dict()
+    data: dict[str, Any] = {"format": model.format, **model.to_dict()}
     if model.slab.mesh is not None:
         try:
             mesh = os.path.relpath(model.slab.mesh, Path(path).parent)

@@ -71,7 +71,7 @@ def triangulate(plan: Plan, count: int) -> Mesh:
         # Well-shaped triangles in a narrow wedge are many, and thin ones do as well there.
         if len(mesh) > _EXCESS * (count + len(outline.points)):
             plain = _well_shaped(outline, area / count, coarser, MAX_TRIANGLES)
-            if plain and plain.flatness.min() > min(_SLIVER, mesh.flatness.min() / 2):
+            if plain and _is_as_sound(plain, mesh):
                 mesh = min(mesh, plain, key=len)
     if mesh.flatness.min() < _SLIVER:
         # Slivers cost the solver its accuracy and tiny triangles do not. Between points a hair
@@ -82,6 +82,11 @@ def triangulate(plan: Plan, count: int) -> Mesh:
                 mesh = graded
                 break
     return Mesh(mesh.points @ np.linalg.inv(plan.stretch), mesh.triangles)
+
+
+def _is_as_sound(mesh: Mesh, other: Mesh) -> bool:
+    has_no_sliver = mesh.flatness.min() > min(2 * _SLIVER, other.flatness.min() / 2)
+    return bool(has_no_sliver and mesh.areas.max() < 1.5 * other.areas.max())
 
 
 def _well_shaped(outline: Outline, area: float, finest: float, most: int) -> Mesh | None:

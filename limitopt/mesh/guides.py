@@ -5,7 +5,7 @@ import shapely
 
 from limitopt.arrays import Floats, dot, norm, turn_right
 from limitopt.criteria import Johansen
-from limitopt.mesh.plan import UNSUPPORTED, Plan
+from limitopt.mesh.plan import Plan
 
 _MOST_STRIPS = 40
 _MOST_OVERHANGS = 4
@@ -36,10 +36,7 @@ def _overhang_roots(plan: Plan) -> list[Floats]:
     bare = plan.lacks_top[plan.face_criterion]
     if not bare.any():
         return []
-    columns = [each.point for each in plan.supports if each.point is not None]
-    held = np.append(plan.segments[plan.segment_hold != UNSUPPORTED], columns).astype(int)
-    footprints = shapely.get_coordinates(plan.faces[plan.face_support >= 0])
-    hull = shapely.MultiPoint(np.vstack([plan.points[held], footprints])).convex_hull
+    hull = plan.support_hull
     if not isinstance(hull, shapely.Polygon):
         return []
     ring = shapely.get_coordinates(shapely.orient_polygons(hull))
@@ -49,7 +46,7 @@ def _overhang_roots(plan: Plan) -> list[Floats]:
     beyond = (outline @ outwards.T).max(axis=0) - dot(starts, outwards)
     widest = np.argsort(-beyond, kind="stable")[:_MOST_OVERHANGS]
     lines = _through(starts[widest], sides[widest])
-    cuts = shapely.intersection(shapely.linestrings(lines)[:, None], plan.faces)
+    cuts = shapely.intersection(np.asarray(shapely.linestrings(lines))[:, None], plan.faces)
     lengths = shapely.length(cuts)
     mostly_bare = lengths @ bare > lengths @ ~bare
     return [lines[(beyond[widest] > 1e-5) & mostly_bare]]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from limitopt.arrays import Bools, Floats, Ints, dot, norm
+from limitopt.arrays import Bools, Floats, Ints, dot, pairing, turn_right
 from limitopt.mesh.noding import MAX_TRIANGLES
 from limitopt.mesh.tagging import MeshedSlab, tag
 from limitopt.mesh.triangles import Mesh
@@ -27,19 +27,30 @@ def _priorities(slab: MeshedSlab) -> Floats:
     return np.asarray(lengths + 100.0 * slab.is_pole[mesh.triangles])
 
 
+def _radii(slab: MeshedSlab, hubs: Ints, spokes: Floats) -> Floats:
+    """The lengths of spokes (n, 2), such that the best fan in each hub's steel is round."""
+    mesh = slab.mesh
+    steel = np.zeros((len(mesh.points), 3))
+    tensors = np.array([each.sagging + each.hogging for each in slab.plan.criteria])
+    np.add.at(steel, mesh.triangles, tensors[slab.criterion, None])
+    steel, across = steel[hubs], turn_right(spokes)
+    least = 0.01 * (steel[:, 0] + steel[:, 1]) + 1e-12
+    return np.sqrt(np.maximum(dot(steel, pairing(across, across)), least * dot(spokes, spokes)))
+
+
 def _middles(slab: MeshedSlab) -> Floats:
     """(E, 2) the middle of each edge; or of its arc, if it is on the rim of a fan."""
     mesh = slab.mesh
     middles = mesh.points[mesh.edges].mean(axis=1)
     facing = np.flatnonzero(slab.is_pole[mesh.triangles.ravel()])
     facing = facing[slab.segment[mesh.side_edge[facing]] < 0]
-    edges, poles = mesh.side_edge[facing], mesh.points[mesh.triangles.ravel()[facing]]
+    edges, hubs = mesh.side_edge[facing], mesh.triangles.ravel()[facing]
+    poles = mesh.points[hubs]
     spokes = mesh.points[mesh.edges[edges]] - poles[:, None]
-    radii = norm(spokes @ slab.plan.stretch)
+    radii = np.column_stack([_radii(slab, hubs, spokes[:, end]) for end in (0, 1)])
     bisector = (spokes / radii[..., None]).sum(axis=1)
     on_arc = (
-        poles
-        + bisector * (np.sqrt(radii.prod(axis=1)) / norm(bisector @ slab.plan.stretch))[:, None]
+        poles + bisector * (np.sqrt(radii.prod(axis=1)) / _radii(slab, hubs, bisector))[:, None]
     )
     # The bulge may take only a little of the triangle beyond.
     beyond = mesh.edge_triangles[edges].sum(axis=1) - facing // 3
@@ -96,6 +107,17 @@ def _spokes(mesh: Mesh, is_hub: Bools) -> tuple[Bools, Ints, Ints]:
     return spokes, hub, tip
 
 
+def _cut_round(slab: MeshedSlab, spokes: Bools, hub: Ints, tip: Ints, share: float) -> MeshedSlab:
+    """Cut each hub's spokes at one radius, since a mechanism there is round."""
+    points = slab.mesh.points
+    lengths = _radii(slab, hub, points[tip] - points[hub])
+    radii = np.full(len(points), np.inf)
+    np.minimum.at(radii, hub, share * lengths)
+    # One very short spoke must not shrink the whole fan.
+    shares = np.maximum(radii[hub] / lengths, 0.1)[:, None]
+    return split_edges(slab, spokes, (1 - shares) * points[hub] + shares * points[tip])[0]
+
+
 def _zoomed(slab: MeshedSlab, hubs: Ints, count: int) -> MeshedSlab:
     """Put a small fan inside each of these.
 
@@ -105,7 +127,7 @@ def _zoomed(slab: MeshedSlab, hubs: Ints, count: int) -> MeshedSlab:
     spokes, hub, tip = _spokes(mesh, np.isin(np.arange(len(mesh.points)), hubs))
     if not spokes.any() or len(mesh) + 2 * spokes.sum() > count:
         return slab
-    return split_edges(slab, spokes, (1 - _ZOOM) * mesh.points[hub] + _ZOOM * mesh.points[tip])[0]
+    return _cut_round(slab, spokes, hub, tip, _ZOOM)
 
 
 def _halving(slab: MeshedSlab, chosen: Ints, shortened: Bools) -> Bools:
@@ -184,18 +206,12 @@ def _with_spokes(slab: MeshedSlab) -> MeshedSlab:
     """Corner forces alone carry a point force, so many triangles must meet there."""
     if (joined := np.asarray(slab.is_pole[slab.mesh.edges].all(axis=1))).any():
         slab, _ = split_edges(slab, joined)
-    # Spokes of one length make the fan round, as a mechanism there is.
     mesh = slab.mesh
     is_hub = np.isin(np.arange(len(mesh.points)), mesh.triangles[_wide_at_poles(slab)])
     spokes, hub, tip = _spokes(mesh, is_hub)
     if not spokes.any():
         return slab
-    radii = np.full(len(mesh.points), np.inf)
-    lengths = slab.stretched.lengths[spokes]
-    np.minimum.at(radii, hub, 0.6 * lengths)
-    # One very short spoke must not shrink the whole fan.
-    shares = np.maximum(radii[hub] / lengths, 0.1)[:, None]
-    slab, _ = split_edges(slab, spokes, (1 - shares) * mesh.points[hub] + shares * mesh.points[tip])
+    slab = _cut_round(slab, spokes, hub, tip, 0.6)
     for _ in range(4):
         mesh = slab.mesh
         marked = np.isin(np.arange(len(mesh.edges)), mesh.side_edge[_wide_at_poles(slab).ravel()])

@@ -16,7 +16,7 @@ _SLENDER = 128.0
 
 
 def _slenderness(slab: shapely.Geometry, stretch: Floats) -> float:
-    hull = shapely.transform(slab.convex_hull, lambda points: points @ stretch)
+    hull = shapely.transform(shapely.convex_hull(slab), lambda points: points @ stretch)
     return float(hull.length**2 / hull.area)
 
 

@@ -112,9 +112,10 @@ class MeshedSlab:
         """(E, 2, 3) the sagging and hogging steel that counts at each edge: the weaker side's."""
         mesh = self.mesh
         tensors = np.array([[each.sagging, each.hogging] for each in self.plan.criteria])
-        one, other = tensors[self.criterion[mesh.edge_triangles.T]]
+        one, other = (tensors[self.criterion[side]] for side in mesh.edge_triangles.T)
         across = pairing(mesh.edge_normals, mesh.edge_normals)[:, None]
-        weaker = np.where((dot(one, across) <= dot(other, across))[..., None], one, other)
+        is_weaker = dot(one, across) <= dot(other, across)
+        weaker = np.where(is_weaker[..., None], one, other)
         limited = self.hogging_limit < dot(weaker, across)[:, 1]
         weaker[limited, 1] = self.hogging_limit[limited, None] * np.array([1.0, 1.0, 0.0])
         return np.asarray(weaker * self.is_hinge[:, None, None])

@@ -37,7 +37,7 @@ class Circle(Item):
         step = 2 * math.pi / sides
         radius = self.radius * (math.sqrt(step / math.sin(step)) if same_area else 1.0)
         angles = step * np.arange(sides)
-        return np.array(self.centre) + radius * np.column_stack([np.cos(angles), np.sin(angles)])
+        return np.asarray(self.centre + radius * np.column_stack([np.cos(angles), np.sin(angles)]))
 
 
 def corners(outline: Points) -> Floats:

@@ -3,8 +3,8 @@
 import time
 from dataclasses import replace
 
-from limitopt.analysis.bracket import refined
 from limitopt.analysis.candidates import Static, both_bounds, upper_bound
+from limitopt.analysis.guidance import errors_of, refined
 from limitopt.analysis.moving import move_nodes
 from limitopt.analysis.settings import Settings
 from limitopt.analysis.study.rows import End, Row, Series
@@ -47,7 +47,10 @@ class MeshSequence:
         """None if the element limit allows no finer mesh."""
         series, count = self.series, len(self.slab.mesh)
         if series.refinement == "adaptive" and self._upper is not None:
-            finer = refined(self._upper, self._static, series.rows[-1].gap or 1.0, settings)
+            gap = series.rows[-1].gap or 1.0
+            finer = refined(
+                self.slab, errors_of(self._upper, self._static, gap, settings), gap, settings
+            )
             return finer if count < len(finer.mesh) <= settings.max_elements else None
         if 4 * count > settings.max_elements:
             return None

@@ -137,7 +137,7 @@ def _group(model: Model, words: Sequence[str]) -> list[int]:
 
 def _points(load: Load) -> Floats:
     if load.circle is not None:
-        return np.array(load.circle.centre) + load.circle.radius * np.array([[1, 1], [-1, -1]])
+        return np.asarray(load.circle.centre + load.circle.radius * np.array([[1, 1], [-1, -1]]))
     return np.array(load.outline or load.line or load.at or ()).reshape(-1, 2)
 
 
