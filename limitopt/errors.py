@@ -13,6 +13,14 @@ class InputError(LimitoptError, ValueError):
     """A file, model or argument is wrong. The command exits with status 2."""
 
 
+class IdleLoadsError(InputError):
+    """No scaled load of this combination stands on the span."""
+
+    def __init__(self, message: str, combination: str | None = None) -> None:
+        super().__init__(message)
+        self.combination = combination
+
+
 class VerificationError(LimitoptError):
     """A bound does not follow from its fields."""
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import shapely
 
+from limitopt.errors import InputError
 from limitopt.mesh.start import starting_meshes
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.model import Model
@@ -60,6 +61,12 @@ class Checked:
         return plot_model(self._slab.plan, path)
 
 
+def require_model(caller: str, model: object) -> None:
+    if not isinstance(model, Model):
+        raise InputError(f"{caller} takes a Model: read a file with limitopt.load(path) first")
+
+
 def check(model: Model) -> Checked:
     """Raise the InputError that `solve` would, if any."""
+    require_model("check", model)
     return Checked(model, next(iter(starting_meshes(model).values())))

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from limitopt.arrays import Floats, norm, turn_right
-from limitopt.errors import VerificationError
+from limitopt.errors import InputError, VerificationError
 from limitopt.fields import Mechanism
 from limitopt.mesh.generation import triangulate
 from limitopt.mesh.plan import ON_LINE, SCALED, UNSUPPORTED, Plan
@@ -82,6 +82,9 @@ def free_chip(plan: Plan) -> UpperBound | None:
     if not plan.lacks_top.any():
         return None
     # A long chip resists least, so this mesh is coarse and has no fans under the loads.
-    slab = refine_uniformly(tag(plan, triangulate(plan.with_loads(0 * plan.load_values), 10)))
+    try:
+        slab = refine_uniformly(tag(plan, triangulate(plan.with_loads(0 * plan.load_values), 10)))
+    except (InputError, VerificationError):  # the outline of a user's mesh may be too intricate
+        return None
     chips = (_chip(slab, tip, inwards) for tip, inwards in _loaded_tips(slab))
     return next((chip for chip in chips if chip is not None and chip.factor <= 0), None)

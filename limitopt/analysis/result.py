@@ -5,11 +5,11 @@ from __future__ import annotations
 import os
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 from limitopt.analysis.pattern import Pattern, pattern_of
 from limitopt.analysis.proof import Case
-from limitopt.analysis.rounds import Round, Stop, relative_gap
+from limitopt.analysis.rounds import Method, Round, Stop, relative_gap
 from limitopt.analysis.samples import (
     MechanismSamples,
     MomentSamples,
@@ -24,7 +24,6 @@ from limitopt.verification.reactions import support_forces, total_load
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Method = Literal["bracket", "rigid"]
 FilePath = str | os.PathLike[str]
 
 NOT_CHECKED = "Only bending is checked: not shear, punching, deflection or ductility."

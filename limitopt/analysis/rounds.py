@@ -1,8 +1,9 @@
-"""How a run reports its progress and its end."""
+"""A run's method, and how it reports its progress and its end."""
 
 from dataclasses import dataclass
 from typing import Literal
 
+Method = Literal["bracket", "rigid"]
 Stop = Literal["done", "time limit", "element limit", "interrupted", "solver"]
 
 

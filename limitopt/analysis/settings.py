@@ -5,12 +5,14 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
+from typing import get_args
 
 from limitopt.analysis.proof import Proof
-from limitopt.analysis.rounds import Round, Stop
+from limitopt.analysis.rounds import Method, Round, Stop
 from limitopt.bounds.solver import Solver
 from limitopt.errors import InputError
 from limitopt.fields import MAX_DEGREE
+from limitopt.schema import suggestion
 
 DEFAULT_GAP = 0.01
 DEFAULT_TIME_LIMIT = 300.0
@@ -27,6 +29,11 @@ def check_whole(name: str, value: object, least: int, most: float = float("inf")
     ):
         reach = f"from {least} to {most}" if most < float("inf") else f"of at least {least}"
         raise InputError(f"{name} must be a whole number {reach}, not {value!r}")
+
+
+def check_method(method: object) -> None:
+    if method not in (methods := get_args(Method)):
+        raise InputError(f"there is no method '{method}': {suggestion(str(method), methods)}")
 
 
 @dataclass(frozen=True)

@@ -5,16 +5,18 @@ from dataclasses import replace
 
 from limitopt.analysis.bracket import bracket
 from limitopt.analysis.candidates import quick_lower_bound, upper_bound
+from limitopt.analysis.check import require_model
 from limitopt.analysis.proof import Case, Proof, unscaled_alone
-from limitopt.analysis.result import Method, Result
+from limitopt.analysis.result import Result
 from limitopt.analysis.rigid import yield_lines
-from limitopt.analysis.rounds import Round
+from limitopt.analysis.rounds import Method, Round
 from limitopt.analysis.settings import (
     DEFAULT_GAP,
     DEFAULT_MAX_ELEMENTS,
     DEFAULT_TIME_LIMIT,
     LEAST_GAP,
     Settings,
+    check_method,
     check_whole,
 )
 from limitopt.bounds.solver import solver_name
@@ -25,7 +27,6 @@ from limitopt.mesh.stability import can_move_loads
 from limitopt.mesh.start import START_ELEMENTS, starting_meshes
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.model import Model
-from limitopt.schema import suggestion
 
 # A run stopped before it has any upper bound may take this many more seconds to find one.
 _GRACE = 10.0
@@ -92,12 +93,8 @@ def solve(
     cvxpy solver; degrees left as None are chosen as the run goes. `parallel` solves both bounds
     at once, in threads. `progress` is called after each mesh. Raises InputError for a bad model.
     """
-    if not isinstance(model, Model):
-        raise InputError("solve takes a Model: read a file with limitopt.load(path) first")
-    if method not in ("bracket", "rigid"):
-        raise InputError(
-            f"there is no method '{method}': {suggestion(method, ['bracket', 'rigid'])}"
-        )
+    require_model("solve", model)
+    check_method(method)
     if method == "rigid" and (upper_degree not in (None, 1) or lower_degree is not None):
         raise InputError("the rigid method has degree 1 and no lower bound: leave the degrees out")
     check_whole("the number of starting elements", start_elements, 1, MAX_TRIANGLES)

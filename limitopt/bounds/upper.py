@@ -4,7 +4,6 @@ from collections import defaultdict
 
 import cvxpy as cp
 import numpy as np
-import shapely
 from scipy.sparse import csr_array, hstack, vstack
 from scipy.sparse.linalg import spsolve
 
@@ -15,12 +14,10 @@ from limitopt.bounds.drift import Drift, allowed_moves, drift
 from limitopt.bounds.kinematics import Kinematics
 from limitopt.bounds.solver import InfeasibleError, SolveError, Solver, minimise, modelling
 from limitopt.fields import Mechanism
-from limitopt.mesh.plan import FIXED, HELD, SCALED, UNSUPPORTED
+from limitopt.mesh.plan import FIXED, HELD, SCALED
 from limitopt.mesh.tagging import MeshedSlab
 
 _NONE = np.zeros(0, dtype=int)
-# What the mean deflection of an idle overhang costs, in units of the least capacity.
-_DAMPING = 3e-3
 
 
 class _Programme:
@@ -86,21 +83,6 @@ class _Programme:
             return np.array(z.value)[: self.count]
 
 
-def _idle_overhang(kinematics: Kinematics) -> Ints:
-    """Unknowns beyond the supports with neither load nor top steel.
-
-    They could flap at no cost, which stalls the solver and dwarfs the mechanism.
-    """
-    slab = kinematics.slab
-    mesh, plan = slab.mesh, slab.plan
-    nodes = np.unique(mesh.triangles[plan.lacks_top[slab.criterion]])
-    if len(nodes) and not plan.takes_moment[plan.segment_hold == UNSUPPORTED].any():
-        beyond = shapely.distance(plan.support_hull, shapely.points(mesh.points[nodes])) > 1e-6
-        unknowns = kinematics.at(nodes[beyond]).indices
-        return np.asarray(unknowns[kinematics.work[SCALED, unknowns] == 0])
-    return _NONE
-
-
 def _optimum(kinematics: Kinematics, solver: Solver, change: Drift | None = None) -> Floats:
     """The unknown deflections, followed by the nodes' moves if they may drift."""
     slab, degree = kinematics.slab, kinematics.degree
@@ -125,9 +107,6 @@ def _optimum(kinematics: Kinematics, solver: Solver, change: Drift | None = None
     if slab.plan.rib_runs:
         turns, rib = kinematics.rib_bending
         programme.hinges(turns @ operator("rib_slopes"), slab.plan.rib_capacities[rib])
-    if len(idle := _idle_overhang(kinematics)):
-        price = _DAMPING * slab.plan.least_capacity / len(idle)
-        programme.hinges(chosen(idle, 1.0), np.full((len(idle), 2), price))
     if kinematics.is_resting.any():
         programme.require(1, chosen(np.flatnonzero(kinematics.is_resting), -1.0))
     if slab.on_pad.any():

@@ -13,15 +13,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from limitopt.analysis.proof import Case, Proof, unscaled_alone
-from limitopt.analysis.result import Method, Result
-from limitopt.analysis.rounds import Round, Stop
+from limitopt.analysis.result import Result
+from limitopt.analysis.rounds import Method, Round, Stop
 from limitopt.criteria import BOTTOM, TOP
 from limitopt.errors import InputError, VerificationError, naming
 from limitopt.fields import MAX_DEGREE, Mechanism, MomentField, Squares, exponents
 from limitopt.io.archive import read_arrays
 from limitopt.io.reading import parse_json
 from limitopt.io.writing import whole_file
-from limitopt.mesh.layout import lay_out, load_columns, scale_of
+from limitopt.mesh.features import features_of
+from limitopt.mesh.layout import lay_out, scale_of
+from limitopt.mesh.loading import load_columns
 from limitopt.mesh.plan import FIXED, Plan
 from limitopt.mesh.scale import Scale
 from limitopt.mesh.stability import can_move_loads
@@ -225,7 +227,7 @@ def verify(path: str | os.PathLike[str]) -> Result:
             arrays = read_arrays(path)
             header = _header(arrays)
             model, scale = header.model, Scale(header.centre, header.length, header.force)
-            _check_scale(scale, scale_of(model))
+            _check_scale(scale, scale_of(model, features_of(model)))
             guides = _take(arrays, "guides", (-1, 2, 2))
             if (np.abs(guides) > _GUIDE_REACH).any():
                 raise VerificationError("its array 'guides' lies far off the slab")

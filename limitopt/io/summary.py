@@ -1,5 +1,7 @@
 """Results in an engineer's words."""
 
+import numpy as np
+
 from limitopt.analysis.check import Checked
 from limitopt.analysis.pattern import Pattern
 from limitopt.analysis.result import NOT_CHECKED, Result, Statics
@@ -8,8 +10,10 @@ from limitopt.document import Units
 from limitopt.mesh.plan import FIXED, SCALED, Plan
 from limitopt.model import Load
 from limitopt.model.whole import label
-from limitopt.text import figure, printable, rounded_down, rounded_up, table
+from limitopt.text import figure, place, printable, rounded_down, rounded_up, table
 
+# An area, as a share of the slab's size squared.
+_UNSEEN = 1e-4
 _STOPS = {
     "time limit": "The time limit stopped the run",
     "element limit": "The mesh could not be refined within the element limit",
@@ -38,6 +42,16 @@ def load_unit(load: Load, units: Units) -> str:
     return {"area": units.pressure, "line": units.line_load, "point": units.force}[load.kind]
 
 
+def _chip(result: Result) -> list[str]:
+    """Say where a mechanism is that is too small to see."""
+    bound = result._upper_bound
+    slab, w = bound.mechanism.slab, np.abs(bound.deflections.vertices)
+    if bound.factor > 0 or slab.mesh.areas[bound.mechanism.deflection.any(axis=1)].sum() > _UNSEEN:
+        return []
+    where = place(*slab.plan.scale.to_model(slab.mesh.points[w.argmax()]))
+    return [f"A chip breaks off the free edge near {where}, which has no top steel to hold it."]
+
+
 def verdict(result: Result) -> list[str]:
     """The answer in a few sentences, the bounds first."""
     unscaled = result.unscaled_factor
@@ -46,9 +60,10 @@ def verdict(result: Result) -> list[str]:
         return [
             "The unscaled loads alone exceed the strength of the slab.",
             f"It carries {share} times those loads. The collapse factor on the scaled loads is 0.",
+            *_chip(result),
         ]
     if result.upper == 0:
-        return ["Collapse factor: 0", "The slab has no strength against this load."]
+        return ["Collapse factor: 0", "The slab has no strength against this load.", *_chip(result)]
     if result.lower is None or result.gap is None:
         lines = [
             f"Collapse factor: {bounds_text(None, result.upper)}",
@@ -169,6 +184,13 @@ def work_rows(pattern: Pattern, size: float) -> list[list[str]]:
     ]
 
 
+def work_caption(units: Units) -> str:
+    return (
+        f"Work equation for a largest deflection of 1 {units.length}, "
+        f"in {units.force} and {units.length}"
+    )
+
+
 def work_equation(pattern: Pattern) -> str:
     spent, fixed, scaled = (
         pattern.dissipation,
@@ -203,8 +225,7 @@ def summary(result: Result) -> str:
         blocks.append(f"{heading}\n{table(reaction_rows(result.statics))}")
     if result.pattern is not None:
         blocks.append(
-            f"Work equation for a largest deflection of 1 {units.length}, in {units.force} and "
-            f"{units.length}\n{table(work_rows(result.pattern, plan.scale.length))}\n"
+            f"{work_caption(units)}\n{table(work_rows(result.pattern, plan.scale.length))}\n"
             f"  factor = {work_equation(result.pattern)}"
         )
     blocks.append("\n".join([verification_text(result), *assumptions(plan), NOT_CHECKED]))

@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
-from limitopt.errors import InputError
+from limitopt.errors import IdleLoadsError
 from limitopt.mesh.generation import adopt, triangulate
 from limitopt.mesh.guides import guides_for
-from limitopt.mesh.layout import lay_out, load_columns
+from limitopt.mesh.layout import lay_out
+from limitopt.mesh.loading import load_columns
 from limitopt.mesh.refinement import with_fans
 from limitopt.mesh.stability import can_move_loads, check_supports
 from limitopt.mesh.tagging import MeshedSlab, tag
@@ -35,9 +36,10 @@ def starting_meshes(model: Model, elements: int = START_ELEMENTS) -> dict[str | 
         loaded = replace(slab, plan=plan.with_loads(load_columns(model, combination)))
         if not can_move_loads(loaded):
             whose = f" of combination '{combination.name}'" if combination else ""
-            raise InputError(
+            raise IdleLoadsError(
                 f"the scaled loads{whose} stand wholly on supports, or cancel out, so no factor "
-                "on them causes collapse: put one on the span"
+                "on them causes collapse: put one on the span",
+                combination.name if combination else None,
             )
         slabs[combination.name if combination else None] = with_fans(loaded)
     return slabs

@@ -83,11 +83,7 @@ def _result_tables(result: Result) -> dict[str, Table]:
         tables["reactions"] = Table("", ["", f"{units.force} upwards"], rows, 1)
     if result.pattern is not None:
         heading, *rows = summary.work_rows(result.pattern, result._case.plan.scale.length)
-        caption = (
-            f"Work equation for a largest deflection of 1 {units.length}, "
-            f"in {units.force} and {units.length}"
-        )
-        tables["work"] = Table(caption, heading, rows, 1)
+        tables["work"] = Table(summary.work_caption(units), heading, rows, 1)
     return tables
 
 

@@ -55,20 +55,19 @@ def test_mistakes_in_a_model(command, write, sample, name, clean, typed, words):
     assert_refused(command(name, path), path, words)
 
 
-@pytest.mark.parametrize("name", ["solve", "check", "study", "design"])
+@pytest.mark.parametrize("name", SLAB_COMMANDS)
 @pytest.mark.parametrize(("clean", "typed", "words"), MISPLACED)
 def test_misplaced_items(command, write, sample, name, clean, typed, words):
     path = write(sample(name).replace(clean, typed))
     assert_refused(command(name, path), path, words)
 
 
-@pytest.mark.parametrize(("clean", "typed", "words"), MISPLACED)
-def test_a_sweep_notes_misplaced_items_in_its_rows(write, bay, tmp_path, clean, typed, words):
-    """Another case of the same sweep may well be valid."""
-    model, table = limitopt.load(write(bay.replace(clean, typed))), tmp_path / "rows.csv"
+def test_a_sweep_with_one_valid_case_notes_misplaced_items_in_its_rows(write, bay):
+    vary = {"columns.1.at.x": [7, 4, 8]}
     with ThreadPoolExecutor(1) as executor:
-        limitopt.sweep(model, {"loads.1.value": [1]}, out=table, executor=executor)
-    assert words in table.read_text(encoding="utf-8")
+        rows = limitopt.sweep(limitopt.load(write(bay)), vary, gap=0.5, executor=executor).rows
+    assert [row.status for row in rows] == ["failed", "converged", "failed"]
+    assert "column 1 is off the slab" in rows[0].note
 
 
 @pytest.mark.parametrize(

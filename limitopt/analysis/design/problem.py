@@ -9,7 +9,8 @@ import shapely
 from limitopt.analysis.design.unknowns import Unknowns, filled, number_of, numbered, unknowns_of
 from limitopt.arrays import Floats, norm
 from limitopt.criteria import BOTTOM, TOP, steel_tensor
-from limitopt.mesh.layout import lay_out, load_columns
+from limitopt.mesh.layout import lay_out
+from limitopt.mesh.loading import load_columns
 from limitopt.mesh.plan import FIXED, SCALED, Plan
 from limitopt.mesh.refinement import with_fans
 from limitopt.mesh.stability import can_move_loads

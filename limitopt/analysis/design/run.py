@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from limitopt.analysis.check import require_model
 from limitopt.analysis.design.confirmation import confirmed
 from limitopt.analysis.design.problem import Problem, problem_of
 from limitopt.analysis.design.refusal import none_found, refuse_if_too_weak
@@ -16,7 +17,6 @@ from limitopt.analysis.settings import (
     DEFAULT_TIME_LIMIT,
     Settings,
 )
-from limitopt.errors import InputError
 from limitopt.model import Model
 from limitopt.text import figure
 
@@ -89,8 +89,7 @@ def design(
     `converged` false. `progress` is called with a line of text after each step.
     Raises InputError for a bad model, and NoDesignError if no design is found.
     """
-    if not isinstance(model, Model):
-        raise InputError("design takes a Model: read a file with limitopt.load(path) first")
+    require_model("design", model)
     settings = Settings(gap=gap, time_limit=time_limit, max_elements=max_elements)
     problem, report = problem_of(model), progress or (lambda _: None)
     least, stop = _least(problem, settings, report)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
+from limitopt.analysis.check import require_model
 from limitopt.analysis.proof import Case, Proof
 from limitopt.analysis.settings import (
     DEFAULT_GAP,
@@ -93,8 +94,7 @@ def study(
     if it is given, and else from an extrapolated estimate. A limit or Ctrl-C keeps the finished
     rows. `progress` gets a series whenever it gains a row. Raises InputError for a bad model.
     """
-    if not isinstance(model, Model):
-        raise InputError("study takes a Model: read a file with limitopt.load(path) first")
+    require_model("study", model)
     chosen = chosen_series(meshes, refinements, degrees)
     check_exact(exact)
     check_whole("the number of starting elements", start_elements, 1, MAX_TRIANGLES)

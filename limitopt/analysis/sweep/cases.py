@@ -12,11 +12,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from limitopt.analysis.check import check
 from limitopt.analysis.sweep.job import Job
 from limitopt.analysis.sweep.numbers import Numbers
 from limitopt.analysis.sweep.rows import Outcome, Value, explained
 from limitopt.analysis.sweep.travel import MAX_CASES, Move, Travel, too_many_cases
-from limitopt.errors import InputError, naming
+from limitopt.errors import IdleLoadsError, InputError, naming
 from limitopt.io.reading import read_bytes
 from limitopt.mesh.strength import typical_capacity
 from limitopt.model import Model
@@ -82,6 +83,8 @@ class Cases:
     ) -> None:
         self.move, self.options = move, options
         self.first_model: Model | None = None
+        self._any_solvable = False
+        self._refusal: InputError | None = None
         self._mesh = cache(self._read_mesh)
         self._build: Callable[[dict[str, Value]], Model] = (
             Numbers(source, grid).model
@@ -99,9 +102,24 @@ class Cases:
                 self.all.append(self._case(values, Outcome(note=explained(error))))
             if len(self.all) > MAX_CASES:
                 raise too_many_cases()
+        # A fault in every case is a fault of the sweep.
         if len(errors) == len(self.all):
-            # A fault in every case is a fault of the sweep.
             raise errors[0]
+        if self._refusal is not None and not self._any_solvable:
+            raise self._refusal
+
+    def _look_for_solvable(self, model: Model) -> None:
+        """Workers judge the models that follow the first sound one."""
+        if self._any_solvable:
+            return
+        try:
+            check(model)
+        except InputError as error:
+            # A moving load may well stand on a support.
+            if self.move is None or not isinstance(error, IdleLoadsError):
+                self._refusal = self._refusal or error
+                return
+        self._any_solvable = True
 
     @staticmethod
     def _read_mesh(path: str) -> tuple[bytes, str]:
@@ -116,6 +134,7 @@ class Cases:
         named = {name: v if isinstance(v, str | bool) else float(v) for name, v in values.items()}
         if isinstance(work, Outcome):
             return Case(values, _digest(named, work.status, self.options), work, note)
+        self._look_for_solvable(work)
         data, (mesh, digest) = work.to_dict(), (None, "")
         if work.slab.mesh is not None:
             mesh, digest = self._mesh(work.slab.mesh)

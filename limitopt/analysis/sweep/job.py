@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from limitopt import __version__
 from limitopt.analysis.sweep.rows import Outcome, explained, one_line
 from limitopt.analysis.sweep.travel import with_combinations
-from limitopt.errors import InputError
+from limitopt.errors import IdleLoadsError
 from limitopt.model import Model
 
 
@@ -20,25 +20,15 @@ class Job(NamedTuple):
     version: str = __version__
 
 
-def _idle_combination(model: Model, error: InputError) -> str | None:
-    """The combination, or "" if there are none, whose scaled loads all stand on supports."""
-    for name in [each.name for each in model.combinations] or [""]:
-        whose = f" of combination '{name}'" if model.combinations else ""
-        if str(error).startswith(f"the scaled loads{whose} stand wholly on supports"):
-            return name
-    return None
-
-
 def _solved(model: Model, options: dict[str, Any]) -> Outcome:
     from limitopt.analysis.solve import solve
 
     try:
         # The cases already fill the cores.
         result = solve(model, parallel=False, **options)
-    except InputError as error:
-        if (idle := _idle_combination(model, error)) is None:
-            raise
-        rest = with_combinations(model, model.loads, idle) if model.combinations else None
+    except IdleLoadsError as error:
+        idle = error.combination
+        rest = None if idle is None else with_combinations(model, model.loads, idle)
         if rest is None:
             return Outcome(status="unloaded", note="the scaled loads stand wholly on supports")
         outcome = _solved(rest, options)

@@ -8,12 +8,13 @@ from contextlib import AbstractContextManager, closing, suppress
 from types import MappingProxyType
 from typing import Any
 
-from limitopt.analysis.result import Method
+from limitopt.analysis.rounds import Method
 from limitopt.analysis.settings import (
     DEFAULT_GAP,
     DEFAULT_MAX_ELEMENTS,
     DEFAULT_TIME_LIMIT,
     Settings,
+    check_method,
     check_whole,
 )
 from limitopt.analysis.sweep.cases import POSITION, Case, Cases, grid_of
@@ -26,7 +27,6 @@ from limitopt.analysis.sweep.table import Table
 from limitopt.analysis.sweep.travel import Move
 from limitopt.errors import InputError
 from limitopt.model import Model
-from limitopt.schema import suggestion
 from limitopt.text import printable
 
 
@@ -118,9 +118,7 @@ def sweep(
         raise InputError("sweep takes a Model, or a function that returns one")
     if move is not None and not isinstance(move, Move):
         raise InputError("move must be a limitopt.Move")
-    if method not in ("bracket", "rigid"):
-        advice = suggestion(str(method), ["bracket", "rigid"])
-        raise InputError(f"there is no method '{method}': {advice}")
+    check_method(method)
     Settings(gap=gap, time_limit=time_limit, max_elements=max_elements)
     pool = _workers(workers, executor, scheduler)
     grid = grid_of({} if vary is None else vary, isinstance(model, Model), move is not None)

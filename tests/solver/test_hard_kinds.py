@@ -1,0 +1,101 @@
+"""A small case of each kind of slab that random ones have shown to be hard."""
+
+import pytest
+
+import limitopt
+from benchmarks.hard_slabs import NO_TOP, slab
+from benchmarks.random_slabs import random_slab
+from limitopt import reference
+from limitopt.analysis.candidates import lower_bound
+from limitopt.analysis.settings import Settings
+from limitopt.mesh.start import starting_meshes
+
+THREE_EDGES = ["simple", "simple", "free", "simple"]
+AREA = {"kind": "area", "value": 1}
+
+
+def meshed(model):
+    return starting_meshes(model)[None]
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        slab(THREE_EDGES, NO_TOP, loads=[AREA, {"kind": "point", "at": (0.4, 1), "value": 1e-3}]),
+        slab(THREE_EDGES, NO_TOP, loads=[{"kind": "line", "line": [(0, 1), (1, 1)], "value": 1}]),
+        slab(
+            ["simple", "simple", "simple", "free", "free", "simple", "simple"],
+            NO_TOP,
+            [(0, 0), (3, 0), (3, 3), (2, 1), (1.5, 1.2), (1, 1), (0, 3)],
+        ),
+    ],
+    ids=["a force", "a line load", "a corner that juts out between supports"],
+)
+def test_a_free_edge_without_top_steel_chips_off_under(model, tmp_path):
+    result = limitopt.solve(model, max_elements=400)
+    assert (result.lower, result.upper, result.converged) == (0, 0, True)
+    result.save(tmp_path / "result.npz")
+    assert limitopt.verify(tmp_path / "result.npz").upper == 0
+
+
+def test_a_chip_too_small_to_see_is_named(tmp_path):
+    force = {"kind": "point", "at": (0.4, 1), "value": 1}
+    result = limitopt.solve(slab(THREE_EDGES, NO_TOP, loads=[force]))
+    assert "chip breaks off the free edge near (0.40, 1.00)" in result.summary()
+    result.report(tmp_path / "report.html")
+    assert "chip breaks off" in (tmp_path / "report.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("capacity", "value", "ribs"),
+    [
+        ({"m": 1, "m_top": 0.01}, 1, []),
+        (NO_TOP, 1, [{"line": [(0, 1), (1, 1)], "sagging": 0.05}]),
+        ({"m_top": 1}, -1, [{"line": [(0, 1), (1, 1)], "sagging": 0, "hogging": 0.05}]),
+    ],
+    ids=["a little top steel", "an edge rib", "upside down"],
+)
+def test_no_chip_breaks_off_with(capacity, value, ribs):
+    force = {"kind": "point", "at": (0.4, 1), "value": value}
+    result = limitopt.solve(slab(THREE_EDGES, capacity, loads=[force], ribs=ribs), 0.9)
+    assert result.upper >= result.lower > 0.01
+
+
+def test_solver_noise_is_not_taken_for_the_strength_of_a_slender_overhang():
+    result = limitopt.solve(random_slab(1010), max_elements=1000)
+    assert (result.upper, result.converged) == (0, True)
+
+
+def test_strong_orthotropy_takes_no_more_triangles_than_its_isotropic_twin():
+    steel = {"mx": 100, "my": 1, "mx_top": 100, "my_top": 1}
+    model = slab("clamped", steel, [(0, 0), (10, 0), (10, 1), (0, 1)])
+    result, twin = (limitopt.solve(each, 0.03) for each in (model, slab("clamped")))
+    assert result.lower <= 42.851 <= result.upper
+    assert result.elements <= 1.2 * twin.elements
+
+
+def test_points_a_hair_apart_leave_no_slivers():
+    rib = {"line": [(0.3, 0.4), (1, 0.7)], "sagging": 0.1}
+    start = meshed(slab("simple", ribs=[rib], columns=[{"at": (0.3 - 2e-6, 0.4 + 7e-6)}]))
+    assert start.mesh.flatness.min() > 1e-3
+    assert lower_bound(start, 2, Settings()).bound.factor > 24
+
+
+def test_a_force_on_a_rib_needs_no_fan():
+    ribs = [{"line": [(0, 0.5), (1, 0.5)], "sagging": 0.1}]
+    assert not meshed(slab("simple", ribs=ribs, columns=[{"at": (0.5, 0.5)}])).is_pole.any()
+
+
+def test_a_line_beside_an_edge_does_not_flood_the_mesh():
+    assert len(meshed(random_slab(1091)).mesh) < 300
+
+
+@pytest.mark.parametrize("seed", [1096, 1116])
+def test_fields_without_top_steel_verify_with_room_to_spare(seed):
+    bound = lower_bound(meshed(random_slab(seed)), 3, Settings(gap=0.02)).bound
+    assert max(bound.yield_residual, bound.equilibrium_residual) < 1e-7
+
+
+def test_panels_that_limit_the_field_are_refined_though_another_mechanism_governs():
+    grid = reference.kwiecinski_grid_design(n=4, ties="II III IV")
+    assert limitopt.solve(grid.model, 0.03, max_elements=700).converged
