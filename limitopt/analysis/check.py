@@ -31,7 +31,7 @@ class Checked:
 
     @property
     def area(self) -> float:
-        """Without openings and the footprints of rigid columns."""
+        """Without openings, the footprints of rigid columns, and overhangs that are left out."""
         plan = self._slab.plan
         return float(shapely.area(plan.faces).sum()) * plan.scale.length**2
 

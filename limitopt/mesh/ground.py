@@ -19,7 +19,14 @@ from limitopt.text import place
 class Ground:
     """Arrays cover the whole graph; `kept` and `point_number` renumber its concrete part."""
 
-    def __init__(self, model: Model, features: list[Feature], scale: Scale, graph: Graph) -> None:
+    def __init__(
+        self,
+        model: Model,
+        features: list[Feature],
+        scale: Scale,
+        graph: Graph,
+        left_out: Ints | None = None,
+    ) -> None:
         self.model, self.features, self.scale, self.graph = model, features, scale, graph
         self.warnings = ductility_warnings(model)
         self.is_slab = self._slab_faces()
@@ -28,6 +35,8 @@ class Ground:
         rigid = np.array([c.joint == "rigid" and not c.resting for c in model.columns] + [False])
         self.is_rigid = rigid[self.face_column]
         self.is_concrete = self.is_slab & ~self.is_rigid
+        if left_out is not None:
+            self.is_concrete[left_out] = False
         if not self.is_concrete.any():
             raise InputError("has no slab left: its openings and rigid columns cover all of it")
         self.on_concrete, self.point_on_concrete = self._touching(self.is_concrete)

@@ -5,7 +5,7 @@ import shapely
 
 from limitopt.arrays import Floats, dot, norm, turn_right
 from limitopt.criteria import Johansen
-from limitopt.mesh.plan import Plan
+from limitopt.mesh.plan import UNSUPPORTED, Plan
 
 _MOST_STRIPS = 40
 _MOST_OVERHANGS = 4
@@ -36,7 +36,10 @@ def _overhang_roots(plan: Plan) -> list[Floats]:
     bare = plan.lacks_top[plan.face_criterion]
     if not bare.any():
         return []
-    hull = plan.support_hull
+    columns = [each.point for each in plan.supports if each.point is not None]
+    held = np.append(plan.segments[plan.segment_hold != UNSUPPORTED], columns).astype(int)
+    footprints = shapely.get_coordinates(plan.faces[plan.face_support >= 0])
+    hull = shapely.MultiPoint(np.vstack([plan.points[held], footprints])).convex_hull
     if not isinstance(hull, shapely.Polygon):
         return []
     ring = shapely.get_coordinates(shapely.orient_polygons(hull))

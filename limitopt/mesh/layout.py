@@ -8,6 +8,7 @@ from limitopt.mesh.features import Feature, features_of
 from limitopt.mesh.graph import Graph
 from limitopt.mesh.ground import Ground
 from limitopt.mesh.loading import load_columns, unit_loads
+from limitopt.mesh.overhangs import idle_faces
 from limitopt.mesh.plan import Plan
 from limitopt.mesh.ribs import rib_runs
 from limitopt.mesh.scale import Scale
@@ -39,6 +40,20 @@ def lay_out(model: Model, scale: Scale | None = None, guides: Floats | None = No
     guides = np.zeros((0, 2, 2)) if guides is None else guides
     graph = Graph(features, scale, guides)
     ground = Ground(model, features, scale, graph)
+    plan = _plan_of(ground, guides)
+    idle = idle_faces(plan)
+    if not idle.any():
+        return plan
+    ground = Ground(model, features, scale, graph, np.flatnonzero(ground.is_concrete)[idle])
+    ground.warnings.append(
+        "an overhang has neither load nor top steel, so it carries nothing and is left out; "
+        "under its own weight it would break off"
+    )
+    return _plan_of(ground, guides)
+
+
+def _plan_of(ground: Ground, guides: Floats) -> Plan:
+    model, features, scale, graph = ground.model, ground.features, ground.scale, ground.graph
     supports, kept = Supports(ground), ground.on_concrete
     face_criterion = np.zeros(len(graph.faces), dtype=int)
     for zone in ground.of("zone"):

@@ -104,14 +104,6 @@ class Plan:
         return hold
 
     @cached_property
-    def support_hull(self) -> shapely.Geometry:
-        """What lies outside this overhangs."""
-        columns = [each.point for each in self.supports if each.point is not None]
-        held = np.append(self.segments[self.segment_hold != UNSUPPORTED], columns).astype(int)
-        footprints = shapely.get_coordinates(self.faces[self.face_support >= 0])
-        return shapely.MultiPoint(np.vstack([self.points[held], footprints])).convex_hull
-
-    @cached_property
     def poles(self) -> Ints:
         """The points with a concentrated force that no rib or line support spreads."""
         loaded = np.flatnonzero((self.point_loads @ np.abs(self.load_values)).any(axis=1))

@@ -3,7 +3,7 @@
 import pytest
 
 import limitopt
-from benchmarks.hard_slabs import NO_TOP, slab
+from benchmarks.hard_slabs import BOTH_FACES, NO_TOP, slab
 from benchmarks.random_slabs import random_slab
 from limitopt import reference
 from limitopt.analysis.candidates import lower_bound
@@ -99,3 +99,38 @@ def test_fields_without_top_steel_verify_with_room_to_spare(seed):
 def test_panels_that_limit_the_field_are_refined_though_another_mechanism_governs():
     grid = reference.kwiecinski_grid_design(n=4, ties="II III IV")
     assert limitopt.solve(grid.model, 0.03, max_elements=700).converged
+
+
+TWO_EDGES = ["simple", "free", "free", "simple"]
+FORCE = {"kind": "point", "at": (0.25, 0.25), "value": 1}
+
+
+def test_an_idle_overhang_without_top_steel_adds_nothing(tmp_path):
+    square = limitopt.solve(slab(TWO_EDGES, NO_TOP, loads=[FORCE]), 0.05)
+    half = slab(["simple", "free", "simple"], NO_TOP, [(0, 0), (1, 0), (0, 1)], loads=[FORCE])
+    triangle = limitopt.solve(half, 0.05)
+    assert square.converged and "left out" in square.warnings[0]
+    assert max(square.lower, triangle.lower) <= min(square.upper, triangle.upper)
+    square.save(tmp_path / "result.npz")
+    assert limitopt.verify(tmp_path / "result.npz").upper == pytest.approx(square.upper)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"loads": [FORCE, {"kind": "area", "value": 1e-6, "scaled": False}]},
+        {"loads": [FORCE, {"kind": "point", "at": (0.6, 0.6), "value": -1}]},
+        {"loads": [FORCE, {"kind": "line", "line": [(0.1, 0.1), (0.6, 0.6)], "value": 1}]},
+        {"ribs": [{"line": [(0, 0.7), (0.9, 0.7)], "sagging": 1, "hogging": 1}]},
+        {"zones": [{"circle": {"centre": (0.7, 0.7), "radius": 0.1}, "capacity": BOTH_FACES}]},
+        {"edges": ["simple", "symmetry", "free", "simple"]},
+        {
+            "openings": [{"outline": [(0.4, 0.4), (0.6, 0.4), (0.4, 0.6)]}],
+            "loads": [FORCE, {"kind": "point", "at": (0.5, 0.5), "value": 1}],
+        },
+    ],
+    ids=["weight", "uplift", "line", "rib", "top steel", "symmetry", "a load on its very root"],
+)
+def test_an_overhang_stays_if_it_has(change):
+    model = slab(**{"edges": TWO_EDGES, "capacity": NO_TOP, "loads": [FORCE]} | change)
+    assert limitopt.check(model).area > 0.97
