@@ -39,8 +39,8 @@ _MOST_FAILURES = 4
 _FEEBLE = 1e-3
 # The mesh that can be solved grows as this power of the time, to be on the safe side.
 _SIZE_BY_TIME = 0.6
-# Shares of the gap by which a bound moves in a round: see `_only_field_lags`.
-_STALLED, _STILL_GAINING = 0.1, 0.3
+# An upper bound has stalled if a round lowers it by less than this share of the gap.
+_STALLED = 0.1
 
 Pair = tuple[UpperBound | None, Static]
 
@@ -141,12 +141,10 @@ class _Search:
     def _only_field_lags(self, pair: Pair) -> bool:
         """The mechanism has nearly stopped improving, so a round for the field alone will do."""
         (upper, static), best = pair, self.best
-        if len(best.history) < 2:
-            return False
+        if upper is None or len(best.history) < 2:
+            return upper is None
         before, width = best.history[-2], best.high - best.low
         rise, fall = best.low - (before.lower or 0.0), before.upper - best.high
-        if upper is None:
-            return rise > _STILL_GAINING * width
         return fall < _STALLED * width and (rise > 3 * fall or at_odds(upper, static))
 
     def _affordable(self) -> Settings:
@@ -165,8 +163,8 @@ class _Search:
     def _next_round(self, pair: Pair) -> Pair | None:
         """None if the mesh may not grow."""
         (upper, static), settings, best = pair, self.settings, self.best
-        alone = self._only_field_lags(pair)
-        if static.bound is not None and (alone or upper is None):
+        alone = static.bound is not None and self._only_field_lags(pair)
+        if static.bound is not None and alone:
             errors = field_errors(static.bound, static.strain, best.gap, settings)
             finer = refined(self.slab, errors, best.gap, self._affordable())
         elif upper is not None:
@@ -178,7 +176,10 @@ class _Search:
             return None
         self.slab = finer
         if alone:
-            return None, self._lower(finer)
+            static = self._lower(finer)
+            # A bound that rose by less than the gap that is left will not close it alone.
+            is_closing = self.best.low - best.low > self.best.high - self.best.low
+            return None if is_closing else self._upper(finer, self._degrees()[0]), static
         # Without top steel the fields are curved, and moves that suit rigid triangles spoil them.
         if self.moving and not lacks_steel(finer):
             self.slab = self._aligned(self._upper(finer, 1), *_LATER_MOVES)
@@ -195,7 +196,7 @@ class _Search:
                 return "done"
             if halt := settings.halt():
                 return halt
-            failures = failures + 1 if pair[0] is None or pair[1].bound is None else 0
+            failures = failures + 1 if pair[1].bound is None or self.best.upper is None else 0
             if failures > _MOST_FAILURES:
                 return "solver"
             pair = self._next_round(pair)

@@ -22,7 +22,7 @@ from limitopt.verification.moments import LowerBound, check_field, measure_field
 _LITTLE_STEEL = 0.05
 # The size to which the static objective is weighted, if the slab carries no more than the usual
 # load, in units of its largest capacity. See `Solver.weight`.
-_OBJECTIVE, _DEGENERATE_OBJECTIVE, _USUAL_LOAD = 5e-2, 5e-4, 5.0
+_OBJECTIVE, _DEGENERATE_OBJECTIVE, _USUAL_LOAD = 5e-2, 1e-3, 5.0
 
 
 class Static(NamedTuple):
@@ -84,10 +84,11 @@ def lower_bound(slab: MeshedSlab, degree: int, settings: Settings, about: float 
     carried = float(np.clip(about * slab.live_load(SCALED), 1e-4, _USUAL_LOAD))
     degenerate = lacks_steel(slab)
     weight = (_DEGENERATE_OBJECTIVE if degenerate else _OBJECTIVE) / carried
-    quick = replace(
-        settings.solver(_accuracy(settings), 1e-8), degenerate=degenerate, weight=weight
-    )
-    careful = replace(quick, feasibility=1e-9, careful=True, degenerate=True, weight=weight / 5)
+    usual = settings.solver(_accuracy(settings), 1e-8)
+    # Equilibration lets the firm pivots of a degenerate programme cost up to 1% of its optimum,
+    # but it is the surer way to a field that verifies.
+    quick = replace(usual, degenerate=degenerate, equilibrate=not degenerate, weight=weight)
+    careful = replace(usual, feasibility=1e-9, careful=True, degenerate=True, weight=weight)
     strain = None
     for solver in (quick, careful):
         try:
@@ -104,7 +105,7 @@ def lower_bound(slab: MeshedSlab, degree: int, settings: Settings, about: float 
 def weak_parts(slab: MeshedSlab, degree: int, factor: float, settings: Settings) -> Floats | None:
     """(T,) like `Static.strain`, but for every part that cannot carry this factor."""
     try:
-        rough = replace(settings.solver(0.05, 1e-3), degenerate=True)
+        rough = replace(settings.solver(0.05, 1e-3), degenerate=True, equilibrate=False)
         return shortfall(slab, degree, factor, rough)
     except SolveError:
         return None
