@@ -4,6 +4,7 @@ The moments round a point force look the same at every radius, so long spokes su
 Each fan is left out while the rest is triangulated, and put in afterwards.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -39,42 +40,41 @@ def _radius(plan: Plan, pole: int, own: Ints) -> float:
     return float(min(0.8 * clearance, (0.25 if len(own) else 0.4) * norm(others).min()))
 
 
-def _sector(plan: Plan, pole: int, own: Ints, radius: float) -> tuple[Ints, float, float]:
-    """The two boundary segments in anticlockwise order, the first's angle, and the slab's."""
+def _rim(plan: Plan, pole: int, own: Ints, radius: float) -> tuple[Floats, Ints]:
+    """The directions of a fan's spokes, those of `own` first; and the pair for each triangle."""
+    spokes: float = _SPOKES if len(plan.poles) <= _FEW_FANS else _SPOKES // 2
+    if plan.is_boundary[own].any():
+        spokes *= _DENSER_ON_BOUNDARY
     x, y = (plan.points[plan.segments[own].sum(axis=1) - pole] - plan.points[pole]).T
-    first, second = np.arctan2(y, x)
-    sweep = (second - first) % (2 * np.pi)
-    middle = first + sweep / 2
-    probe = plan.points[pole] + radius / 2 * np.array([np.cos(middle), np.sin(middle)])
-    if shapely.intersects_xy(plan.concrete, *probe):
-        return own, first, sweep
-    return own[::-1], second, 2 * np.pi - sweep
+    lines = np.arctan2(y, x) if len(own) else np.zeros(1)
+    order = np.argsort(lines)
+    sweeps = np.diff(lines[order], append=lines.min() + 2 * np.pi)
+    angles, pairs = lines.tolist(), []
+    for first, last, sweep in zip(order, np.roll(order, -1), sweeps, strict=True):
+        middle = lines[first] + sweep / 2
+        probe = plan.points[pole] + radius / 2 * np.array([np.cos(middle), np.sin(middle)])
+        if shapely.intersects_xy(plan.concrete, *probe):
+            steps = max(round(spokes * sweep / (2 * np.pi)), 1)
+            pairs += pairwise([first, *range(len(angles), len(angles) + steps - 1), last])
+            angles += (lines[first] + sweep * np.arange(1, steps) / steps).tolist()
+    return np.c_[np.cos(angles), np.sin(angles)], np.array(pairs)
 
 
 def without_fans(plan: Plan) -> Outline:
-    """Point forces on an inner line get their fans later, by splitting."""
+    """A point force with no room round it gets its fan later, by splitting."""
     points, segments, rims, hubs = [plan.points], plan.segments.copy(), [np.zeros((0, 2), int)], []
-    spokes = _SPOKES if len(plan.poles) <= _FEW_FANS else _SPOKES // 2
     count = len(plan.points)
     for pole in plan.poles.tolist():
         own: Ints = np.flatnonzero((plan.segments == pole).any(axis=1))
-        if len(own) not in (0, 2) or not plan.is_boundary[own].all():
-            continue
         if (radius := _radius(plan, pole, own)) < _LEAST_RADIUS:
             continue
-        if len(own):
-            own, start, sweep = _sector(plan, pole, own, radius)
-            steps = max(round(_DENSER_ON_BOUNDARY * spokes * sweep / (2 * np.pi)), 2)
-            angles = start + np.linspace(0, sweep, steps + 1)
-            chain = count + np.arange(steps + 1)
-            segments[own] = np.where(segments[own] == pole, chain[[0, -1], None], segments[own])
-        else:
-            angles = 2 * np.pi * np.arange(spokes) / spokes
-            chain = count + np.arange(spokes + 1) % spokes
-        points.append(plan.points[pole] + radius * np.c_[np.cos(angles), np.sin(angles)])
-        rims.append(np.c_[chain[:-1], chain[1:]])
-        hubs += [pole] * (len(chain) - 1)
-        count += len(angles)
+        directions, pairs = _rim(plan, pole, own, radius)
+        tips = count + np.arange(len(own))
+        segments[own] = np.where(segments[own] == pole, tips[:, None], segments[own])
+        points.append(plan.points[pole] + radius * directions)
+        rims.append(count + pairs)
+        hubs += [pole] * len(pairs)
+        count += len(directions)
     everything, cuts = np.vstack(points), np.vstack(rims)
     on_boundary = np.append(plan.is_boundary, np.ones(len(cuts), dtype=bool))
     return Outline(

@@ -134,3 +134,10 @@ def test_an_idle_overhang_without_top_steel_adds_nothing(tmp_path):
 def test_an_overhang_stays_if_it_has(change):
     model = slab(**{"edges": TWO_EDGES, "capacity": NO_TOP, "loads": [FORCE]} | change)
     assert limitopt.check(model).area > 0.97
+
+
+def test_a_force_where_inner_lines_meet_gets_a_wide_fan_without_slivers():
+    patch = {"kind": "area", "value": 1, "outline": [(0.2, 0.2), (0.5, 0.5), (0.2, 0.6)]}
+    start = meshed(slab("simple", columns=[{"at": (0.5, 0.5)}], loads=[patch]))
+    assert start.is_pole[start.mesh.triangles].sum() >= 30
+    assert start.mesh.flatness.min() > 0.05
