@@ -12,6 +12,7 @@ from scipy.spatial import KDTree
 from limitopt.arrays import Bools, Floats, Ints
 from limitopt.errors import VerificationError
 from limitopt.mesh.fans import Outline, filled, without_fans
+from limitopt.mesh.grading import with_rings
 from limitopt.mesh.noding import MAX_TRIANGLES, foot, points_on_segments, too_many_triangles
 from limitopt.mesh.noding import node as node_lines
 from limitopt.mesh.plan import ON_LINE, Plan
@@ -23,8 +24,7 @@ _LEAST_ANGLE = np.radians(20.0)
 # Shapes are not improved below this share of the slab's width, or features that nearly
 # coincide would be lined with tiny triangles.
 _FINEST_DETAIL = 4e-3
-# A mesh with a triangle this flat may take this many more nodes to be rid of it.
-_SLIVER, _GRADING = 2e-3, 200
+_SLIVER = 2e-3
 # A mesh is too fine at this many triangles for each one asked for and each point of the plan.
 _EXCESS = 3
 
@@ -67,20 +67,17 @@ def triangulate(plan: Plan, count: int) -> Mesh:
     mesh = _well_shaped(outline, area / count, finest, MAX_TRIANGLES)
     if mesh is None or len(mesh) > MAX_TRIANGLES:
         raise too_many_triangles()
+    used = finest
     for coarser in (4 * finest, 16 * finest):
         # Well-shaped triangles in a narrow wedge are many, and thin ones do as well there.
         if len(mesh) > _EXCESS * (count + len(outline.points)):
             plain = _well_shaped(outline, area / count, coarser, MAX_TRIANGLES)
             if plain and _is_as_sound(plain, mesh):
-                mesh = min(mesh, plain, key=len)
+                mesh, used = (plain, coarser) if len(plain) < len(mesh) else (mesh, used)
     if mesh.flatness.min() < _SLIVER:
-        # Slivers cost the solver its accuracy and tiny triangles do not. Between points a hair
-        # apart a few dozen of those will do, though between lines they will not.
-        most = len(mesh.points) + _GRADING
-        for finer in (SNAP / 4, finest / 100, finest / 10):
-            if graded := _well_shaped(outline, area / count, finer, most):
-                mesh = graded
-                break
+        # Slivers cost the solver its accuracy and tiny triangles do not.
+        ringed = with_rings(outline, mesh, _SLIVER, 4 * finest)
+        mesh = _well_shaped(ringed, area / count, used, MAX_TRIANGLES) or mesh
     return Mesh(mesh.points @ np.linalg.inv(plan.stretch), mesh.triangles)
 
 

@@ -141,3 +141,7 @@ def test_a_force_where_inner_lines_meet_gets_a_wide_fan_without_slivers():
     start = meshed(slab("simple", columns=[{"at": (0.5, 0.5)}], loads=[patch]))
     assert start.is_pole[start.mesh.triangles].sum() >= 30
     assert start.mesh.flatness.min() > 0.05
+
+
+def test_a_force_a_hair_from_an_edge_in_a_sharp_corner_is_carried():
+    assert lower_bound(meshed(random_slab(19)), 3, Settings()).bound.factor > 23
