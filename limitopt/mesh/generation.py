@@ -24,7 +24,8 @@ _LEAST_ANGLE = np.radians(20.0)
 # Shapes are not improved below this share of the slab's width, or features that nearly
 # coincide would be lined with tiny triangles.
 _FINEST_DETAIL = 4e-3
-_SLIVER = 2e-3
+# A mesh with a triangle this flat may take this many more nodes to be rid of it.
+_SLIVER, _GRADING = 2e-3, 400
 # A mesh is too fine at this many triangles for each one asked for and each point of the plan.
 _EXCESS = 3
 
@@ -77,7 +78,7 @@ def triangulate(plan: Plan, count: int) -> Mesh:
     if mesh.flatness.min() < _SLIVER:
         # Slivers cost the solver its accuracy and tiny triangles do not.
         ringed = with_rings(outline, mesh, _SLIVER, 4 * finest)
-        mesh = _well_shaped(ringed, area / count, used, MAX_TRIANGLES) or mesh
+        mesh = _well_shaped(ringed, area / count, used, len(mesh.points) + _GRADING) or mesh
     return Mesh(mesh.points @ np.linalg.inv(plan.stretch), mesh.triangles)
 
 
