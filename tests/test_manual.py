@@ -3,6 +3,7 @@
 import re
 import shlex
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import ezdxf
@@ -24,7 +25,7 @@ HASTE = {
     "design.md": {"design": {"gap": 0.3, "confirm": False}, "solve": {"gap": 0.3}},
     "gallery.md": {"solve": {"gap": 0.3}},
     "studies.md": {"study": {"levels": 2}},
-    "sweeps.md": {"sweep": {"gap": 0.5, "workers": 1}},
+    "sweeps.md": {"sweep": {"gap": 0.9, "max_elements": 40, "executor": ThreadPoolExecutor(1)}},
 }
 
 

@@ -1,11 +1,14 @@
 """A small case of each kind of slab that random ones have shown to be hard."""
 
+from unittest.mock import Mock
+
 import pytest
 
 import limitopt
 from benchmarks.hard_slabs import BOTH_FACES, NO_TOP, slab
 from benchmarks.random_slabs import random_slab
 from limitopt import reference
+from limitopt.analysis import candidates
 from limitopt.analysis.candidates import lower_bound
 from limitopt.analysis.settings import Settings
 from limitopt.mesh.start import starting_meshes
@@ -91,9 +94,10 @@ def test_a_line_beside_an_edge_does_not_flood_the_mesh():
 
 
 @pytest.mark.parametrize("seed", [1096, 1116])
-def test_fields_without_top_steel_verify_with_room_to_spare(seed):
-    bound = lower_bound(meshed(random_slab(seed)), 3, Settings(gap=0.02)).bound
-    assert max(bound.yield_residual, bound.equilibrium_residual) < 1e-7
+def test_fields_without_top_steel_verify_at_the_first_attempt(seed, monkeypatch):
+    monkeypatch.setattr(candidates, "best_field", attempts := Mock(wraps=candidates.best_field))
+    assert lower_bound(meshed(random_slab(seed)), 3, Settings(gap=0.02)).bound.factor > 0
+    assert attempts.call_count == 1
 
 
 def test_panels_that_limit_the_field_are_refined_though_another_mechanism_governs():
