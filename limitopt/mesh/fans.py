@@ -49,7 +49,8 @@ def _rim(plan: Plan, pole: int, own: Ints, radius: float) -> tuple[Floats, Ints]
     lines = np.arctan2(y, x) if len(own) else np.zeros(1)
     order = np.argsort(lines)
     sweeps = np.diff(lines[order], append=lines.min() + 2 * np.pi)
-    angles, pairs = lines.tolist(), []
+    angles = lines.tolist()
+    pairs: list[tuple[int, int]] = []
     for first, last, sweep in zip(order, np.roll(order, -1), sweeps, strict=True):
         middle = lines[first] + sweep / 2
         probe = plan.points[pole] + radius / 2 * np.array([np.cos(middle), np.sin(middle)])
