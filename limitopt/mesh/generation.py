@@ -2,17 +2,16 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, cast
 
 import numpy as np
-import pythoncdt as cdt
 import shapely
 from scipy.spatial import KDTree
 
-from limitopt.arrays import Bools, Floats, Ints
+from limitopt.arrays import Floats, Ints
 from limitopt.errors import VerificationError
-from limitopt.mesh.fans import Outline, filled, without_fans
-from limitopt.mesh.grading import with_rings
+from limitopt.mesh.delaunay import on_nodes, well_shaped
+from limitopt.mesh.fans import filled, without_fans
+from limitopt.mesh.grading import graded
 from limitopt.mesh.noding import MAX_TRIANGLES, foot, points_on_segments, too_many_triangles
 from limitopt.mesh.noding import node as node_lines
 from limitopt.mesh.plan import ON_LINE, Plan
@@ -20,33 +19,12 @@ from limitopt.mesh.tagging import MeshedSlab, tag
 from limitopt.mesh.triangles import Mesh, compacted
 from limitopt.model.shapes import SNAP
 
-_LEAST_ANGLE = np.radians(20.0)
 # Shapes are not improved below this share of the slab's width, or features that nearly
 # coincide would be lined with tiny triangles.
 _FINEST_DETAIL = 4e-3
-# A mesh with a triangle this flat may take this many more nodes to be rid of it.
-_SLIVER, _GRADING = 2e-3, 400
-# A mesh is too fine at this many triangles for each one asked for and each point of the plan.
-_EXCESS = 3
-
-
-def _constrained(points: Floats, edges: Ints, on_boundary: Bools) -> cdt.Triangulation:
-    triangulation = cdt.Triangulation(
-        cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.NOT_ALLOWED, 0.0
-    )
-    # Arrays are buffers, though numpy's types say so only from Python 3.12.
-    triangulation.insert_vertices(cast(Any, np.ascontiguousarray(points, dtype=np.float64)))
-    # Holes are found by counting the edges crossed, so an inner line is given twice.
-    doubled = np.vstack([edges, edges[~on_boundary]])
-    triangulation.insert_edges(cast(Any, np.ascontiguousarray(doubled, dtype=np.uintc)))
-    return triangulation
-
-
-def _finished(triangulation: cdt.Triangulation) -> Mesh:
-    triangulation.erase_outer_triangles_and_holes()
-    vertices = triangulation.vertices_array()
-    points = np.column_stack([vertices["x"], vertices["y"]])
-    return compacted(points, triangulation.triangles_array()["vertices"])
+# The mesh is made by sizes instead if it has a triangle this flat, or this many for each one asked
+# for and each point of the plan.
+_SLIVER, _EXCESS = 0.03, 3
 
 
 def _clearance(plan: Plan, points: Floats) -> Floats:
@@ -65,45 +43,14 @@ def triangulate(plan: Plan, count: int) -> Mesh:
     )
     outline, area = without_fans(stretched), float(shapely.area(plan.faces).sum())
     finest = min(_FINEST_DETAIL, 0.2 / np.sqrt(count)) * np.sqrt(area)
-    mesh = _well_shaped(outline, area / count, finest, MAX_TRIANGLES)
-    if mesh is None or len(mesh) > MAX_TRIANGLES:
+    mesh = well_shaped(outline.points, outline.edges, outline.on_boundary, area / count, finest)
+    most = _EXCESS * (count + len(outline.points))
+    if mesh is None or len(mesh) > most or mesh.flatness.min() < _SLIVER:
+        mesh = graded(outline, area / count)
+    mesh = filled(mesh, outline)
+    if len(mesh) > MAX_TRIANGLES:
         raise too_many_triangles()
-    used = finest
-    for coarser in (4 * finest, 16 * finest):
-        # Well-shaped triangles in a narrow wedge are many, and thin ones do as well there.
-        if len(mesh) > _EXCESS * (count + len(outline.points)):
-            plain = _well_shaped(outline, area / count, coarser, MAX_TRIANGLES)
-            if plain and _is_as_sound(plain, mesh):
-                mesh, used = (plain, coarser) if len(plain) < len(mesh) else (mesh, used)
-    if mesh.flatness.min() < _SLIVER:
-        # Slivers cost the solver its accuracy and tiny triangles do not.
-        ringed = with_rings(outline, mesh, _SLIVER, 4 * finest)
-        mesh = _well_shaped(ringed, area / count, used, len(mesh.points) + _GRADING) or mesh
     return Mesh(mesh.points @ np.linalg.inv(plan.stretch), mesh.triangles)
-
-
-def _is_as_sound(mesh: Mesh, other: Mesh) -> bool:
-    has_no_sliver = mesh.flatness.min() > min(2 * _SLIVER, other.flatness.min() / 2)
-    return bool(has_no_sliver and mesh.areas.max() < 1.5 * other.areas.max())
-
-
-def _well_shaped(outline: Outline, area: float, finest: float, most: int) -> Mesh | None:
-    """Triangles of about this area; None if that takes more than `most` nodes."""
-    triangulation = _constrained(outline.points, outline.edges, outline.on_boundary)
-    for criterion, threshold in [
-        (cdt.RefinementCriterion.LARGEST_AREA, 1.5 * area),
-        (cdt.RefinementCriterion.SMALLEST_ANGLE, _LEAST_ANGLE),
-    ]:
-        triangulation.refine_triangles(
-            most,
-            criterion,
-            threshold,
-            triangulation.collect_outer_triangles_and_holes(),
-            finest,
-        )
-        if triangulation.vertices_count() > most:
-            return None
-    return filled(_finished(triangulation), outline)
 
 
 def adopt(plan: Plan, points: Floats, triangles: Ints) -> MeshedSlab:
@@ -130,5 +77,4 @@ def adopt(plan: Plan, points: Floats, triangles: Ints) -> MeshedSlab:
     nodes, chains = node_lines([*segments, *plan.points[:, None], *points[on_line, None]], ON_LINE)
     edges = [np.column_stack([chain[:-1], chain[1:]]) for chain in chains[: len(segments)]]
     on_boundary = np.repeat(plan.is_boundary, [len(each) for each in edges])
-    triangulation = _constrained(np.vstack([nodes, points[inner]]), np.vstack(edges), on_boundary)
-    return tag(plan, _finished(triangulation))
+    return tag(plan, on_nodes(np.vstack([nodes, points[inner]]), np.vstack(edges), on_boundary))
