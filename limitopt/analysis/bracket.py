@@ -20,7 +20,7 @@ from limitopt.analysis.proof import Proof
 from limitopt.analysis.rigid import yield_lines
 from limitopt.analysis.rounds import Stop
 from limitopt.analysis.settings import Settings
-from limitopt.mesh.refinement import refine_uniformly
+from limitopt.mesh.splitting import refine_uniformly
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.verification.mechanism import UpperBound
 
@@ -160,18 +160,22 @@ class _Search:
         count = min(max(times, 1.2) * len(self.slab.mesh), settings.max_elements)
         return replace(settings, max_elements=int(np.ceil(count)))
 
+    def _finer(self, upper: UpperBound | None, static: Static) -> MeshedSlab:
+        """Guided by whichever of the two bounds there are."""
+        settings, gap = self.settings, self.best.gap
+        if upper is not None:
+            errors = errors_of(upper, static, gap, settings)
+        elif static.bound is not None:
+            errors = field_errors(static.bound, static.strain, gap, settings)
+        else:
+            return refine_uniformly(self.slab)
+        return refined(self.slab, errors, gap, self._affordable(), upper)
+
     def _next_round(self, pair: Pair) -> Pair | None:
         """None if the mesh may not grow."""
         (upper, static), settings, best = pair, self.settings, self.best
         alone = static.bound is not None and self._only_field_lags(pair)
-        if static.bound is not None and alone:
-            errors = field_errors(static.bound, static.strain, best.gap, settings)
-            finer = refined(self.slab, errors, best.gap, self._affordable())
-        elif upper is not None:
-            errors = errors_of(upper, static, best.gap, settings)
-            finer = refined(self.slab, errors, best.gap, self._affordable())
-        else:
-            finer = refine_uniformly(self.slab)
+        finer = self._finer(None if alone else upper, static)
         if not len(self.slab.mesh) < len(finer.mesh) <= settings.max_elements:
             return None
         self.slab = finer

@@ -13,7 +13,7 @@ from limitopt.errors import InputError, VerificationError
 from limitopt.fields import Mechanism
 from limitopt.mesh.generation import triangulate
 from limitopt.mesh.plan import ON_LINE, SCALED, UNSUPPORTED, Plan
-from limitopt.mesh.refinement import refine_uniformly, split_edges
+from limitopt.mesh.splitting import refine_uniformly, split_edges
 from limitopt.mesh.tagging import MeshedSlab, Places, tag
 from limitopt.mesh.triangles import Mesh
 from limitopt.verification.mechanism import UpperBound, check_mechanism, load_work
@@ -79,7 +79,8 @@ def _chip(slab: MeshedSlab, tip: int, inwards: Floats) -> UpperBound | None:
 
 def free_chip(plan: Plan) -> UpperBound | None:
     """A verified mechanism that meets no resistance, if a free edge has one."""
-    if not plan.lacks_top.any():
+    is_free = plan.is_boundary & ~plan.takes_moment & (plan.segment_hold == UNSUPPORTED)
+    if not (plan.lacks_top.any() and is_free.any()):
         return None
     # A long chip resists least, so this mesh is coarse and has no fans under the loads.
     try:

@@ -3,8 +3,10 @@
 import numpy as np
 
 from limitopt.analysis.candidates import Static, weak_parts
+from limitopt.analysis.grain import hinges_of, metric_of
 from limitopt.analysis.settings import Settings
 from limitopt.arrays import Floats
+from limitopt.mesh.flips import flipped_to_suit
 from limitopt.mesh.refinement import refine_towards
 from limitopt.mesh.tagging import MeshedSlab, Places
 from limitopt.mesh.triangles import Mesh
@@ -74,13 +76,20 @@ def errors_of(upper: UpperBound, static: Static, gap: float, settings: Settings)
     return np.asarray(gaps + np.maximum(_shares(static.strain) - _nearby(mesh, spent), 0.0))
 
 
-def refined(slab: MeshedSlab, errors: Floats, gap: float, settings: Settings) -> MeshedSlab:
-    """The next mesh: sized to land just inside the wanted gap, if that is within reach."""
-    needed = min(_AIM * settings.gap / gap, 0.8)
+def refined(
+    slab: MeshedSlab, errors: Floats, gap: float, settings: Settings, upper: UpperBound | None
+) -> MeshedSlab:
+    """The next mesh: sized to land just inside the wanted gap, if that is within reach.
+
+    Its triangles follow the mechanism of `upper`, which is on the same mesh.
+    """
+    needed, metric = min(_AIM * settings.gap / gap, 0.8), None
+    if upper is not None:
+        slab, metric, errors = flipped_to_suit(slab, metric_of(upper), errors, hinges_of(upper))
 
     def grown(times: float, share: float) -> MeshedSlab:
         count = min(settings.max_elements, int(times * len(slab.mesh)) + 50)
-        return refine_towards(slab, errors, count, share)
+        return refine_towards(slab, errors, count, share, metric)
 
     finer = grown(_MOST_GROWTH, max(needed, _MOST_GAIN))
     if needed < _MOST_GAIN and len(finer.mesh) < _LEAST_GROWTH * len(slab.mesh):

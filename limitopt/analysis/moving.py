@@ -9,7 +9,7 @@ from limitopt.bounds.solver import SolveError, Solver
 from limitopt.bounds.upper import admissible, best_move
 from limitopt.errors import VerificationError
 from limitopt.fields import Mechanism
-from limitopt.mesh.refinement import SHORTEST_EDGE
+from limitopt.mesh.splitting import SHORTEST_EDGE
 from limitopt.mesh.tagging import tag
 from limitopt.mesh.triangles import Mesh
 

@@ -16,7 +16,7 @@ from limitopt.analysis.rounds import Stop
 from limitopt.analysis.settings import LEAST_GAP, Settings
 from limitopt.errors import VerificationError
 from limitopt.mesh.editing import simplified
-from limitopt.mesh.refinement import SHORTEST_EDGE, refine_uniformly, split_edges
+from limitopt.mesh.splitting import SHORTEST_EDGE, refine_uniformly, split_edges
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.verification.mechanism import UpperBound
 

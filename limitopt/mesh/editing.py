@@ -4,6 +4,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from limitopt.arrays import Bools, Floats, Ints, dot
+from limitopt.mesh.flips import first_of_each, flipped
 from limitopt.mesh.tagging import MeshedSlab, tag
 from limitopt.mesh.triangles import Mesh, compacted
 
@@ -18,17 +19,6 @@ def _misfit(mesh: Mesh, w: Floats, triangles: Ints, nodes: Ints) -> Floats:
     slopes = np.einsum("tk,tki->ti", w[corners], mesh.gradients[triangles])
     apart = mesh.points[nodes] - mesh.points[corners[:, 0]]
     return np.abs(w[corners[:, 0]] + dot(slopes, apart) - w[nodes])
-
-
-def _first_of_each(claims: csr_array, costs: Floats) -> Ints:
-    """Candidates (rows), cheapest first, that share no triangle (column) with an earlier one."""
-    taken, chosen = np.zeros(claims.shape[1], dtype=bool), []
-    for row in np.argsort(costs, kind="stable"):
-        wanted = claims.indices[claims.indptr[row] : claims.indptr[row + 1]]
-        if not taken[wanted].any():
-            taken[wanted] = True
-            chosen.append(row)
-    return np.array(chosen, dtype=int)
 
 
 def _collapsed(slab: MeshedSlab, w: Floats, tolerance: float, removable: Bools) -> Ints:
@@ -50,7 +40,7 @@ def _collapsed(slab: MeshedSlab, w: Floats, tolerance: float, removable: Bools) 
     costs = np.zeros(len(gone))
     np.maximum.at(costs, merge, np.where(spoilt, np.inf, _misfit(mesh, w, triangle, kept[merge])))
     cheap = np.flatnonzero(costs <= tolerance)
-    chosen = cheap[_first_of_each(around[cheap], costs[cheap])]
+    chosen = cheap[first_of_each(around[cheap], costs[cheap])]
     target = np.arange(len(w))
     target[gone[chosen]] = kept[chosen]
     triangles = target[mesh.triangles]
@@ -62,23 +52,13 @@ def _flipped(slab: MeshedSlab, w: Floats, tolerance: float) -> Ints:
     mesh = slab.mesh
     edges = np.flatnonzero(slab.segment < 0)
     sides = mesh.edge_sides[edges]
-    (a, b), (c, d) = mesh.edges[edges].T, mesh.triangles.ravel()[sides].T
-    one, other = np.column_stack([c, a, d]), np.column_stack([d, b, c])
+    c, d = mesh.triangles.ravel()[sides].T
     excess = mesh.angles.ravel()[sides].sum(axis=1) - np.pi
     misfit = np.minimum(
         _misfit(mesh, w, sides[:, 0] // 3, d), _misfit(mesh, w, sides[:, 1] // 3, c)
     )
-    flatness = np.minimum(Mesh(mesh.points, one).flatness, Mesh(mesh.points, other).flatness)
-    good = np.flatnonzero((excess > 1e-6) & (misfit <= tolerance) & (flatness > _FLATTEST))
-    pairs = sides[good] // 3
-    claims = csr_array(
-        (np.ones(pairs.size), pairs.ravel(), 2 * np.arange(len(good) + 1)),
-        shape=(len(good), len(mesh)),
-    )
-    chosen = good[_first_of_each(claims, -excess[good])]
-    triangles = mesh.triangles.copy()
-    triangles[sides[chosen, 0] // 3], triangles[sides[chosen, 1] // 3] = one[chosen], other[chosen]
-    return triangles
+    good = (excess > 1e-6) & (misfit <= tolerance)
+    return flipped(mesh, edges[good], excess[good], _FLATTEST)[0].triangles
 
 
 def simplified(slab: MeshedSlab, w: Floats, tolerance: float, *, keep_idle: bool) -> MeshedSlab:

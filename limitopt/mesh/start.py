@@ -7,7 +7,7 @@ from limitopt.mesh.generation import adopt, triangulate
 from limitopt.mesh.guides import guides_for
 from limitopt.mesh.layout import lay_out
 from limitopt.mesh.loading import load_columns
-from limitopt.mesh.refinement import with_fans
+from limitopt.mesh.spokes import with_fans
 from limitopt.mesh.stability import can_move_loads, check_supports
 from limitopt.mesh.tagging import MeshedSlab, tag
 from limitopt.model import Model

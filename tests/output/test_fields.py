@@ -9,7 +9,7 @@ from limitopt.analysis.samples import utilisation
 from limitopt.analysis.settings import Settings
 from limitopt.arrays import cross
 from limitopt.criteria import Johansen, VonMises
-from limitopt.mesh.refinement import refine_uniformly
+from limitopt.mesh.splitting import refine_uniformly
 
 
 def areas(samples):

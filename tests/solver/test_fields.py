@@ -14,7 +14,7 @@ from limitopt.bounds.solver import Solver
 from limitopt.bounds.upper import best_mechanism
 from limitopt.criteria import DOUBLE_TWIST, Johansen, Tresca, VonMises, steel_tensor
 from limitopt.errors import VerificationError
-from limitopt.mesh.refinement import refine_uniformly
+from limitopt.mesh.splitting import refine_uniformly
 from limitopt.mesh.start import starting_meshes
 from limitopt.mesh.tagging import tag
 from limitopt.mesh.triangles import Mesh

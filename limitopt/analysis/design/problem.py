@@ -12,7 +12,7 @@ from limitopt.criteria import BOTTOM, TOP, steel_tensor
 from limitopt.mesh.layout import lay_out
 from limitopt.mesh.loading import load_columns
 from limitopt.mesh.plan import FIXED, SCALED, Plan
-from limitopt.mesh.refinement import with_fans
+from limitopt.mesh.spokes import with_fans
 from limitopt.mesh.stability import can_move_loads
 from limitopt.mesh.start import starting_meshes
 from limitopt.mesh.strength import criterion_of

@@ -17,7 +17,8 @@ from limitopt.bounds.lower import best_field
 from limitopt.bounds.solver import InfeasibleError, SolveError, Solver
 from limitopt.errors import VerificationError
 from limitopt.fields import MomentField
-from limitopt.mesh.refinement import refine_towards, refine_uniformly
+from limitopt.mesh.refinement import refine_towards
+from limitopt.mesh.splitting import refine_uniformly
 from limitopt.mesh.tagging import MeshedSlab
 
 # Cubic fields pay unless the start has more triangles than this, counted once for each field.

@@ -9,7 +9,7 @@ from limitopt.analysis.moving import move_nodes
 from limitopt.analysis.settings import Settings
 from limitopt.analysis.study.rows import End, Row, Series
 from limitopt.bounds.kinematics import Kinematics
-from limitopt.mesh.refinement import refine_uniformly
+from limitopt.mesh.splitting import refine_uniformly
 from limitopt.mesh.structured import PATTERNS, structured
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.verification.mechanism import UpperBound
@@ -48,9 +48,8 @@ class MeshSequence:
         series, count = self.series, len(self.slab.mesh)
         if series.refinement == "adaptive" and self._upper is not None:
             gap = series.rows[-1].gap or 1.0
-            finer = refined(
-                self.slab, errors_of(self._upper, self._static, gap, settings), gap, settings
-            )
+            errors = errors_of(self._upper, self._static, gap, settings)
+            finer = refined(self.slab, errors, gap, settings, self._upper)
             return finer if count < len(finer.mesh) <= settings.max_elements else None
         if 4 * count > settings.max_elements:
             return None

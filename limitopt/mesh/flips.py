@@ -1,0 +1,80 @@
+"""Swap inner edges for the other diagonal of their two triangles."""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from limitopt.arrays import Bools, Floats, Ints, cross, dot, pairing
+from limitopt.mesh.tagging import MeshedSlab, tag
+from limitopt.mesh.triangles import Mesh
+
+_MOST_PASSES = 6
+# To suit a metric, an edge is flipped if its facing angles exceed a half turn by this much,
+# and its new triangles are no flatter than this.
+_WORTH_FLIPPING, _FLATTEST = 0.2, 0.01
+
+
+def first_of_each(claims: csr_array, costs: Floats) -> Ints:
+    """Candidates (rows), cheapest first, that share no triangle (column) with an earlier one."""
+    taken, chosen = np.zeros(claims.shape[1], dtype=bool), []
+    for row in np.argsort(costs, kind="stable"):
+        wanted = claims.indices[claims.indptr[row] : claims.indptr[row + 1]]
+        if not taken[wanted].any():
+            taken[wanted] = True
+            chosen.append(row)
+    return np.array(chosen, dtype=int)
+
+
+def flipped(mesh: Mesh, edges: Ints, gains: Floats, flattest: float) -> tuple[Mesh, Ints]:
+    """Flip those of the edges that can go together, the best first. Returns the pairs changed."""
+    sides = mesh.edge_sides[edges]
+    (a, b), (c, d) = mesh.edges[edges].T, mesh.triangles.ravel()[sides].T
+    after = np.array([[c, a, d], [d, b, c]]).transpose(2, 0, 1)
+    flatness = Mesh(mesh.points, after.reshape(-1, 3)).flatness.reshape(-1, 2).min(axis=1)
+    sound = np.flatnonzero(flatness > flattest)
+    pairs = sides[sound] // 3
+    claims = csr_array(
+        (np.ones(pairs.size), pairs.ravel(), 2 * np.arange(len(sound) + 1)),
+        shape=(len(sound), len(mesh)),
+    )
+    chosen = first_of_each(claims, -gains[sound])
+    triangles = mesh.triangles.copy()
+    triangles[pairs[chosen]] = after[sound[chosen]]
+    return Mesh(mesh.points, triangles), pairs[chosen]
+
+
+def _facing_angles(mesh: Mesh, edges: Ints, metric: Floats) -> Floats:
+    """The sum of the two angles that face each edge, in a metric (edges, 3)."""
+    facing = mesh.points[mesh.triangles.ravel()[mesh.edge_sides[edges]]]
+    one, other = (mesh.points[end, None] - facing for end in mesh.edges[edges].T)
+    xx, yy, xy = metric.T[..., None]
+    sines = np.abs(cross(one, other)) * np.sqrt(xx * yy - xy**2)
+    return np.asarray(np.arctan2(sines, dot(metric[:, None], pairing(one, other))).sum(axis=1))
+
+
+def flipped_to_suit(
+    slab: MeshedSlab, metric: Floats, errors: Floats, kept: Bools
+) -> tuple[MeshedSlab, Floats, Floats]:
+    """Nearer a Delaunay mesh in the metric (T, 3), with that and the errors (T,) carried over.
+
+    The plan's lines, the fans and the `kept` edges stay.
+    """
+    mesh, metric, errors = slab.mesh, metric.copy(), errors.copy()
+    stays = (kept | (slab.segment >= 0))[mesh.side_edge]
+    count = len(mesh.points)
+
+    def names(ends: Ints) -> Ints:
+        return np.asarray(ends.min(axis=1) * count + ends.max(axis=1))
+
+    fixed = names(mesh.sides[stays])
+    in_fan = slab.is_pole[mesh.triangles].any(axis=1)
+    for _ in range(_MOST_PASSES):
+        is_free = ~np.isin(names(mesh.edges), fixed) & ~in_fan[mesh.edge_triangles].any(axis=1)
+        edges = np.flatnonzero(is_free)
+        gains = _facing_angles(mesh, edges, metric[mesh.edge_triangles[edges]].mean(axis=1)) - np.pi
+        worth = gains > _WORTH_FLIPPING
+        mesh, pairs = flipped(mesh, edges[worth], gains[worth], _FLATTEST)
+        if not len(pairs):
+            break
+        for values in (metric, errors):
+            values[pairs] = values[pairs].mean(axis=1, keepdims=True)
+    return tag(slab.plan, mesh), metric, errors
