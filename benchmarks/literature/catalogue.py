@@ -28,7 +28,6 @@ class Case:
 
 QUICK = {
     "exact/simple-square",
-    "exact/clamped-square",
     "exact/square-on-ribs",
     "exact/strip-cantilever",
     "sawczuk-four-edges/orthotropic",

@@ -17,7 +17,6 @@ from limitopt.analysis.crumbling import free_chip
 from limitopt.analysis.guidance import at_odds, errors_of, field_errors, refined
 from limitopt.analysis.moving import move_nodes
 from limitopt.analysis.proof import Proof
-from limitopt.analysis.rigid import yield_lines
 from limitopt.analysis.rounds import Stop
 from limitopt.analysis.settings import Settings
 from limitopt.mesh.splitting import refine_uniformly
@@ -32,9 +31,6 @@ _CROWDED = 300
 _FIRST_MOVES, _LATER_MOVES = (6, 0.4), (3, 0.25)
 # Moved nodes are kept if they close this share of the first gap.
 _WORTH_MOVING = 0.2
-# When to send for the yield-line search: see `_mechanism_lags`.
-_SETTLED = 0.03
-_TIGHT, _FAR, _FINE = 0.005, 3.0, 400
 _MOST_FAILURES = 4
 _FEEBLE = 1e-3
 # The mesh that can be solved grows as this power of the time, to be on the safe side.
@@ -59,7 +55,6 @@ class _Search:
         self.slab, self.settings, self.best = slab, settings, Proof()
         self.first_size = len(slab.mesh)
         self.moving = settings.move_nodes
-        self.may_search = self.moving and self.first_size <= _CROWDED
 
     @property
     def _is_over(self) -> bool:
@@ -121,23 +116,6 @@ class _Search:
         self.slab = moved
         return after, self._lower(moved)
 
-    def _mechanism_lags(self, pair: Pair) -> bool:
-        """The lower bound has settled, or a tight gap is still far off on a fine mesh."""
-        best, wanted = self.best, self.settings.gap
-        if not best.history or best.lower is None or pair[0] is None or at_odds(pair[0], pair[1]):
-            return False
-        settled = best.low - (best.history[-1].lower or 0.0) < _SETTLED * (best.high - best.low)
-        far = wanted < _TIGHT and best.gap > _FAR * wanted and len(self.slab.mesh) > _FINE
-        return settled or far
-
-    def _search_yield_lines(self) -> None:
-        """Long thin triangles along the hinges reach far tighter bounds than bisection does."""
-        self.may_search = False
-        found = yield_lines(self.slab, replace(self.settings, progress=None), tidy=False).upper
-        self.best = self.best.improved(found)
-        if found is not None:
-            self._upper(found.mechanism.slab, self._degrees()[0])
-
     def _only_field_lags(self, pair: Pair) -> bool:
         """The mechanism has nearly stopped improving, so a round for the field alone will do."""
         (upper, static), best = pair, self.best
@@ -193,8 +171,6 @@ class _Search:
         settings, failures = self.settings, 0
         pair: Pair | None = self._first_round()
         while pair is not None:
-            if self.may_search and not self._is_over and self._mechanism_lags(pair):
-                self._search_yield_lines()
             self.best = settings.recorded(self.best, len(self.slab.mesh), self.best.low)
             if self.best.gap <= settings.gap or enough(self.best):
                 return "done"

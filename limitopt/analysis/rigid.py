@@ -111,7 +111,7 @@ class _Search:
             bound = self._settled(slab, *_CYCLE_MOVES)
             self._record(slab)
 
-    def run(self, slab: MeshedSlab, *, tidy: bool) -> Stop:
+    def run(self, slab: MeshedSlab) -> Stop:
         settings = self.settings
         # A very coarse mesh may have no node that can move.
         for _ in range(3):
@@ -124,17 +124,17 @@ class _Search:
             self._record(slab)
         if (bound := self.best.upper) is None:
             return settings.halt() or "solver"
-        if tidy and settings.move_nodes and bound.factor > 0:
+        if settings.move_nodes and bound.factor > 0:
             bound = self._tidied(bound)
         self.best = replace(self.best, upper=sharpened(bound, settings))
         return settings.halt() or "done"
 
 
-def yield_lines(slab: MeshedSlab, settings: Settings, *, tidy: bool = True) -> Proof:
+def yield_lines(slab: MeshedSlab, settings: Settings) -> Proof:
     """An upper bound of degree 1. With `move_nodes` off it is that of the given mesh."""
     search = _Search(settings)
     try:
-        stop = search.run(slab, tidy=tidy)
+        stop = search.run(slab)
     except KeyboardInterrupt:
         settings.cancelled.set()
         stop = "interrupted"

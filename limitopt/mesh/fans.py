@@ -14,12 +14,13 @@ from limitopt.arrays import Bools, Floats, Ints, norm
 from limitopt.mesh.noding import points_on_segments
 from limitopt.mesh.plan import ON_LINE, Plan
 from limitopt.mesh.triangles import Mesh
+from limitopt.model.shapes import SNAP
 
 # With 32 spokes a fan carries 99.4% of what a true circle does. Many fans start with half as many.
 _SPOKES, _FEW_FANS = 32, 4
 # Beside a free edge without top steel the spokes count for more.
 _DENSER_ON_BOUNDARY = 1.5
-_LEAST_RADIUS = 1e-4
+_LEAST_RADIUS = SNAP / 10
 
 
 class Outline(NamedTuple):

@@ -80,7 +80,7 @@ def test_strong_orthotropy_takes_no_more_triangles_than_its_isotropic_twin():
 def test_points_a_hair_apart_leave_no_slivers():
     rib = {"line": [(0.3, 0.4), (1, 0.7)], "sagging": 0.1}
     start = meshed(slab("simple", ribs=[rib], columns=[{"at": (0.3 - 2e-6, 0.4 + 7e-6)}]))
-    assert start.mesh.flatness.min() > 1e-3
+    assert start.mesh.flatness.min() > 0.02
     assert lower_bound(start, 2, Settings()).bound.factor > 24
 
 
@@ -91,6 +91,28 @@ def test_a_force_on_a_rib_needs_no_fan():
 
 def test_a_line_beside_an_edge_does_not_flood_the_mesh():
     assert len(meshed(random_slab(1091)).mesh) < 300
+
+
+@pytest.mark.parametrize("seed", [24, 28, 168])
+def test_no_needles_reach_across_the_slab_from_short_edges(seed):
+    assert meshed(random_slab(seed)).stretched.flatness.min() > 0.03
+
+
+def test_a_narrow_wedge_alone_has_thin_triangles():
+    wall = {"line": [(0, 0), (0.15, 0.0005)]}
+    mesh = meshed(slab(["free", "simple", "simple", "clamped"], walls=[wall])).mesh
+    in_wedge = (mesh.points[mesh.triangles, 1] < -0.499).all(axis=1)
+    assert len(mesh) < 200 and in_wedge.any()
+    assert mesh.flatness[~in_wedge].min() > 0.03
+
+
+def test_a_hogging_hinge_in_little_top_steel_gets_triangles_along_it():
+    outline = [(0, 0), (1, 0), (1.3, 0.4), (1, 1), (0, 0.8)]
+    edges = ["simple", "free", "free", "simple", "simple"]
+    model = slab(edges, {"m": 1, "m_top": 0.02}, outline)
+    result = limitopt.solve(model, 0.05, move_nodes=False, max_elements=500)
+    # The corner hinges on the line between the supports' ends.
+    assert result.converged and result.lower <= 0.02 * 6 / 0.3**2
 
 
 @pytest.mark.parametrize("seed", [1096, 1116])

@@ -5,7 +5,11 @@ import pytest
 
 import limitopt
 from benchmarks.hard_slabs import slab
+from limitopt.analysis.candidates import upper_bound
+from limitopt.analysis.grain import metric_of
+from limitopt.analysis.settings import Settings
 from limitopt.errors import VerificationError
+from limitopt.mesh.flips import flipped_to_suit
 from limitopt.mesh.refinement import refine_towards
 from limitopt.mesh.start import starting_meshes
 from limitopt.mesh.tagging import tag
@@ -61,6 +65,31 @@ def test_refinement_goes_where_the_error_is_and_keeps_to_its_limit():
     finer = refine_towards(start, errors, 150, 0.0).mesh
     assert 100 < len(finer) <= 150
     assert (finer.centroids[:, 0] < -0.1).sum() == (start.mesh.centroids[:, 0] < -0.1).sum()
+
+
+def spread(mesh):
+    """How much longer the edges are along y than along x."""
+    x, y = np.abs(mesh.side_vectors).sum(axis=0)
+    return y / x
+
+
+def test_triangles_grow_long_the_way_that_the_mechanism_does_not_bend():
+    start = meshed(slab(["free", "simple", "free", "simple"]))
+    metric = metric_of(upper_bound(start, 4, Settings()))
+    errors = 1.0 * (np.abs(start.mesh.centroids[:, 0]) < 0.15)
+    assert spread(refine_towards(start, errors, 250, 0.0).mesh) < 1.2
+    assert spread(refine_towards(start, errors, 250, 0.0, metric).mesh) > 1.5
+
+
+def test_flips_suit_a_metric_and_spare_the_edges_that_are_kept():
+    start = meshed(slab("simple", walls=[{"line": [(0.2, 0.5), (0.8, 0.5)]}]))
+    metric = np.tile([9.0, 1 / 9, 0.0], (len(start.mesh), 1))
+    kept, errors = np.zeros(len(start.mesh.edges), bool), np.arange(1.0 * len(start.mesh))
+    after, _, carried = flipped_to_suit(start, metric, errors, kept)
+    assert spread(after.mesh) > 1.3 * spread(start.mesh)
+    assert carried.sum() == pytest.approx(errors.sum())
+    same, _, _ = flipped_to_suit(start, metric, errors, ~kept)
+    assert (same.mesh.triangles == start.mesh.triangles).all()
 
 
 def test_a_mesh_that_does_not_tile_the_slab_is_refused():
