@@ -52,6 +52,13 @@ def shown(value: object) -> str:
     return text if len(text) <= 60 else text[:57] + "..."
 
 
+def listed(names: Iterable[str], most: int = 60) -> str:
+    """The names that a file holds, for a message."""
+    ordered = sorted(names)
+    more = f" and {len(ordered) - most} more" if len(ordered) > most else ""
+    return (", ".join(map(shown, ordered[:most])) or "none") + more
+
+
 def suggestion(word: str, valid: Iterable[str]) -> str:
     """The nearest valid word, and all of them."""
     choices = list(valid)

@@ -82,14 +82,14 @@ def decode(content: bytes) -> tuple[str, bool]:
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n"), guessed
 
 
-def _too_many_points() -> InputError:
+def too_many_points() -> InputError:
     return InputError(f"is over the limit of {MAX_POINTS:,} points: simplify the geometry")
 
 
 def _check_size(code: str) -> None:
     """Refuse what would keep a parser busy. `code` is the text without strings and comments."""
     if sum(map(code.count, "[{,=")) > _MAX_MARKS:
-        raise _too_many_points()
+        raise too_many_points()
     depth = deepest = 0
     for bracket in re.findall(r"[\[\]{}]", code):
         depth += 1 if bracket in "[{" else -1
@@ -98,7 +98,7 @@ def _check_size(code: str) -> None:
     if max(deepest, dotted) > MAX_DEPTH:
         raise InputError(f"is nested deeper than the limit of {MAX_DEPTH} levels")
     if len(_POINT.findall(code)) > MAX_POINTS:
-        raise _too_many_points()
+        raise too_many_points()
 
 
 def _respelled(code: str) -> str:
@@ -137,7 +137,7 @@ def parse(text: str, *, guessed: bool = False) -> dict[str, Any]:
     """The keys of a TOML or JSON text; JSON is the one that starts with a brace."""
     pieces = _TEXT_OR_COMMENT.split(text, maxsplit=_MAX_MARKS)
     if len(pieces) > 2 * _MAX_MARKS:
-        raise _too_many_points()
+        raise too_many_points()
     _check_size('""'.join(pieces[::2]))
     pieces[::2] = _respelled("\0".join(pieces[::2]) + "\n").split("\0")
     text = "".join(pieces)

@@ -11,14 +11,23 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
-from matplotlib.transforms import BboxTransformTo, ScaledTranslation, blended_transform_factory
 
 from limitopt.analysis.design.required import CapacityMap
 from limitopt.analysis.design.result import Design
 from limitopt.arrays import Floats, norm
 from limitopt.plot.canvas import finish, literal
 from limitopt.plot.model import draw_outline, draw_plan, draw_ribs
-from limitopt.plot.sheet import FIELD, LABELS, ON_WHITE, Legend, Panel, frame, heading, sheet
+from limitopt.plot.sheet import (
+    FIELD,
+    LABELS,
+    ON_WHITE,
+    Legend,
+    Panel,
+    colour_bar,
+    frame,
+    heading,
+    sheet,
+)
 from limitopt.plot.supports import draw_supports
 
 
@@ -82,11 +91,7 @@ def _draw_layer(axes: Axes, required: CapacityMap, name: str) -> Legend:
     legend = draw_supports(axes, plan) | draw_ribs(axes, plan)
     frame(axes, plan, coordinates=False)
     heading(axes, f"{name} ({plan.model.units.moment_per_width})")
-    inches = axes.figure.dpi_scale_trans + ScaledTranslation(0, 0, BboxTransformTo(axes.bbox))
-    below = blended_transform_factory(axes.transAxes, inches)
-    bar_axes = axes.inset_axes((0.15, -0.15, 0.7, 0.09), transform=below)
-    bar = axes.figure.colorbar(field, bar_axes, orientation="horizontal", ticks=MaxNLocator(4))
-    bar.ax.tick_params(labelsize=7.5, length=2)
+    colour_bar(axes, field, 0.7, MaxNLocator(4))
     return legend
 
 

@@ -9,7 +9,6 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, to_rgba
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
-from matplotlib.transforms import BboxTransformTo, ScaledTranslation, blended_transform_factory
 from matplotlib.tri import Triangulation
 
 from limitopt.analysis.samples import MomentSamples, RibSamples
@@ -17,7 +16,7 @@ from limitopt.arrays import Floats, norm, turn_right
 from limitopt.mesh.plan import Plan
 from limitopt.plot.canvas import HOGGING, SAGGING
 from limitopt.plot.model import draw_outline, draw_ribs
-from limitopt.plot.sheet import FIELD, OUTLINE, THIN, Legend, Panel, frame, heading
+from limitopt.plot.sheet import FIELD, OUTLINE, THIN, Legend, Panel, colour_bar, frame, heading
 from limitopt.plot.supports import draw_supports, tag
 from limitopt.text import figure
 
@@ -57,15 +56,9 @@ def _draw_field(axes: Axes, plan: Plan, samples: MomentSamples, name: str) -> Le
     draw_supports(axes, plan)
     frame(axes, plan, coordinates=False)
     heading(axes, title)
-    # As wide as a share of the panel, but of one thickness in inches whatever its shape.
-    inches = axes.figure.dpi_scale_trans + ScaledTranslation(0, 0, BboxTransformTo(axes.bbox))
-    below = blended_transform_factory(axes.transAxes, inches)
     shape = float(np.ptp(axes.get_ylim()) / np.ptp(axes.get_xlim()))
-    length = 0.3 if shape < THIN else 0.7
-    bar_axes = axes.inset_axes(((1 - length) / 2, -0.15, length, 0.09), transform=below)
     ticks = MaxNLocator(2 if shape > 2 else 5, steps=[1, 2, 5, 10])
-    bar = axes.figure.colorbar(field, bar_axes, orientation="horizontal", ticks=ticks)
-    bar.ax.tick_params(labelsize=7.5, length=2)
+    colour_bar(axes, field, 0.3 if shape < THIN else 0.7, ticks)
     if limits[0] == 0 or values.min() >= 0.1 * limits[0]:
         return {}
     # In greyscale, only this tells blue from red.

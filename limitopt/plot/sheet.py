@@ -9,10 +9,12 @@ import numpy as np
 import shapely
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import BboxTransformTo, ScaledTranslation, blended_transform_factory
 
 from limitopt.arrays import Floats
 from limitopt.mesh.plan import Plan
@@ -63,6 +65,15 @@ def frame(axes: Axes, plan: Plan, *, coordinates: bool = True) -> None:
 
 def heading(axes: Axes, text: str) -> None:
     axes.set_title(literal(text), fontsize=9.5, loc="left", color=INK, y=1)
+
+
+def colour_bar(axes: Axes, field: ScalarMappable, length: float, ticks: MaxNLocator) -> None:
+    """Below the panel: a share of its width long, and equally thick whatever its shape."""
+    inches = axes.figure.dpi_scale_trans + ScaledTranslation(0, 0, BboxTransformTo(axes.bbox))
+    below = blended_transform_factory(axes.transAxes, inches)
+    bar_axes = axes.inset_axes(((1 - length) / 2, -0.15, length, 0.09), transform=below)
+    bar = axes.figure.colorbar(field, bar_axes, orientation="horizontal", ticks=ticks)
+    bar.ax.tick_params(labelsize=7.5, length=2)
 
 
 def patch(plan: Plan, shape: shapely.Geometry, **style: Any) -> PathPatch:

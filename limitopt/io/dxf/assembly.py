@@ -15,7 +15,7 @@ from limitopt.io.dxf.lines import centre_lines
 from limitopt.io.dxf.outcomes import Outcomes
 from limitopt.io.dxf.scale import Scale
 from limitopt.io.dxf.shapes import Plan, Shape
-from limitopt.io.reading import MAX_POINTS
+from limitopt.io.reading import MAX_POINTS, too_many_points
 from limitopt.model.shapes import SNAP
 
 _DEFAULT_TOLERANCE, _WIDEST_TOLERANCE = 1e-4, 1e-2  # of the slab's size
@@ -65,7 +65,7 @@ def geometry(
     slab, *holes = border.keys(anchors, outcomes)
     regions = [slab, *holes, *footprints]
     if len(anchors) + sum(len(keys.get("outline", ())) + 2 for keys in regions) > MAX_POINTS:
-        raise InputError(f"is over the limit of {MAX_POINTS:,} points: simplify the geometry")
+        raise too_many_points()
 
     outcomes.record(shapes)
     if not (of(*SUPPORTS) or walls or footprints or len(props)):

@@ -21,7 +21,7 @@ from limitopt.io.dxf.blocks import Placed, placed_entities
 from limitopt.io.dxf.layers import Layers
 from limitopt.io.dxf.ledger import Ledger
 from limitopt.io.dxf.shapes import COARSE_STEP, FINE_STEP, Shape
-from limitopt.io.reading import MAX_POINTS
+from limitopt.io.reading import MAX_POINTS, too_many_points
 from limitopt.schema import LARGEST, shown
 
 _MAX_CHORDS = 1_000_000
@@ -29,10 +29,6 @@ _ANNOTATION = {"TEXT", "MTEXT", "ATTDEF", "DIMENSION", "LEADER", "MULTILEADER", 
 
 # Points x + iy in an entity's own plane, which of them are inside arcs, and that plane.
 Path = tuple[np.ndarray, Bools, Matrix44]
-
-
-def _too_many_points() -> InputError:
-    return InputError(f"is over the limit of {MAX_POINTS:,} points: simplify the geometry")
 
 
 def _angles(span: float, step: float) -> Floats:
@@ -52,7 +48,7 @@ def _bulged(
     """A polyline from rows of x, y and the bulge of the side that follows."""
     rows = np.array(list(vertices), dtype=float).reshape(-1, 3)
     if len(rows) > MAX_POINTS or np.abs(4 * np.arctan(rows[:, 2])).sum() > step * _MAX_CHORDS:
-        raise _too_many_points()
+        raise too_many_points()
     rows = np.vstack([rows, rows[:1]]) if closed else rows
     ends = rows[:, 0] + 1j * rows[:, 1]
     sides = [ends[:1]]
@@ -151,6 +147,6 @@ def read_shapes(drawing: Drawing, layers: Layers, scale: float, ledger: Ledger) 
         drawn += int((~shape.is_smooth).sum())
         chords += len(shape.points)
         if drawn > MAX_POINTS or chords > _MAX_CHORDS:
-            raise _too_many_points()
+            raise too_many_points()
         shapes.append(shape)
     return shapes

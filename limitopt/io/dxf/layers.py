@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 
 from limitopt.errors import InputError
-from limitopt.schema import shown, suggestion
+from limitopt.schema import listed, shown, suggestion
 
 SUPPORTS = ("simple", "clamped", "symmetry", "resting")
 # Each role, and the other layer names that have it by default.
@@ -20,7 +20,6 @@ ROLES = {
     "ribs": ("rib", "beam", "beams", "s-beam"),
 }
 _DEFAULTS = {name: role for role, names in ROLES.items() for name in (role, *names)}
-_MAX_LISTED = 60
 
 
 def _folded(name: str) -> str:
@@ -51,16 +50,12 @@ class Layers:
 
     def check_found(self) -> None:
         """Raise InputError if a chosen layer, or any outline layer, holds nothing."""
-        names = sorted(self._found)
-        listed = ", ".join(map(shown, names[:_MAX_LISTED])) or "none"
-        if len(names) > _MAX_LISTED:
-            listed += f" and {len(names) - _MAX_LISTED} more"
-        present = {name.casefold() for name in names}
+        found, present = listed(self._found), {name.casefold() for name in self._found}
         for layer, role in self._chosen.items():
             if layer not in present and role != "skip":
-                raise InputError(f"has nothing on layer {shown(layer)}. Layers found: {listed}")
+                raise InputError(f"has nothing on layer {shown(layer)}. Layers found: {found}")
         if "outline" not in self._found.values():
             raise InputError(
                 "has no outline: draw it on a layer named OUTLINE, or name its layer with "
-                f"--layer NAME=outline. Layers found: {listed}"
+                f"--layer NAME=outline. Layers found: {found}"
             )

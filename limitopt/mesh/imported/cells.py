@@ -13,8 +13,8 @@ import numpy as np
 
 from limitopt.arrays import Floats, Ints
 from limitopt.errors import InputError
+from limitopt.mesh.noding import MAX_TRIANGLES
 
-MAX_TRIANGLES = 200_000
 MAX_BYTES = 100_000_000
 # These leave room for middle nodes, for lines, and for cells listed once for each of their groups.
 MAX_NODES = 10 * MAX_TRIANGLES

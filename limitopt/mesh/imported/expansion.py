@@ -6,10 +6,10 @@ import numpy as np
 
 from limitopt.arrays import Floats, Ints
 from limitopt.errors import InputError, naming
+from limitopt.io.reading import MAX_POINTS
 from limitopt.mesh.imported.cells import LINE, POINT, SURFACE
 from limitopt.mesh.imported.edges import supported_rings
 from limitopt.mesh.imported.files import read_cells
-from limitopt.mesh.imported.soundness import MAX_POINTS, too_intricate
 from limitopt.mesh.imported.surface import Surface, triangulate
 from limitopt.mesh.imported.tracing import boundary_of, pieces_within, polylines, ring_corners
 from limitopt.model import Column, Load, Model, Rib, Wall, Zone
@@ -22,12 +22,18 @@ Place = dict[str, Any]  # the keys that stand in for `group`
 _LOAD_DIMENSIONS = {"point": POINT, "line": LINE, "area": SURFACE}
 
 
+def _too_intricate() -> InputError:
+    return InputError(
+        f"takes the model over the limit of {MAX_POINTS:,} points: simplify the geometry"
+    )
+
+
 def _areas(surface: Surface, group: str) -> list[Place]:
     boundary = boundary_of(surface.patch(group))
     # Where a hole touches its outline, both keep the node, so that neither crosses the other.
     is_shared = np.bincount(boundary[:, 0]) > 1
     if is_shared.sum() > MAX_POINTS:
-        raise too_intricate()
+        raise _too_intricate()
     tolerance = surface.straightness
     places = []
     for rings in pieces_within(surface.nodes, boundary):
@@ -96,11 +102,11 @@ def expand(model: Model) -> tuple[Model, Floats, Ints]:
                     places = _places(surface, item, item.group)
                     points += _point_count(places)
                     if points > MAX_POINTS:
-                        raise too_intricate()
+                        raise _too_intricate()
                     name = item.name or item.group
                     items += [item.replace(group=None, name=name, **place) for place in places]
                 except InputError as error:
                     raise InputError(f"{label(kind, index, item)} {error}") from None
         if points > MAX_POINTS:
-            raise too_intricate()
+            raise _too_intricate()
         return model.replace(**changes), surface.nodes, surface.triangles

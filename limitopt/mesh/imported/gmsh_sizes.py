@@ -10,8 +10,9 @@ import numpy as np
 
 from limitopt.arrays import Ints
 from limitopt.errors import InputError
-from limitopt.mesh.imported.cells import MAX_CELLS, MAX_NODES, MAX_TRIANGLES, too_large, unparsable
+from limitopt.mesh.imported.cells import MAX_CELLS, MAX_NODES, too_large, unparsable
 from limitopt.mesh.imported.gmsh_sections import Numbers
+from limitopt.mesh.noding import MAX_TRIANGLES
 
 MAX_TAG = 10 * MAX_NODES
 MAX_BLOCKS = 50_000

@@ -18,17 +18,9 @@ from limitopt.model.shapes import SNAP
 from limitopt.schema import LARGEST
 from limitopt.text import place
 
-MAX_POINTS = 20_000
-
 
 def broken(fault: str, near: Floats, advice: str = "mesh it again") -> InputError:
     return InputError(f"is broken: {fault} near {place(near[0], near[1])}: {advice}")
-
-
-def too_intricate() -> InputError:
-    return InputError(
-        f"takes the model over the limit of {MAX_POINTS:,} points: simplify the geometry"
-    )
 
 
 def check_flat(nodes: Floats) -> None:

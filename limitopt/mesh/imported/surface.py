@@ -6,15 +6,15 @@ import numpy as np
 
 from limitopt.arrays import Floats, Ints
 from limitopt.errors import InputError
-from limitopt.mesh.imported.cells import LINE, MAX_TRIANGLES, POINT, SURFACE, Cells, too_large
+from limitopt.mesh.imported.cells import LINE, POINT, SURFACE, Cells, too_large
 from limitopt.mesh.imported.soundness import broken, check_flat, checked_rings
 from limitopt.mesh.imported.tracing import doubled_areas, side_keys, sides_of
+from limitopt.mesh.noding import MAX_TRIANGLES
 from limitopt.model.shapes import SNAP
-from limitopt.schema import SMALLEST, shown
+from limitopt.schema import SMALLEST, listed, shown
 from limitopt.text import place
 
 _HOLDS = {POINT: "points", LINE: "lines", SURFACE: "surfaces"}
-_MAX_LISTED = 60
 # The two ways to halve a quadrilateral.
 _HALVES = np.array([[[0, 1, 2], [0, 2, 3]], [[0, 1, 3], [1, 2, 3]]])
 
@@ -70,11 +70,9 @@ class Surface:
         groups = self._cells.groups
         alike = [name for name in groups if name.casefold() == group.casefold()]
         if group not in groups and len(alike) != 1:
-            names = sorted(groups)
-            listed = ", ".join(map(shown, names[:_MAX_LISTED])) or "none"
-            if len(names) > _MAX_LISTED:
-                listed += f" and {len(names) - _MAX_LISTED} more"
-            raise InputError(f"names the unknown group {shown(group)}. Groups found: {listed}")
+            raise InputError(
+                f"names the unknown group {shown(group)}. Groups found: {listed(groups)}"
+            )
         is_member = np.zeros(len(self._cells.corners), dtype=bool)
         for run in groups[group if group in groups else alike[0]]:
             is_member[run] = True
