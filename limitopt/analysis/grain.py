@@ -26,7 +26,7 @@ def _bending(upper: UpperBound) -> Floats:
     slab = upper.mechanism.slab
     back = np.linalg.inv(slab.plan.stretch)
     sizes, axes = np.linalg.eigh(back @ upper.curvatures[..., [[0, 2], [2, 1]]] @ back)
-    weights = slab.mesh.areas / max(sizes.shape[1], 1)
+    weights = slab.mesh.areas / sizes.shape[1]
     return np.asarray(np.einsum("t,tnia,tna,tnja->tij", weights, axes, np.abs(sizes), axes))
 
 

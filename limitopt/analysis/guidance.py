@@ -84,7 +84,8 @@ def refined(
     Its triangles follow the mechanism of `upper`, which is on the same mesh.
     """
     needed, metric = min(_AIM * settings.gap / gap, 0.8), None
-    if upper is not None:
+    # Rigid triangles bend where the mesh has edges, which says little of where the slab would.
+    if upper is not None and upper.mechanism.degree > 1:
         slab, metric, errors = flipped_to_suit(slab, metric_of(upper), errors, hinges_of(upper))
 
     def grown(times: float, share: float) -> MeshedSlab:
