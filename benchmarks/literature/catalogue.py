@@ -28,6 +28,7 @@ class Case:
 
 QUICK = {
     "exact/simple-square",
+    "exact/clamped-square",
     "exact/square-on-ribs",
     "exact/strip-cantilever",
     "sawczuk-four-edges/orthotropic",
