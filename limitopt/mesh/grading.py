@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 from limitopt.arrays import Floats, Ints, dot, norm, turn_right
 from limitopt.mesh.delaunay import on_nodes
 from limitopt.mesh.fans import Outline
-from limitopt.mesh.noding import MAX_TRIANGLES
+from limitopt.mesh.noding import MAX_TRIANGLES, too_many_triangles
 from limitopt.mesh.triangles import Mesh
 
 # The size at a point of the plan is this many times its clearance, and grows at this slope.
@@ -24,19 +24,13 @@ _FACING = 0.12
 _MOST_PASSES = 60
 
 
-def _lines(outline: Outline) -> shapely.STRtree:
-    return shapely.STRtree(np.asarray(shapely.linestrings(outline.points[outline.edges])))
-
-
-def _near_pairs(outline: Outline, reach: Floats | float) -> tuple[Ints, Ints, Floats, Floats]:
-    """Edges and other nodes within their reach: how far along and how far off each node lies."""
-    points, lines = outline.points, _lines(outline).geometries
-    nodes = shapely.STRtree(np.asarray(shapely.points(points)))
-    pairs = nodes.query(lines, "dwithin", reach)
-    edge, node = pairs[:, (outline.edges[pairs[0]] != pairs[1, :, None]).all(axis=1)]
-    start, end = points[outline.edges[edge]].swapaxes(0, 1)
-    shares = np.clip(dot(points[node] - start, end - start) / dot(end - start, end - start), 0, 1)
-    return edge, node, shares, norm(start + shares[:, None] * (end - start) - points[node])
+def _beside(outline: Outline, edges: Ints, nodes: Ints) -> tuple[Floats, Floats]:
+    """How far along its edge each node lies, and how far off; infinitely far if it is an end."""
+    ends, places = outline.edges[edges], outline.points[nodes]
+    start, end = outline.points[ends[..., 0]], outline.points[ends[..., 1]]
+    shares = np.clip(dot(places - start, end - start) / dot(end - start, end - start), 0, 1)
+    distances = norm(start + shares[..., None] * (end - start) - places)
+    return shares, np.where((ends == nodes[..., None]).any(axis=-1), np.inf, distances)
 
 
 class _Sizes:
@@ -45,8 +39,10 @@ class _Sizes:
     def __init__(self, outline: Outline, largest: float) -> None:
         self.largest, self.tree = largest, KDTree(outline.points)
         clearance = np.asarray(self.tree.query(outline.points, [2])[0])[:, 0]
-        _, node, _, distances = _near_pairs(outline, largest / _AT_FEATURE)
-        np.minimum.at(clearance, node, distances)
+        places = np.asarray(shapely.points(outline.points))
+        lines = shapely.STRtree(np.asarray(shapely.linestrings(outline.points[outline.edges])))
+        nodes, edges = lines.query(places, "dwithin", clearance)
+        np.minimum.at(clearance, nodes, _beside(outline, edges, nodes)[1])
         self.own = _AT_FEATURE * clearance
 
     def at(self, places: Floats) -> Floats:
@@ -68,20 +64,25 @@ def _cut(outline: Outline, cut: Ints, shares: Floats) -> Outline:
 
 
 def _with_nodes_on_lines(outline: Outline, sizes: _Sizes) -> Outline:
-    for _ in range(_MOST_PASSES):
-        start, end = outline.points[outline.edges].swapaxes(0, 1)
-        long = np.flatnonzero(norm(end - start) > _LONGEST * sizes.at((start + end) / 2))
-        if not len(long):
-            break
+    untried: Ints = np.arange(len(outline.edges))
+    while len(untried):
+        start, end = outline.points[outline.edges[untried]].swapaxes(0, 1)
+        long = untried[norm(end - start) > _LONGEST * sizes.at((start + end) / 2)]
+        untried = np.append(long, len(outline.edges) + np.arange(len(long)))
         outline = _cut(outline, long, np.full(len(long), 0.5))
-    # Nodes that face each other across a channel give it right angles instead of very blunt ones.
-    for _ in range(2):
-        start, end = outline.points[outline.edges].swapaxes(0, 1)
-        edge, _, shares, _ = _near_pairs(outline, _FACING * norm(end - start))
-        inner = np.abs(shares - 0.5) < 0.3
-        faced, first = np.unique(edge[inner], return_index=True)
-        outline = _cut(outline, faced, shares[inner][first])
+        if 2 * len(outline.points) > MAX_TRIANGLES:
+            raise too_many_triangles()
     return outline
+
+
+def _with_facing_nodes(outline: Outline) -> Outline:
+    """Nodes that face each other across a channel give it right angles instead of blunt ones."""
+    start, end = outline.points[outline.edges].swapaxes(0, 1)
+    near = np.asarray(KDTree(outline.points).query((start + end) / 2, 3)[1])
+    shares, distances = _beside(outline, np.arange(len(near))[:, None], near)
+    faces = (np.abs(shares - 0.5) < 0.3) & (distances < _FACING * norm(end - start)[:, None])
+    faced = np.flatnonzero(faces.any(axis=1))
+    return _cut(outline, faced, shares[faced, faces[faced].argmax(axis=1)])
 
 
 def _circles(mesh: Mesh) -> tuple[Floats, Floats]:
@@ -94,37 +95,45 @@ def _circles(mesh: Mesh) -> tuple[Floats, Floats]:
 
 def _spaced(nodes: Floats, spacing: Floats) -> Floats:
     """Some of the nodes, with none within the spacing of an earlier one."""
-    crowded, chosen = np.zeros(len(nodes), dtype=bool), []
-    for node, near in enumerate(KDTree(nodes).query_ball_point(nodes, spacing)):
+    tree, crowded, chosen = KDTree(nodes), np.zeros(len(nodes), dtype=bool), []
+    for node in range(len(nodes)):
         if not crowded[node]:
             chosen.append(node)
-            crowded[near] = True
+            crowded[tree.query_ball_point(nodes[node], spacing[node])] = True
     return nodes[chosen]
 
 
-def _free_nodes(mesh: Mesh, lines: shapely.STRtree, sizes: _Sizes) -> Floats:
-    """The centres of circles that are too wide, unless they lie beyond or beside a line."""
+def _too_wide(mesh: Mesh, lines: shapely.Geometry, sizes: _Sizes) -> tuple[Ints, Floats]:
+    """Triangles whose circles are too wide, and some of their centres to put nodes on.
+
+    A centre beyond or beside a line does not count.
+    """
     centres, radii = _circles(mesh)
-    wanted = sizes.at(centres)
-    wide = np.flatnonzero(radii > _WIDEST * wanted)
-    ways = np.asarray(shapely.linestrings(np.stack([mesh.centroids, centres], axis=1)[wide]))
-    places = np.asarray(shapely.points(centres[wide]))
-    barred = np.append(
-        lines.query(ways, "intersects")[0], lines.query(places, "dwithin", _CLEAR * wanted[wide])[0]
-    )
-    wide = np.delete(wide, barred)
+    ways = shapely.linestrings(np.stack([mesh.centroids, centres], axis=1))
+    seen = np.flatnonzero(~np.asarray(shapely.intersects(lines, ways)))
+    centres, wanted = centres[seen], sizes.at(centres[seen])
+    wide = np.flatnonzero(radii[seen] > _WIDEST * wanted)
+    places = shapely.points(centres[wide])
+    wide = wide[~np.asarray(shapely.dwithin(lines, places, _CLEAR * wanted[wide]))]
     wide = wide[np.argsort(wanted[wide], kind="stable")]
-    return _spaced(centres[wide], _WIDEST * wanted[wide])
+    return mesh.triangles[seen[wide]], _spaced(centres[wide], _WIDEST * wanted[wide])
 
 
 def graded(outline: Outline, area: float) -> Mesh:
     """Triangles of about this area, and smaller ones towards small features."""
     sizes = _Sizes(outline, np.sqrt(4 * area / np.sqrt(3)))
-    outline = _with_nodes_on_lines(outline, sizes)
-    points, lines = outline.points, _lines(outline)
+    outline = _with_facing_nodes(_with_facing_nodes(_with_nodes_on_lines(outline, sizes)))
+    points, lines = outline.points, shapely.multilinestrings(outline.points[outline.edges])
+    shapely.prepare(lines)
+    mesh = unsettled = on_nodes(points, outline.edges, outline.on_boundary)
     for _ in range(_MOST_PASSES):
-        mesh = on_nodes(points, outline.edges, outline.on_boundary)
-        if len(mesh) > MAX_TRIANGLES or not len(nodes := _free_nodes(mesh, lines, sizes)):
+        if len(mesh) > MAX_TRIANGLES:
             break
-        points = np.vstack([points, nodes])
+        wide, nodes = _too_wide(unsettled, lines, sizes)
+        if not len(nodes):
+            break
+        first_new, points = len(mesh.points), np.vstack([points, nodes])
+        mesh = on_nodes(points, outline.edges, outline.on_boundary)
+        is_near = (mesh.triangles >= first_new) | np.isin(mesh.triangles, wide)
+        unsettled = Mesh(mesh.points, mesh.triangles[is_near.any(axis=1)])
     return mesh

@@ -43,6 +43,17 @@ def test_huge_models(python, write, bay, make, words):
     assert words in done.stderr
 
 
+def test_many_fine_openings_close_together_are_meshed(python, write, bay):
+    circles = (
+        f"[[openings]]\ncircle = {{ centre = [{3 + i / 50}, {2 + j / 50}], radius = 0.005, "
+        "sides = 256 }\n"
+        for i in range(6)
+        for j in range(6)
+    )
+    done = python(CAPPED, "check", write(bay + "".join(circles)))
+    assert done.returncode == 0, done.stderr
+
+
 def test_an_endless_file(python):
     done = python(CAPPED, "check", "/dev/zero")
     assert done.returncode == 2
