@@ -4,6 +4,8 @@ Refining by angles fills every narrow wedge with tiny triangles; and told to sto
 leaves needles that reach from short edges across the slab. Here a wedge gets thin triangles.
 """
 
+from typing import cast
+
 import numpy as np
 import shapely
 from scipy.spatial import KDTree
@@ -113,8 +115,9 @@ def _too_wide(mesh: Mesh, lines: shapely.Geometry, sizes: _Sizes) -> tuple[Ints,
     seen = np.flatnonzero(~np.asarray(shapely.intersects(lines, ways)))
     centres, wanted = centres[seen], sizes.at(centres[seen])
     wide = np.flatnonzero(radii[seen] > _WIDEST * wanted)
-    places = shapely.points(centres[wide])
-    wide = wide[~np.asarray(shapely.dwithin(lines, places, _CLEAR * wanted[wide]))]
+    # The distance may be an array, though shapely's types do not say so.
+    places, clear = np.asarray(shapely.points(centres[wide])), cast(float, _CLEAR * wanted[wide])
+    wide = wide[~shapely.dwithin(lines, places, clear)]
     wide = wide[np.argsort(wanted[wide], kind="stable")]
     return mesh.triangles[seen[wide]], _spaced(centres[wide], _WIDEST * wanted[wide])
 
@@ -123,7 +126,7 @@ def graded(outline: Outline, area: float) -> Mesh:
     """Triangles of about this area, and smaller ones towards small features."""
     sizes = _Sizes(outline, np.sqrt(4 * area / np.sqrt(3)))
     outline = _with_facing_nodes(_with_facing_nodes(_with_nodes_on_lines(outline, sizes)))
-    points, lines = outline.points, shapely.multilinestrings(outline.points[outline.edges])
+    points, lines = outline.points, shapely.MultiLineString(list(outline.points[outline.edges]))
     shapely.prepare(lines)
     mesh = unsettled = on_nodes(points, outline.edges, outline.on_boundary)
     for _ in range(_MOST_PASSES):
