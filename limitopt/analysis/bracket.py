@@ -17,6 +17,7 @@ from limitopt.analysis.crumbling import free_chip
 from limitopt.analysis.guidance import at_odds, errors_of, field_errors, refined
 from limitopt.analysis.moving import move_nodes
 from limitopt.analysis.proof import Proof
+from limitopt.analysis.rigid import yield_lines
 from limitopt.analysis.rounds import Stop
 from limitopt.analysis.settings import Settings
 from limitopt.mesh.splitting import refine_uniformly
@@ -54,7 +55,7 @@ class _Search:
     def __init__(self, slab: MeshedSlab, settings: Settings) -> None:
         self.slab, self.settings, self.best = slab, settings, Proof()
         self.first_size = len(slab.mesh)
-        self.moving = settings.move_nodes
+        self.moving = self.may_search = settings.move_nodes
 
     @property
     def _is_over(self) -> bool:
@@ -116,6 +117,16 @@ class _Search:
         self.slab = moved
         return after, self._lower(moved)
 
+    def _seek_free_hinge(self) -> None:
+        """With no field and a feeble mechanism, rigid triangles may show that nothing resists."""
+        upper = self.best.upper
+        if self._is_over or self.best.lower or upper is None or not _is_feeble(upper):
+            return
+        if self.may_search:
+            self.may_search = False
+            found = yield_lines(upper.mechanism.slab, replace(self.settings, progress=None))
+            self.best = self.best.improved(found.upper)
+
     def _only_field_lags(self, pair: Pair) -> bool:
         """The mechanism has nearly stopped improving, so a round for the field alone will do."""
         (upper, static), best = pair, self.best
@@ -171,6 +182,7 @@ class _Search:
         settings, failures = self.settings, 0
         pair: Pair | None = self._first_round()
         while pair is not None:
+            self._seek_free_hinge()
             self.best = settings.recorded(self.best, len(self.slab.mesh), self.best.low)
             if self.best.gap <= settings.gap or enough(self.best):
                 return "done"

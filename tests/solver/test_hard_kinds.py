@@ -69,6 +69,11 @@ def test_solver_noise_is_not_taken_for_the_strength_of_a_slender_overhang():
     assert (result.upper, result.converged) == (0, True)
 
 
+def test_a_cantilever_cut_across_by_a_zone_without_top_steel_has_no_strength():
+    result = limitopt.solve(random_slab(2007), 0.02, max_elements=400)
+    assert (result.upper, result.converged) == (0, True)
+
+
 def test_strong_orthotropy_takes_no_more_triangles_than_its_isotropic_twin():
     steel = {"mx": 100, "my": 1, "mx_top": 100, "my_top": 1}
     model = slab("clamped", steel, [(0, 0), (10, 0), (10, 1), (0, 1)])
