@@ -122,10 +122,9 @@ class _Search:
         upper = self.best.upper
         if self._is_over or self.best.lower or upper is None or not _is_feeble(upper):
             return
-        if self.may_search:
-            self.may_search = False
-            found = yield_lines(upper.mechanism.slab, replace(self.settings, progress=None))
-            self.best = self.best.improved(found.upper)
+        self.may_search = False
+        found = yield_lines(upper.mechanism.slab, replace(self.settings, progress=None))
+        self.best = self.best.improved(found.upper)
 
     def _only_field_lags(self, pair: Pair) -> bool:
         """The mechanism has nearly stopped improving, so a round for the field alone will do."""
@@ -182,7 +181,8 @@ class _Search:
         settings, failures = self.settings, 0
         pair: Pair | None = self._first_round()
         while pair is not None:
-            self._seek_free_hinge()
+            if self.may_search:
+                self._seek_free_hinge()
             self.best = settings.recorded(self.best, len(self.slab.mesh), self.best.low)
             if self.best.gap <= settings.gap or enough(self.best):
                 return "done"

@@ -13,7 +13,7 @@ from scipy.spatial import KDTree
 from limitopt.arrays import Floats, Ints, dot, norm, turn_right
 from limitopt.mesh.delaunay import on_nodes
 from limitopt.mesh.fans import Outline
-from limitopt.mesh.noding import MAX_TRIANGLES, too_many_triangles
+from limitopt.mesh.noding import MAX_TRIANGLES, foot, too_many_triangles
 from limitopt.mesh.triangles import Mesh
 
 # The size at a point of the plan is this many times its clearance, and grows at this slope.
@@ -29,10 +29,8 @@ _MOST_PASSES = 60
 def _beside(outline: Outline, edges: Ints, nodes: Ints) -> tuple[Floats, Floats]:
     """How far along its edge each node lies, and how far off; infinitely far if it is an end."""
     ends, places = outline.edges[edges], outline.points[nodes]
-    start, end = outline.points[ends[..., 0]], outline.points[ends[..., 1]]
-    shares = np.clip(dot(places - start, end - start) / dot(end - start, end - start), 0, 1)
-    distances = norm(start + shares[..., None] * (end - start) - places)
-    return shares, np.where((ends == nodes[..., None]).any(axis=-1), np.inf, distances)
+    shares, feet = foot(places, outline.points[ends[..., 0]], outline.points[ends[..., 1]])
+    return shares, np.where((ends == nodes[..., None]).any(axis=-1), np.inf, norm(feet - places))
 
 
 class _Sizes:
