@@ -1,12 +1,12 @@
 """A small case of each kind of slab that random ones have shown to be hard."""
 
+from pathlib import Path
 from unittest.mock import Mock
 
 import pytest
 
 import limitopt
 from benchmarks.hard_slabs import BOTH_FACES, NO_TOP, slab
-from benchmarks.random_slabs import random_slab
 from limitopt import reference
 from limitopt.analysis import candidates
 from limitopt.analysis.candidates import lower_bound
@@ -15,6 +15,10 @@ from limitopt.mesh.start import starting_meshes
 
 THREE_EDGES = ["simple", "simple", "free", "simple"]
 AREA = {"kind": "area", "value": 1}
+
+
+def kept_slab(name):
+    return limitopt.load(Path(__file__).parent / "slabs" / f"{name}.toml")
 
 
 def meshed(model):
@@ -34,14 +38,14 @@ def meshed(model):
     ],
     ids=["a force", "a line load", "a corner that juts out between supports"],
 )
-def test_a_free_edge_without_top_steel_chips_off_under(model, tmp_path):
+def test_a_free_edge_without_top_steel_has_a_local_mechanism_under(model, tmp_path):
     result = limitopt.solve(model, max_elements=400)
     assert (result.lower, result.upper, result.converged) == (0, 0, True)
     result.save(tmp_path / "result.npz")
     assert limitopt.verify(tmp_path / "result.npz").upper == 0
 
 
-def test_a_chip_too_small_to_see_is_named(tmp_path):
+def test_a_local_edge_mechanism_is_located_in_words(tmp_path):
     force = {"kind": "point", "at": (0.4, 1), "value": 1}
     result = limitopt.solve(slab(THREE_EDGES, NO_TOP, loads=[force]))
     assert "chip breaks off the free edge near (0.40, 1.00)" in result.summary()
@@ -58,19 +62,21 @@ def test_a_chip_too_small_to_see_is_named(tmp_path):
     ],
     ids=["a little top steel", "an edge rib", "upside down"],
 )
-def test_no_chip_breaks_off_with(capacity, value, ribs):
+def test_no_local_edge_mechanism_forms_with(capacity, value, ribs):
     force = {"kind": "point", "at": (0.4, 1), "value": value}
     result = limitopt.solve(slab(THREE_EDGES, capacity, loads=[force], ribs=ribs), 0.9)
     assert result.upper >= result.lower > 0.01
 
 
 def test_solver_noise_is_not_taken_for_the_strength_of_a_slender_overhang():
-    result = limitopt.solve(random_slab(1010), max_elements=1000)
+    result = limitopt.solve(kept_slab("slender-overhang-without-top-steel"), max_elements=1000)
     assert (result.upper, result.converged) == (0, True)
 
 
 def test_a_cantilever_cut_across_by_a_zone_without_top_steel_has_no_strength():
-    result = limitopt.solve(random_slab(2007), 0.02, max_elements=400)
+    result = limitopt.solve(
+        kept_slab("cantilever-cut-by-zone-without-top-steel"), 0.02, max_elements=400
+    )
     assert (result.upper, result.converged) == (0, True)
 
 
@@ -95,12 +101,15 @@ def test_a_force_on_a_rib_needs_no_fan():
 
 
 def test_a_line_beside_an_edge_does_not_flood_the_mesh():
-    assert len(meshed(random_slab(1091)).mesh) < 300
+    assert len(meshed(kept_slab("openings-near-edges-of-orthotropic-strip")).mesh) < 300
 
 
-@pytest.mark.parametrize("seed", [24, 28, 168])
-def test_no_needles_reach_across_the_slab_from_short_edges(seed):
-    assert meshed(random_slab(seed)).stretched.flatness.min() > 0.03
+@pytest.mark.parametrize(
+    "name",
+    ["load-patch-grazing-column-corner", "column-grazing-slab-edge", "rib-ends-nearly-coincident"],
+)
+def test_no_needles_reach_across_the_slab_from_short_edges(name):
+    assert meshed(kept_slab(name)).stretched.flatness.min() > 0.03
 
 
 def test_a_narrow_wedge_alone_has_thin_triangles():
@@ -120,10 +129,10 @@ def test_a_hogging_hinge_in_little_top_steel_gets_triangles_along_it():
     assert result.converged and result.lower <= 0.02 * 6 / 0.3**2
 
 
-@pytest.mark.parametrize("seed", [1096, 1116])
-def test_fields_without_top_steel_verify_at_the_first_attempt(seed, monkeypatch):
+@pytest.mark.parametrize("name", ["skew-bars-without-top-steel", "resting-edges-without-top-steel"])
+def test_fields_without_top_steel_verify_at_the_first_attempt(name, monkeypatch):
     monkeypatch.setattr(candidates, "best_field", attempts := Mock(wraps=candidates.best_field))
-    assert lower_bound(meshed(random_slab(seed)), 3, Settings(gap=0.02)).bound.factor > 0
+    assert lower_bound(meshed(kept_slab(name)), 3, Settings(gap=0.02)).bound.factor > 0
     assert attempts.call_count == 1
 
 
@@ -175,4 +184,9 @@ def test_a_force_where_inner_lines_meet_gets_a_wide_fan_without_slivers():
 
 
 def test_a_force_a_hair_from_an_edge_in_a_sharp_corner_is_carried():
-    assert lower_bound(meshed(random_slab(19)), 3, Settings()).bound.factor > 23
+    assert (
+        lower_bound(
+            meshed(kept_slab("force-near-edge-in-sharp-corner")), 3, Settings()
+        ).bound.factor
+        > 23
+    )
