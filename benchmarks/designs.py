@@ -1,4 +1,4 @@
-"""Optimised designs beside the published ones: the tables of docs/design.md.
+"""Optimised designs beside the published ones: the tables of docs/validation.md.
 
 python benchmarks/designs.py [square] [rosman] [adding] [orthotropy] [ribs]
 """

@@ -11,7 +11,9 @@ from pathlib import Path
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
 
-from . import report
+from benchmarks.plate_theories import Row
+
+from . import recorded, report
 from .judging import Outcome
 from .rounding import span, up
 from .solving import Cache, Job, jobs_of, solve_all
@@ -36,6 +38,7 @@ def _parser() -> argparse.ArgumentParser:
     add = parser.add_mutually_exclusive_group().add_argument
     add("--resume", action="store_true", help="keep the saved solves that converged")
     add("--redraw", action="store_true", help="solve no slab: report the saved solves")
+    add("--from-csv", action="store_true", help="solve nothing: tabulate the CSV files in docs")
     add("--list", action="store_true", help="print the names and stop")
     return parser
 
@@ -64,6 +67,15 @@ def _solve(entries: Sequence[Entry], cache: Cache, options: argparse.Namespace) 
                 _tell(f"{done}/{len(jobs)} {names[job]}, {job.method}")
 
 
+def _conclude(outcomes: Sequence[Outcome], plates: Sequence[Row], folder: Path) -> int:
+    wrong = [row for row in plates if not holds(row)]
+    for row in wrong:
+        print(f"{row.family}, {row.name}: FAILED: {row.computed:.7g}, not {row.expected:.7g}")
+    failed = sum(bool(each.failures) for each in outcomes) + len(wrong)
+    print(f"{failed} of {len(outcomes) + len(plates)} rows failed. See {folder / report.PAGE}")
+    return FAILED if failed else 0
+
+
 def _report(
     entries: Sequence[Entry], theories: Sequence[str], cache: Cache, root: Path, *, whole: bool
 ) -> int:
@@ -73,10 +85,6 @@ def _report(
     for each in outcomes:
         bounds = f"{span(each.lower, each.upper):>18} {up(each.rigid_upper):>8}"
         print(f"{each.entry.name:50} {each.entry.reference.load:8.5g} {bounds}  {each.verdict}")
-    wrong = [row for row in plates if not holds(row)]
-    for row in wrong:
-        print(f"{row.family}, {row.name}: FAILED: {row.computed:.7g}, not {row.expected:.7g}")
-    failed = sum(bool(each.failures) for each in outcomes) + len(wrong)
 
     folder = root / "docs"
     page = (folder / report.PAGE).read_text(encoding="utf-8")
@@ -85,8 +93,14 @@ def _report(
         folder = root / "build" / "validation" / "partial"
         shutil.rmtree(folder, ignore_errors=True)
     report.write(folder, contents)
-    print(f"{failed} of {len(outcomes) + len(plates)} rows failed. See {folder / report.PAGE}")
-    return FAILED if failed else 0
+    return _conclude(outcomes, plates, folder)
+
+
+def _retabulate(folder: Path) -> int:
+    outcomes, plates = recorded.read(folder)
+    page = report.retabulated((folder / report.PAGE).read_text(encoding="utf-8"), outcomes, plates)
+    report.write(folder, {report.PAGE: page.encode()})
+    return _conclude(outcomes, plates, folder)
 
 
 def main(arguments: Sequence[str] | None = None, root: Path = ROOT) -> int:
@@ -94,6 +108,13 @@ def main(arguments: Sequence[str] | None = None, root: Path = ROOT) -> int:
     options = parser.parse_args(arguments)
     if options.workers < 1 or not options.time_limit > 0:
         parser.error("--workers and --time-limit must be above 0")
+    if options.from_csv:
+        if options.names or options.quick:
+            parser.error("--from-csv tabulates every case, so it takes no NAME and no --quick")
+        try:
+            return _retabulate(root / "docs")
+        except (OSError, ValueError) as error:
+            parser.error(str(error))
     entries, theories = select(options.names, quick=options.quick)
     names = [each.name for each in entries] + theories
     for word in options.names:

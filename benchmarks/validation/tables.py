@@ -1,4 +1,4 @@
-"""Outcomes as CSV, and as the Markdown of the validation page."""
+"""Outcomes in full as CSV, and summed up as the Markdown of the validation page."""
 
 import csv
 import io
@@ -12,6 +12,8 @@ from benchmarks.plate_theories import Row
 from .judging import Outcome
 from .rounding import at_least, nearest, span, up
 from .solving import GAP, Answer
+
+_LARGE_EXCESSES = (0.01, 0.1)
 
 
 def _csv(rows: Iterable[Sequence[object]]) -> str:
@@ -55,10 +57,6 @@ def _table(heading: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return "\n".join(f"| {' | '.join(line)} |" for line in cells)
 
 
-def _folded(title: str, body: str) -> str:
-    return f"<details><summary>{title}</summary>\n\n{body}\n\n</details>"
-
-
 def by_family(outcomes: Iterable[Outcome]) -> dict[str, list[Outcome]]:
     families: dict[str, list[Outcome]] = {}
     for each in outcomes:
@@ -70,8 +68,12 @@ def of_part(outcomes: Iterable[Outcome], part: str) -> list[Outcome]:
     return [each for each in outcomes if each.entry.part == part]
 
 
-def overview(outcomes: Sequence[Outcome], plates: Sequence[Row], answers: Sequence[Answer]) -> str:
-    parts = {"formula": "Formulas and exact solutions", "tested": "Tested slabs", "map": "The map"}
+def overview(outcomes: Sequence[Outcome], plates: Sequence[Row]) -> str:
+    parts = {
+        "formula": "Formulas and exact solutions",
+        "tested": "Tested slabs",
+        "map": "Ribbed square",
+    }
     rows: list[Sequence[object]] = []
     for part, title in parts.items():
         if group := of_part(outcomes, part):
@@ -80,67 +82,49 @@ def overview(outcomes: Sequence[Outcome], plates: Sequence[Row], answers: Sequen
             rows.append([title, len(group), failed, f"{up(max(gaps), 3)}%" if gaps else "–"])
     if plates:
         rows.append(["Plate theories", len(plates), sum(not holds(row) for row in plates), "–"])
-    blocks = [_table(["Part", "Rows", "Failed", "Widest bracket"], rows)]
+    blocks = [_table(["Part", "Cases", "Failed", "Widest bracket"], rows)]
     if failed := [f"- `{each.entry.name}` {each.verdict}" for each in outcomes if each.failures]:
         blocks.append("\n".join(failed))
-    if times := [answer.seconds for answer in answers if answer.error is None]:
-        machines = "; ".join(sorted({answer.machine for answer in answers}))
-        blocks.append(
-            f"The {len(times)} solves took {sum(times):.0f} s in all, each on one core: the median "
-            f"{median(times):.1f} s and the longest {max(times):.1f} s. Measured on {machines}."
-        )
     return "\n\n".join(blocks)
+
+
+def times(answers: Sequence[Answer]) -> str:
+    seconds = [answer.seconds for answer in answers if answer.error is None]
+    if not seconds:
+        return "No slab was solved."
+    machines = "; ".join(sorted({answer.machine for answer in answers}))
+    return (
+        f"The {len(seconds)} solves took {sum(seconds):.0f} s in all, each on one core: the median "
+        f"{median(seconds):.1f} s and the longest {max(seconds):.1f} s. Measured on {machines}."
+    )
 
 
 def _family_row(family: str, group: Sequence[Outcome]) -> list[object]:
     found = Counter(each.finding for each in group)
-    worst = max((each.excess for each in group if each.finding == "too high"), default=0)
+    excesses = [each.excess for each in group if each.finding == "too high"]
     near = sum(
         each.rigid_upper is not None
         and each.upper is not None
         and each.rigid_upper * (1 - GAP) <= each.upper
         for each in group
     )
-    counts = [found["exact"] + found["agrees"], found["too high"], found["too low"]]
-    return [family, len(group), *counts, at_least(worst) if worst else "–", near]
+    return [
+        *(family, len(group), found["exact"] + found["agrees"], found["too low"], len(excesses)),
+        *(sum(excess > share for excess in excesses) for share in _LARGE_EXCESSES),
+        at_least(max(excesses)) if excesses else "–",
+        near,
+    ]
 
 
 def families(outcomes: Sequence[Outcome]) -> str:
-    heading = ["Family", "Cases", "Within the bracket", "Too high", "Too low"]
-    heading += ["Largest excess, at least", f"Rigid within {GAP:.0%} of the upper bound"]
-    groups = by_family(outcomes) | {"**all**": outcomes}
+    heading = ["Family", "Cases", "Agree", "Too low", "Too high"]
+    heading += [f"By over {share:.0%}" for share in _LARGE_EXCESSES]
+    heading += ["Largest excess, at least", f"Rigid within {GAP:.0%}"]
+    groups = by_family(outcomes)
+    groups["**all formulas**"] = [
+        each for each in outcomes if each.entry.reference.kind not in ("exact", "range")
+    ]
     return _table(heading, [_family_row(*item) for item in groups.items()])
-
-
-def _formula(outcome: Outcome) -> str:
-    known = outcome.entry.reference
-    if known.kind == "range":
-        return span(*known.interval)
-    return nearest(known.load) + (" (estimate)" if known.kind == "estimate" else "")
-
-
-def _printed(value: float | None) -> str:
-    return "–" if value is None else f"{value:.5g}"
-
-
-def cases(outcomes: Sequence[Outcome]) -> str:
-    heading = ["Case", "Mechanism", "Printed", "Formula", "Bracket", "Rigid triangles", "Verdict"]
-    blocks = []
-    for family, group in by_family(outcomes).items():
-        rows = [
-            [
-                each.entry.name.partition("/")[2],
-                each.entry.reference.mechanism,
-                _printed(each.entry.printed),
-                _formula(each),
-                span(each.lower, each.upper),
-                up(each.rigid_upper),
-                each.verdict,
-            ]
-            for each in group
-        ]
-        blocks.append(f"### {family}\n\n{_table(heading, rows)}")
-    return "\n\n".join(blocks)
 
 
 def _ratio_row(scheme: str, group: Sequence[Outcome]) -> list[object]:
@@ -169,49 +153,25 @@ def tested(outcomes: Sequence[Outcome]) -> str:
         groups["**all**, without overhang"] = once
     heading = ["Scheme", "Slabs", "K as printed", "K by formula", "K by bracket"]
     heading += ["Collapsed below the formula", "Collapsed below the lower bound"]
-    slabs = [
-        [
-            each.entry.name.partition("/")[2],
-            _printed(each.entry.measured),
-            _printed(each.entry.printed),
-            nearest(each.entry.reference.load, 4),
-            span(each.lower, each.upper, 4),
-            each.verdict,
-        ]
-        for each in outcomes
-    ]
-    listed = _table(["Slab", "Measured", "Printed", "Formula", "Bracket", "The formula is"], slabs)
-    ratios = _table(heading, [_ratio_row(*item) for item in groups.items()])
-    return f"{ratios}\n\n{_folded('Each slab, in kgf/m²', listed)}"
+    return _table(heading, [_ratio_row(*item) for item in groups.items()])
 
 
-def map_points(outcomes: Sequence[Outcome]) -> str:
-    rows = [
-        [
-            *(f"{each.entry.reference.parameters[name]:g}" for name in ("phi", "alpha")),
-            each.entry.reference.mechanism,
-            _formula(each),
-            span(each.lower, each.upper),
-            each.verdict,
-        ]
-        for each in outcomes
-    ]
-    heading = ["φ", "α", "Mechanism", "Formula", "Bracket", "Verdict"]
-    return _folded("Each point", _table(heading, rows))
+def map_mechanisms(outcomes: Sequence[Outcome]) -> str:
+    groups: dict[str, list[Outcome]] = {}
+    for each in sorted(outcomes, key=lambda each: each.entry.reference.mechanism.lower()):
+        groups.setdefault(each.entry.reference.mechanism, []).append(each)
+    rows = []
+    for mechanism, group in groups.items():
+        excesses = [each.excess for each in group if each.finding == "too high"]
+        worst = at_least(max(excesses)) if excesses else "–"
+        rows.append([mechanism, len(group), len(excesses), worst])
+    return _table(["Governing mechanism", "Cases", "Too high", "Largest excess, at least"], rows)
 
 
 def plate_theories(rows: Sequence[Row]) -> str:
-    heading = ["Quantity", "Printed", "Recomputed", "limitopt", "Difference", "Verdict", "Note"]
-    blocks = []
+    lines = []
     for family in dict.fromkeys(row.family for row in rows):
         group = [row for row in rows if row.family == family]
-        lines = [
-            [
-                *(row.name, _printed(row.published), f"{row.expected:.7g}", f"{row.computed:.7g}"),
-                *(f"{row.error:.0e}", "agrees" if holds(row) else "FAILED", row.note),
-            ]
-            for row in group
-        ]
-        title = f"{family}: {sum(map(holds, group))} of {len(group)} agree"
-        blocks.append(_folded(title, _table(heading, lines)))
-    return "\n\n".join(blocks)
+        worst = max(row.error for row in group)
+        lines.append([family, len(group), sum(map(holds, group)), f"{up(100 * worst, 1)}%"])
+    return _table(["Source", "Values", "Agree", "Largest difference"], lines)
