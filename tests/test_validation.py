@@ -1,6 +1,7 @@
 """The quick subset of the validation suite, its failure rules and its runner."""
 
 import csv
+import re
 import shutil
 from dataclasses import replace
 
@@ -8,11 +9,12 @@ import pytest
 from pytest import approx
 
 from benchmarks.plate_theories import Row
-from benchmarks.validation import command, report, solving, suite, tables
+from benchmarks.validation import command, recorded, report, solving, suite, tables
 from benchmarks.validation.judging import Outcome
 from benchmarks.validation.solving import Answer, Job
 from limitopt import reference
 
+DOCS = command.ROOT / "docs"
 ENTRIES = {entry.name: entry for entry in suite.all_entries()}
 EXACT = ENTRIES["exact/simple-square"]  # 24
 FORMULA = ENTRIES["kwiecinski-grid/2x2-II"]  # at most 28
@@ -79,6 +81,28 @@ def test_the_ratio_k_of_a_bracket_is_rounded_outwards():
     assert "| four-edges | 7 | 1.338 | 1.333 | 1.499 to 1.501 | 0 | 0 |" in tables.tested(solved)
 
 
+def test_the_page_agrees_with_its_csv_files():
+    page = (DOCS / report.PAGE).read_text("utf-8")
+    assert report.retabulated(page, *recorded.read(DOCS)) == page
+
+
+def test_the_readme_counts_the_published_formulas_as_the_csv_file_does():
+    rows = list(csv.DictReader((DOCS / report.SLABS_CSV).read_text("utf-8").splitlines()))
+    rows = [row for row in rows if not row["name"].startswith(("tested/", "map/"))]
+    exact = [row for row in rows if row["kind"] == "exact"]
+    cases = [row for row in rows if row["kind"] in ("upper bound", "estimate")]
+    families = {row["name"].partition("/")[0] for row in cases}
+    excesses = [
+        float(row["formula"]) / min(float(row["upper"]), float(row["rigid"])) - 1 for row in cases
+    ]
+    over_1, over_10 = (sum(excess > share for excess in excesses) for share in (0.01, 0.1))
+    readme = re.sub(r"\s+", " ", (command.ROOT / "README.md").read_text("utf-8"))
+    assert all(row["verdict"] == "exact" for row in exact)
+    assert f"all {len(exact)} cases with an exact solution" in readme
+    assert f"{len(cases)} cases of {len(families)} families of published" in readme
+    assert f"by more than 1% in {over_1} cases, and by more than 10% in {over_10} of" in readme
+
+
 def test_equal_models_are_solved_once():
     renamed = replace(EXACT.reference, model=reference.exact_square().model.replace(title="Twin"))
     twins = [ENTRIES[f"tested/four-edges-slab-{number}"] for number in (11, 14)]
@@ -124,13 +148,26 @@ def test_an_interrupted_run_resumes_and_then_rewrites_the_page(sandbox):
     assert sandbox.run("--resume") == 0
     assert len(sandbox.solved) == 3 + 2
     after = sandbox.page.read_text(encoding="utf-8")
-    assert "| simple-square | " in after and "23.976 to 24.024" in after
+    assert "| exact | 1 | 1 | 0 | 0 |" in after and "The 4 solves" in after
     assert report.filled(after, {}) == report.filled(before, {})
     for part in ("formula", "tested", "map"):
         assert f"(images/validation-{part}.png)" in after
         assert (sandbox.page.parent / f"images/validation-{part}.png").stat().st_size > 5000
     table = (sandbox.page.parent / "validation-slabs.csv").read_text(encoding="utf-8")
     assert float(next(csv.DictReader(table.splitlines()))["lower"]) == approx(23.976)
+
+
+def test_the_page_is_written_again_from_its_csv_files_without_a_solve(sandbox, capsys):
+    assert sandbox.run() == 0
+    shutil.rmtree(sandbox.root / "build")
+    page, solves = sandbox.page.read_text("utf-8"), len(sandbox.solved)
+    sandbox.page.write_text(page.replace("| exact | 1 |", "| exact | 7 |"), "utf-8")
+    assert sandbox.run("--from-csv") == 0
+    assert (sandbox.page.read_text("utf-8"), len(sandbox.solved)) == (page, solves)
+    sandbox.entries.append(FORMULA)
+    with pytest.raises(SystemExit):
+        sandbox.run("--from-csv")
+    assert f"differ in '{FORMULA.name}'" in capsys.readouterr().err
 
 
 def test_partial_runs_leave_the_docs_alone(sandbox):
