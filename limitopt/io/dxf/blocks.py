@@ -13,7 +13,7 @@ from ezdxf.math import Matrix44, Vec3
 from ezdxf.xclip import XClip
 
 from limitopt.errors import InputError
-from limitopt.io.dxf.ledger import Ledger
+from limitopt.io.dxf.log import ImportLog
 from limitopt.schema import shown
 
 MAX_ENTITIES = 200_000
@@ -77,30 +77,30 @@ def _copies(insert: Insert) -> Iterator[Matrix44]:
 
 
 def _walk(
-    entities: Iterable[DXFEntity], outer_layer: str, matrix: Matrix44, ledger: Ledger
+    entities: Iterable[DXFEntity], outer_layer: str, matrix: Matrix44, log: ImportLog
 ) -> Iterator[Placed]:
     for entity in entities:
         layer = layer_of(entity)
         if layer == "0":  # which, in a block, stands for the layer of the insert
             layer = outer_layer
         if isinstance(entity, DXFGraphic) and entity.dxf.invisible:
-            ledger.skip(layer, entity.dxftype(), "invisible")
+            log.skip(layer, entity.dxftype(), "invisible")
         elif not isinstance(entity, Insert):
             yield Placed(entity, layer, matrix)
         elif (block := _content(entity)) is None:
-            ledger.skip(layer, "INSERT", "its block is not in this file")
-            ledger.warn(f"block {shown(entity.dxf.name)} is external or missing, and was not read")
+            log.skip(layer, "INSERT", "its block is not in this file")
+            log.warn(f"block {shown(entity.dxf.name)} is external or missing, and was not read")
         else:
             if XClip(entity).is_clipping_enabled:
-                ledger.warn(f"block {shown(block.name)} is clipped, but was read whole")
+                log.warn(f"block {shown(block.name)} is clipped, but was read whole")
             for copy in _copies(entity):
-                yield from _walk(block, layer, copy @ matrix, ledger)
+                yield from _walk(block, layer, copy @ matrix, log)
 
 
-def placed_entities(drawing: Drawing, scale: float, ledger: Ledger) -> Iterator[Placed]:
+def placed_entities(drawing: Drawing, scale: float, log: ImportLog) -> Iterator[Placed]:
     """Everything visible in model space, with the blocks expanded."""
     for layout in drawing.layouts:
         for entity in layout if layout.is_any_paperspace else ():
-            ledger.skip(layer_of(entity), entity.dxftype(), "in paper space")
+            log.skip(layer_of(entity), entity.dxftype(), "in paper space")
     _count(drawing.modelspace(), {}, ())
-    return _walk(drawing.modelspace(), "0", Matrix44.scale(scale), ledger)
+    return _walk(drawing.modelspace(), "0", Matrix44.scale(scale), log)

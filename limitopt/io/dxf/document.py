@@ -11,25 +11,25 @@ from ezdxf.filemanagement import readfile
 from ezdxf.lldxf.const import DXFError
 
 from limitopt.errors import InputError
-from limitopt.io.dxf.ledger import Ledger
+from limitopt.io.dxf.log import ImportLog
 from limitopt.io.reading import read_bytes
 
 MAX_BYTES = 30_000_000
 
 
-class _ToLedger(logging.Handler):
+class _ToLog(logging.Handler):
     """ezdxf logs what it repairs or drops, which would otherwise be printed."""
 
-    def __init__(self, ledger: Ledger) -> None:
+    def __init__(self, log: ImportLog) -> None:
         super().__init__(logging.WARNING)
-        self._ledger = ledger
+        self._log = log
 
     def emit(self, record: logging.LogRecord) -> None:
-        self._ledger.warn(f"the file has a flaw: {record.getMessage()[:200]}")
+        self._log.warn(f"the file has a flaw: {record.getMessage()[:200]}")
 
 
 @contextmanager
-def open_drawing(path: str | os.PathLike[str], ledger: Ledger) -> Iterator[tuple[Drawing, object]]:
+def open_drawing(path: str | os.PathLike[str], log: ImportLog) -> Iterator[tuple[Drawing, object]]:
     """Yield the drawing and its code for units. Read its entities inside the block.
 
     ezdxf checks little as it loads, so damage may show only when an entity is used.
@@ -37,7 +37,7 @@ def open_drawing(path: str | os.PathLike[str], ledger: Ledger) -> Iterator[tuple
     content = read_bytes(path, MAX_BYTES)
     if re.match(rb"AC\d{4}", content):
         raise InputError("is a DWG file: save it as DXF")
-    logger, handler = logging.getLogger("ezdxf"), _ToLedger(ledger)
+    logger, handler = logging.getLogger("ezdxf"), _ToLog(log)
     logger.addHandler(handler)
     try:
         drawing = readfile(os.fspath(path), errors="replace")

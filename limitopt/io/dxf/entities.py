@@ -19,7 +19,7 @@ from limitopt.arrays import Bools, Floats, norm
 from limitopt.errors import InputError
 from limitopt.io.dxf.blocks import Placed, placed_entities
 from limitopt.io.dxf.layers import Layers
-from limitopt.io.dxf.ledger import Ledger
+from limitopt.io.dxf.log import ImportLog
 from limitopt.io.dxf.shapes import COARSE_STEP, FINE_STEP, Shape
 from limitopt.io.reading import MAX_POINTS, too_many_points
 from limitopt.schema import LARGEST, shown
@@ -59,16 +59,16 @@ def _bulged(
         # This form needs no centre, which for a flat arc is too far off to be precise.
         turns = np.expm1(1j * _angles(4 * math.atan(bulge), step))
         sides.append(np.append(start + (end - start) * turns[1:-1] / turns[-1], end))
-    is_smooth = np.concatenate([np.arange(1, len(side) + 1) < len(side) for side in sides])
-    return np.concatenate(sides), is_smooth, plane
+    is_on_curve = np.concatenate([np.arange(1, len(side) + 1) < len(side) for side in sides])
+    return np.concatenate(sides), is_on_curve, plane
 
 
 def _round(start: float, span: float, plane: Matrix44, step: float) -> Path:
     """Part of the unit circle."""
     points = np.exp(1j * (start + _angles(span, step)))
-    is_smooth = np.ones(len(points), dtype=bool)
-    is_smooth[[0, -1]] = False
-    return points, is_smooth, plane
+    is_on_curve = np.ones(len(points), dtype=bool)
+    is_on_curve[[0, -1]] = False
+    return points, is_on_curve, plane
 
 
 def _path(entity: DXFEntity, step: float) -> Path | None:
@@ -105,7 +105,7 @@ def _shape(placed: Placed, role: str) -> Shape | str:
     path = _path(entity, COARSE_STEP if role == "columns" else FINE_STEP)
     if path is None:
         return "this type is not read"
-    local, is_smooth, plane = path
+    local, is_on_curve, plane = path
     rows = np.array(list((plane @ matrix).rows()))
     axes, origin = rows[:2, :2], rows[3, :2]
     points = np.column_stack([local.real, local.imag]) @ axes + origin
@@ -120,31 +120,31 @@ def _shape(placed: Placed, role: str) -> Shape | str:
     is_round = np.allclose(axes @ axes.T, radius**2 * np.eye(2), rtol=0, atol=1e-9 * radius**2)
     if entity.dxftype() == "CIRCLE" and is_round:
         circle = origin, radius
-    return Shape(layer, entity.dxftype(), role, points, is_smooth, circle)
+    return Shape(layer, entity.dxftype(), role, points, is_on_curve, circle)
 
 
-def read_shapes(drawing: Drawing, layers: Layers, scale: float, ledger: Ledger) -> list[Shape]:
-    """The shapes on layers that have a role. Everything else goes into the ledger as skipped."""
+def read_shapes(drawing: Drawing, layers: Layers, scale: float, log: ImportLog) -> list[Shape]:
+    """The shapes on layers that have a role. Everything else goes into the log as skipped."""
     hidden = {
         layer.dxf.name.casefold() for layer in drawing.layers if layer.is_off() or layer.is_frozen()
     }
     shapes = []
     drawn = chords = 0
-    for placed in placed_entities(drawing, scale, ledger):
+    for placed in placed_entities(drawing, scale, log):
         layer, kind = placed.layer, placed.entity.dxftype()
         role = layers.role(layer)
         if role is None or kind in _ANNOTATION:
-            ledger.skip(layer, kind, "annotation" if role else "the layer has no role")
+            log.skip(layer, kind, "annotation" if role else "the layer has no role")
             continue
         with np.errstate(all="ignore"):  # what overflows is refused as a coordinate
             shape = _shape(placed, role)
         if isinstance(shape, str):
-            ledger.skip(layer, kind, shape)
-            ledger.warn(f"{kind} on layer {shown(layer)} is left out of the {role}: {shape}")
+            log.skip(layer, kind, shape)
+            log.warn(f"{kind} on layer {shown(layer)} is left out of the {role}: {shape}")
             continue
         if layer.casefold() in hidden:
-            ledger.warn(f"layer {shown(layer)} is off or frozen, but was read")
-        drawn += int((~shape.is_smooth).sum())
+            log.warn(f"layer {shown(layer)} is off or frozen, but was read")
+        drawn += int((~shape.is_on_curve).sum())
         chords += len(shape.points)
         if drawn > MAX_POINTS or chords > _MAX_CHORDS:
             raise too_many_points()

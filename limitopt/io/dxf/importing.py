@@ -8,7 +8,7 @@ from pathlib import Path
 from limitopt.errors import InputError, LimitoptError, naming
 from limitopt.io.dxf.assembly import geometry
 from limitopt.io.dxf.layers import Layers
-from limitopt.io.dxf.ledger import Ledger
+from limitopt.io.dxf.log import ImportLog
 from limitopt.io.dxf.result import ImportedDrawing, with_placeholders
 from limitopt.io.dxf.scale import choose_scale
 from limitopt.schema import LARGEST
@@ -34,12 +34,12 @@ def import_drawing(
 
     if tolerance is not None and not 0 < tolerance <= LARGEST:
         raise InputError(f"the tolerance must be a length greater than zero, not {tolerance:g}")
-    roles, ledger = Layers(layers or {}), Ledger()
+    roles, log = Layers(layers or {}), ImportLog()
     with naming(path):
-        with open_drawing(path, ledger) as (drawing, unit_code):
-            scale = choose_scale(unit_code, units, ledger)
-            shapes = read_shapes(drawing, roles, scale.factor, ledger)
+        with open_drawing(path, log) as (drawing, unit_code):
+            scale = choose_scale(unit_code, units, log)
+            shapes = read_shapes(drawing, roles, scale.factor, log)
         roles.check_found()
-        parts = geometry(shapes, scale, tolerance, ledger)
+        parts = geometry(shapes, scale, tolerance, log)
         model = with_placeholders(Path(path).stem, scale.units, parts)
-    return ImportedDrawing(model, scale.drawn_in, *ledger.entries())
+    return ImportedDrawing(model, scale.drawn_in, *log.entries())

@@ -5,8 +5,8 @@ import shapely
 
 from limitopt.arrays import Floats
 from limitopt.io.dxf.loops import Loop, joined
-from limitopt.io.dxf.outcomes import Outcomes
-from limitopt.io.dxf.shapes import Plan, Shape, lines_in, noded
+from limitopt.io.dxf.shape_log import ShapeLog
+from limitopt.io.dxf.shapes import Precision, Shape, lines_in, noded
 from limitopt.mesh.imported.tracing import polylines
 from limitopt.model.shapes import SNAP
 from limitopt.schema import shown
@@ -29,32 +29,32 @@ def _on_slab(
 
 
 def centre_lines(
-    shapes: list[Shape], outline: Loop, plan: Plan, outcomes: Outcomes
+    shapes: list[Shape], outline: Loop, precision: Precision, log: ShapeLog
 ) -> list[Floats]:
     """Polylines on the slab. Lines that continue each other are joined, and repeats merged."""
     if not shapes:
         return []
-    widened = outline.polygon.buffer(plan.tolerance * 0.9)
+    widened = outline.polygon.buffer(precision.tolerance * 0.9)
     kept = []
-    for shape, line in zip(shapes, joined(shapes, plan.tolerance), strict=True):
+    for shape, line in zip(shapes, joined(shapes, precision.tolerance), strict=True):
         where = f"layer {shown(shape.layer)}: the line from {place(*shape.points[0])}"
-        if line.length <= plan.tolerance:
-            outcomes.drop([shape], "has no length")
+        if line.length <= precision.tolerance:
+            log.drop([shape], "has no length")
         elif widened.covers(line):
             kept.append(line)
-        elif parts := _on_slab(line, outline, widened, plan.tolerance):
+        elif parts := _on_slab(line, outline, widened, precision.tolerance):
             kept += parts
-            outcomes.warn(f"{where} was cut back to the outline")
+            log.warn(f"{where} was cut back to the outline")
         else:
-            outcomes.drop([shape], "off the slab", near=shape.points[0])
+            log.drop([shape], "off the slab", near=shape.points[0])
         if _is_slender(line):
-            outcomes.warn(f"{where} looks like two faces, and each was read: draw the centre line")
+            log.warn(f"{where} looks like two faces, and each was read: draw the centre line")
     if not kept:
         return []
 
     points, owner = shapely.get_coordinates(noded(kept, shapes[0]), return_index=True)
     nodes, number = np.unique(points, axis=0, return_inverse=True)
     segments = np.column_stack([number[:-1], number[1:]])[owner[:-1] == owner[1:]]
-    lines = polylines(nodes, segments, SNAP * plan.size / 4, round_corners=False)
-    lines = [line for line in lines if np.ptp(line, axis=0).max() > plan.tolerance]
-    return [line[plan.thinned(line, ~plan.is_smooth(line))] for line in lines]
+    lines = polylines(nodes, segments, SNAP * precision.size / 4, round_corners=False)
+    lines = [line for line in lines if np.ptp(line, axis=0).max() > precision.tolerance]
+    return [line[precision.chord_ends(line, ~precision.is_on_curve(line))] for line in lines]

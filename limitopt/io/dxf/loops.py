@@ -8,7 +8,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from limitopt.arrays import Floats, norm
-from limitopt.io.dxf.shapes import Plan, Shape, noded
+from limitopt.io.dxf.shapes import Precision, Shape, noded
 from limitopt.model.shapes import SNAP
 
 
@@ -26,7 +26,7 @@ class Loop(NamedTuple):
         return self.shapes[0].circle if len(self.shapes) == 1 else None
 
 
-class Stray(NamedTuple):
+class OpenLine(NamedTuple):
     """A shape, and the part of it that bounds nothing."""
 
     shape: Shape
@@ -54,9 +54,9 @@ def _is_closed(shape: Shape, tolerance: float) -> bool:
     return bool(norm(points[0] - points[-1]) <= tolerance) and not is_flat
 
 
-def _own_loop(shape: Shape, plan: Plan) -> Loop:
+def _own_loop(shape: Shape, precision: Precision) -> Loop:
     points = shape.points[:-1]
-    is_apart = norm(points - np.roll(points, 1, axis=0)) > SNAP * plan.size
+    is_apart = norm(points - np.roll(points, 1, axis=0)) > SNAP * precision.size
     polygon = shapely.Polygon(points[is_apart] if is_apart.sum() > 2 else points)
     fault = re.search(r"\[(\S+) (\S+)\]", str(shapely.is_valid_reason(polygon)))
     if fault:
@@ -65,45 +65,45 @@ def _own_loop(shape: Shape, plan: Plan) -> Loop:
     return Loop(polygon, (shape,))
 
 
-def _loose_loops(shapes: list[Shape], plan: Plan) -> tuple[list[Loop], list[Stray]]:
-    lines = joined(shapes, plan.tolerance)
+def _loose_loops(shapes: list[Shape], precision: Precision) -> tuple[list[Loop], list[OpenLine]]:
+    lines = joined(shapes, precision.tolerance)
     faces = shapely.get_parts(shapely.polygonize(noded(lines, shapes[0])))
     solids = shapely.get_parts(shapely.union_all(faces))
     rings = [solid.exterior for solid in solids]
     rings += [hole for face in faces for hole in face.interiors]
     polygons = [shapely.Polygon(ring) for ring in rings]
     # Lines drawn nearly on top of each other enclose slivers, which are not loops.
-    polygons = [each for each in polygons if each.area > plan.tolerance * each.length / 2]
+    polygons = [each for each in polygons if each.area > precision.tolerance * each.length / 2]
 
     tree = shapely.STRtree(lines)
     rests: list[shapely.Geometry] = list(lines)
     is_used = np.zeros(len(lines), dtype=bool)
     loops = []
     for polygon in polygons:
-        band = polygon.exterior.buffer(plan.tolerance)
+        band = polygon.exterior.buffer(precision.tolerance)
         members = []
         for index in np.sort(tree.query(band, "intersects")):
             along = lines[index].intersection(band).length
-            if along > min(10 * plan.tolerance, lines[index].length / 2):
+            if along > min(10 * precision.tolerance, lines[index].length / 2):
                 members.append(shapes[index])
                 rests[index], is_used[index] = shapely.difference(rests[index], band), True
         loops.append(Loop(polygon, tuple(members or shapes[:1])))
-    strays = zip(shapes, rests, (~is_used).tolist(), strict=True)
-    return loops, [Stray(*stray) for stray in strays if not shapely.is_empty(stray[1])]
+    open_lines = zip(shapes, rests, (~is_used).tolist(), strict=True)
+    return loops, [OpenLine(*each) for each in open_lines if not shapely.is_empty(each[1])]
 
 
-def find_loops(shapes: list[Shape], plan: Plan) -> tuple[list[Loop], list[Stray]]:
+def find_loops(shapes: list[Shape], precision: Precision) -> tuple[list[Loop], list[OpenLine]]:
     """Loops that loose shapes draw side by side count as one, as with a box and its diagonals."""
-    closed = [shape for shape in shapes if _is_closed(shape, plan.tolerance)]
+    closed = [shape for shape in shapes if _is_closed(shape, precision.tolerance)]
     is_closed = set(closed)
     loose = [shape for shape in shapes if shape not in is_closed]
-    loops, strays = _loose_loops(loose, plan) if loose else ([], [])
-    loops = [_own_loop(shape, plan) for shape in closed] + loops
+    loops, open_lines = _loose_loops(loose, precision) if loose else ([], [])
+    loops = [_own_loop(shape, precision) for shape in closed] + loops
     for loop in loops:
         length = loop.polygon.length
-        if loop.polygon.area <= SNAP * max(length, plan.size) * length:
+        if loop.polygon.area <= SNAP * max(length, precision.size) * length:
             raise loop.shapes[0].fault("has a loop with no width", loop.ring[0], "redraw it")
-    return loops, strays
+    return loops, open_lines
 
 
 def outermost(loops: list[Loop], tolerance: float) -> tuple[list[Loop], list[Loop]]:
@@ -120,17 +120,17 @@ def outermost(loops: list[Loop], tolerance: float) -> tuple[list[Loop], list[Loo
     )
 
 
-def outside(strays: list[Stray], loops: list[Loop], tolerance: float) -> list[Stray]:
-    """The strays that are not within a loop, as the cross that marks a void is."""
-    tree = shapely.STRtree([stray.rest for stray in strays])
+def outside(open_lines: list[OpenLine], loops: list[Loop], tolerance: float) -> list[OpenLine]:
+    """The open lines that are not within a loop, as the cross that marks a void is."""
+    tree = shapely.STRtree([each.rest for each in open_lines])
     within = {
         int(i) for loop in loops for i in tree.query(loop.polygon.buffer(tolerance), "covers")
     }
-    return [stray for index, stray in enumerate(strays) if index not in within]
+    return [each for index, each in enumerate(open_lines) if index not in within]
 
 
-def loose_end(strays: list[Stray], tolerance: float) -> Floats:
+def loose_end(open_lines: list[OpenLine], tolerance: float) -> Floats:
     """Where a loop fails to close: an end that meets no other, and best one that nearly does."""
-    ends = np.array([stray.shape.points[[0, -1]] for stray in strays]).reshape(-1, 2)
+    ends = np.array([each.shape.points[[0, -1]] for each in open_lines]).reshape(-1, 2)
     gaps = np.ravel(KDTree(ends).query(ends, k=[2])[0])
     return np.asarray(ends[np.argmin(np.where(gaps > tolerance, gaps, np.inf))])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from limitopt.document import Units
-from limitopt.io.dxf.ledger import Read, Skipped
+from limitopt.io.dxf.log import Read, Skipped
 from limitopt.io.models import toml_text
 from limitopt.io.writing import check_writable, write_text
 from limitopt.model import Model

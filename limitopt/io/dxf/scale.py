@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from limitopt.document import METRES, Units
 from limitopt.errors import InputError
-from limitopt.io.dxf.ledger import Ledger
+from limitopt.io.dxf.log import ImportLog
 
 # The codes of $INSUNITS, with exact lengths in metres; ezdxf's table is rounded.
 _CODES = {
@@ -27,7 +27,7 @@ class Scale(NamedTuple):
     factor: float  # from the drawing's lengths to the model's
 
 
-def choose_scale(code: object, given: str | None, ledger: Ledger) -> Scale:
+def choose_scale(code: object, given: str | None, log: ImportLog) -> Scale:
     """Models are in m and kN, or in ft and kip: the units that loads are quoted in."""
     stated = _CODES.get(code) if isinstance(code, int) else None
     if given is not None:
@@ -37,7 +37,7 @@ def choose_scale(code: object, given: str | None, ledger: Ledger) -> Scale:
             raise InputError(f"--units {str(error).removeprefix('length ')}") from None
         metres = METRES[name]
         if stated and stated[0] != name:
-            ledger.warn(f"the drawing says that it is in {stated[0]}, but was read in {name}")
+            log.warn(f"the drawing says that it is in {stated[0]}, but was read in {name}")
     elif stated:
         name, metres = stated
     else:

@@ -28,24 +28,24 @@ class Shape:
     entity: str
     role: str
     points: Floats  # (n, 2)
-    is_smooth: Bools  # the points inside arcs, as opposed to those that were drawn
+    is_on_curve: Bools  # the points inside arcs, as opposed to those that were drawn
     circle: tuple[Floats, float] | None = None  # its centre and radius
 
     def fault(self, cause: str, near: Floats, advice: str) -> InputError:
         return InputError(f"layer {shown(self.layer)} {cause} near {place(*near)}: {advice}")
 
 
-class Plan:
-    """The measures that all the shapes of a drawing share."""
+class Precision:
+    """The slab's size, the widest gap to close, and which points only approximate a curve."""
 
     def __init__(self, shapes: list[Shape], size: float, tolerance: float) -> None:
         self.size, self.tolerance = size, tolerance
         self.digits = 9 - math.ceil(math.log10(size))
-        smooth = np.vstack([shape.points[shape.is_smooth] for shape in shapes])
-        drawn = np.vstack([shape.points[~shape.is_smooth] for shape in shapes])
+        smooth = np.vstack([shape.points[shape.is_on_curve] for shape in shapes])
+        drawn = np.vstack([shape.points[~shape.is_on_curve] for shape in shapes])
         self._smooth = np.setdiff1d(smooth @ [1, 1j], drawn @ [1, 1j])
 
-    def is_smooth(self, points: Floats) -> Bools:
+    def is_on_curve(self, points: Floats) -> Bools:
         """By position, which survives whatever shapely does to a line."""
         if not len(self._smooth):
             return np.zeros(len(points), dtype=bool)
@@ -56,7 +56,7 @@ class Plan:
         """Without the noise that scaling and turning leave in the last digits."""
         return np.round(values, self.digits) + 0.0
 
-    def thinned(self, line: Floats, is_fixed: Bools) -> Bools:
+    def chord_ends(self, line: Floats, is_fixed: Bools) -> Bools:
         """The fixed points, the ends, and enough others to follow the arcs between them."""
         keep = is_fixed.copy()
         keep[[0, -1]] = True

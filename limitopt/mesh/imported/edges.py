@@ -53,7 +53,7 @@ def supported_rings(surface: Surface, edges: EdgeSet) -> list[dict[str, Any]]:
         assert isinstance(edges, Edge), "a model with a mesh cannot have a list of edges"
         kinds, kind_of = [edges], np.zeros(len(sides), dtype=int)
     ends = np.cumsum([len(ring) for ring in surface.rings])
-    tolerance = surface.straightness
+    tolerance = surface.collinear_tolerance
     shapes = []
     for ring, kind in zip(surface.rings, np.split(kind_of, ends[:-1]), strict=True):
         corners = ring_corners(surface.nodes[ring], tolerance, kind != np.roll(kind, 1))

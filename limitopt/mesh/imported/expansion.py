@@ -29,12 +29,12 @@ def _too_intricate() -> InputError:
 
 
 def _areas(surface: Surface, group: str) -> list[Place]:
-    boundary = boundary_of(surface.patch(group))
+    boundary = boundary_of(surface.triangles_of(group))
     # Where a hole touches its outline, both keep the node, so that neither crosses the other.
     is_shared = np.bincount(boundary[:, 0]) > 1
     if is_shared.sum() > MAX_POINTS:
         raise _too_intricate()
-    tolerance = surface.straightness
+    tolerance = surface.collinear_tolerance
     places = []
     for rings in pieces_within(surface.nodes, boundary):
         outline, *holes = (
@@ -57,7 +57,7 @@ def _places(surface: Surface, item: Placed, group: str) -> list[Place]:
     if dimension == POINT:
         return [{"at": point} for point in surface.nodes[surface.points(group)].tolist()]
     if dimension == LINE:
-        lines = polylines(surface.nodes, surface.segments(group), surface.straightness)
+        lines = polylines(surface.nodes, surface.segments(group), surface.collinear_tolerance)
         return [{"line": line.tolist()} for line in lines]
     places = _areas(surface, group)
     if isinstance(item, Column) and any("holes" in place for place in places):

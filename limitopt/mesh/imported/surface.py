@@ -7,8 +7,8 @@ import numpy as np
 from limitopt.arrays import Floats, Ints
 from limitopt.errors import InputError
 from limitopt.mesh.imported.cells import LINE, POINT, SURFACE, Cells, too_large
-from limitopt.mesh.imported.soundness import broken, check_flat, checked_rings
 from limitopt.mesh.imported.tracing import doubled_areas, side_keys, sides_of
+from limitopt.mesh.imported.validity import broken, check_flat, checked_rings
 from limitopt.mesh.noding import MAX_TRIANGLES
 from limitopt.model.shapes import SNAP
 from limitopt.schema import SMALLEST, listed, shown
@@ -28,12 +28,12 @@ class Surface:
     rings: list[Ints]  # the outline, then the holes
     _cells: Cells
     _renumbered: Ints  # for each node of the file; -1 if it is no cell's corner
-    _patch_of_cell: Ints  # cells with the same corners are one patch
-    _patch_of_triangle: Ints
+    _distinct_cell: Ints  # cells with the same corners have one number
+    _cell_of_triangle: Ints
     _side_keys: Ints  # sorted
 
     @property
-    def straightness(self) -> float:
+    def collinear_tolerance(self) -> float:
         """How far a node may lie from a side that passes for it: well within snapping."""
         return SNAP / 4 * float(np.ptp(self.nodes, axis=0).max())
 
@@ -61,10 +61,10 @@ class Surface:
             raise _not_embedded(group, self.nodes[segments[is_loose.argmax()]].mean(axis=0))
         return segments
 
-    def patch(self, group: str) -> Ints:
+    def triangles_of(self, group: str) -> Ints:
         """(t, 3) triangles."""
-        patches = self._patch_of_cell[self._of_dimension(group, SURFACE)]
-        return self.triangles[np.isin(self._patch_of_triangle, patches)]
+        distinct = self._distinct_cell[self._of_dimension(group, SURFACE)]
+        return self.triangles[np.isin(self._cell_of_triangle, distinct)]
 
     def _members(self, group: str) -> Ints:
         groups = self._cells.groups
@@ -109,16 +109,16 @@ def _halved(nodes: Floats, quads: Ints) -> Ints:
     return np.take_along_axis(quads, chosen, axis=1).reshape(-1, 3)
 
 
-def _patches(corners: Ints) -> tuple[Ints, Ints]:
+def _distinct_cells(corners: Ints) -> tuple[Ints, Ints]:
     """The different cells, and which of them each is. Gmsh 2.2 repeats a cell for each group."""
     # A triangle repeats a corner, as does a quadrilateral collapsed to one.
     corners = np.where(corners == np.roll(corners, 1, axis=1), -1, corners)
     keys = np.sort(corners, axis=1)
     order = np.lexsort(keys.T)
     is_new = np.append(True, np.diff(keys[order], axis=0).any(axis=1))
-    patch_of = np.empty(len(corners), dtype=int)
-    patch_of[order] = np.cumsum(is_new) - 1
-    return corners[order[is_new]], patch_of
+    number = np.empty(len(corners), dtype=int)
+    number[order] = np.cumsum(is_new) - 1
+    return corners[order[is_new]], number
 
 
 def triangulate(cells: Cells) -> Surface:
@@ -132,24 +132,24 @@ def triangulate(cells: Cells) -> Surface:
     renumbered = np.full(len(cells.nodes), -1)
     renumbered[used[order]] = np.arange(len(used))
 
-    patch_of_cell = np.full(len(is_surface), -1)
-    patches, patch_of_cell[is_surface] = _patches(renumbered[cells.corners[is_surface]])
-    corner_counts = (patches >= 0).sum(axis=1)
+    distinct_cell = np.full(len(is_surface), -1)
+    distinct, distinct_cell[is_surface] = _distinct_cells(renumbered[cells.corners[is_surface]])
+    corner_counts = (distinct >= 0).sum(axis=1)
     if corner_counts.min() < 3:
-        collapsed = cells.corners[patch_of_cell == corner_counts.argmin()][0]
+        collapsed = cells.corners[distinct_cell == corner_counts.argmin()][0]
         raise broken("a degenerate cell has no area", cells.nodes[collapsed[0]])
     is_quad = corner_counts == 4
-    count = len(patches) + int(is_quad.sum())
+    count = len(distinct) + int(is_quad.sum())
     if count > MAX_TRIANGLES:
         raise too_large(f"has {count:,} triangles")
 
-    plain = patches[~is_quad]
-    triangles = np.vstack([plain[plain >= 0].reshape(-1, 3), _halved(nodes, patches[is_quad])])
-    patch_of_triangle = np.append(np.flatnonzero(~is_quad), np.flatnonzero(is_quad).repeat(2))
+    plain = distinct[~is_quad]
+    triangles = np.vstack([plain[plain >= 0].reshape(-1, 3), _halved(nodes, distinct[is_quad])])
+    cell_of_triangle = np.append(np.flatnonzero(~is_quad), np.flatnonzero(is_quad).repeat(2))
     is_clockwise = doubled_areas(nodes[triangles]) < 0
     triangles[is_clockwise] = triangles[is_clockwise, ::-1]
     rings = checked_rings(nodes, triangles)
     keys = np.sort(side_keys(sides_of(triangles)))
     return Surface(
-        nodes, triangles, rings, cells, renumbered, patch_of_cell, patch_of_triangle, keys
+        nodes, triangles, rings, cells, renumbered, distinct_cell, cell_of_triangle, keys
     )

@@ -18,7 +18,7 @@ class Skipped(NamedTuple):
     number: int
 
 
-class Ledger:
+class ImportLog:
     def __init__(self) -> None:
         self._read: Counter[tuple[str, str, str]] = Counter()
         self._skipped: Counter[tuple[str, str, str]] = Counter()

@@ -3,21 +3,21 @@
 from collections.abc import Iterable
 
 from limitopt.arrays import Floats
-from limitopt.io.dxf.ledger import Ledger
+from limitopt.io.dxf.log import ImportLog
 from limitopt.io.dxf.shapes import Shape
 from limitopt.schema import shown
 from limitopt.text import place
 
 
-class Outcomes:
-    """Each shape enters the ledger once: as skipped if it was dropped, and otherwise as read."""
+class ShapeLog:
+    """Each shape enters the log once: as skipped if it was dropped, and otherwise as read."""
 
-    def __init__(self, ledger: Ledger) -> None:
-        self._ledger = ledger
+    def __init__(self, log: ImportLog) -> None:
+        self._log = log
         self._dropped: dict[Shape, str] = {}
 
     def warn(self, text: str) -> None:
-        self._ledger.warn(text)
+        self._log.warn(text)
 
     def drop(self, shapes: Iterable[Shape], reason: str, near: Floats | None = None) -> None:
         """Give `near` if the loss could change the answer, and so deserves a warning."""
@@ -29,6 +29,6 @@ class Outcomes:
     def record(self, shapes: Iterable[Shape]) -> None:
         for shape in shapes:
             if shape in self._dropped:
-                self._ledger.skip(shape.layer, shape.entity, self._dropped[shape])
+                self._log.skip(shape.layer, shape.entity, self._dropped[shape])
             else:
-                self._ledger.read(shape.layer, shape.entity, shape.role)
+                self._log.read(shape.layer, shape.entity, shape.role)
