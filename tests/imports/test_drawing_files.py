@@ -13,7 +13,7 @@ def test_the_command_writes_a_model_that_reads_back(sheet, cli, tmp_path):
     sheet.box("S-EDGE")
     sheet.lines("RIBS", (0, 2), (6, 2))
     sheet.add("text", "RIBS", "B1")
-    sheet.add("spline", "OPENINGS", [(1, 1), (2, 2), (3, 1)])
+    sheet.add("solid", "OPENINGS", [(1, 1), (2, 2), (3, 1)])
     sheet.lines("GRID", (0, 0), (1, 1), (2, 0))
     arguments = ("import", sheet.save(), "--layer", "s-edge=outline")
     out = tmp_path / "plan.toml"
@@ -22,14 +22,14 @@ def test_the_command_writes_a_model_that_reads_back(sheet, cli, tmp_path):
     assert (printed.status, written.status) == (0, 0)
     assert printed.out == out.read_text(encoding="utf-8")
     assert "2 LINE" in printed.err
-    assert "warning: SPLINE on layer 'OPENINGS' is left out" in printed.err
+    assert "warning: SOLID on layer 'OPENINGS' is left out" in printed.err
     result = limitopt.import_drawing(sheet.path, layers={"S-EDGE": "outline"})
     assert limitopt.load(out) == result.model
     assert written.json == result.to_dict()
     assert result.read == (("RIBS", "LINE", "ribs", 1), ("S-EDGE", "LWPOLYLINE", "outline", 1))
     assert result.skipped == (
         ("GRID", "LINE", "the layer has no role", 2),
-        ("OPENINGS", "SPLINE", "this type is not read", 1),
+        ("OPENINGS", "SOLID", "this type is not read", 1),
         ("RIBS", "TEXT", "annotation", 1),
     )
 

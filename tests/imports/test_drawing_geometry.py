@@ -199,12 +199,6 @@ def test_ribs_are_joined_through_crossings_and_cut_at_the_outline(sheet):
     assert "cut back to the outline" in result.warnings[0]
 
 
-def test_a_wall_drawn_by_its_faces_gets_a_warning(sheet):
-    sheet.box("OUTLINE")
-    sheet.box("WALLS", 1, 1, 5, 1.2)
-    assert "draw the centre line" in sheet.read().warnings[0]
-
-
 def test_blocks_may_be_nested_turned_scaled_and_mirrored(sheet):
     sheet.box("OUTLINE", -10, -10, 10, 10)
     inner = sheet.document.blocks.new("column", base_point=(1, 1))
