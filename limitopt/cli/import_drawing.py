@@ -43,6 +43,15 @@ def import_drawing(
         float | None,
         typer.Option("--tolerance", metavar="GAP", help="The widest gap to close, in that unit."),
     ] = None,
+    max_thickness: Annotated[
+        float | None,
+        typer.Option(
+            "--max-thickness",
+            metavar="WIDTH",
+            help="Parallel lines up to this far apart, in that unit, are the faces of one wall or "
+            "beam. By default 0.61 m; 0 reads every line as a centre line.",
+        ),
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Turn a DXF drawing into a model file."""
@@ -50,7 +59,11 @@ def import_drawing(
 
     check_outputs(drawing, toml=out)
     result = dxf.import_drawing(
-        drawing, layers=_roles(layer or []), units=units, tolerance=tolerance
+        drawing,
+        layers=_roles(layer or []),
+        units=units,
+        tolerance=tolerance,
+        max_thickness=max_thickness,
     )
     if out is not None:
         result.save(out)

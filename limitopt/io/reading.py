@@ -46,6 +46,8 @@ _RESPELLINGS = [
     (re.compile(r"(?<=\d)\.(?=[\s,\]}]|[eE][-+\d])"), ".0"),
 ]
 _POINT = re.compile(r'\[\s*+[-+\d"][^\[\],]*+,[^\[\],]*+,?\s*+\]')
+_JSON_COMMENT = re.compile(r"(?://|#)[^\n]*+|/\*.*?\*/", re.DOTALL)
+_JSON_START = re.compile(rf"(?:\s++|(?>{_JSON_COMMENT.pattern}))*+\{{", re.DOTALL)
 
 ItemT = TypeVar("ItemT", bound=Item)
 
@@ -121,7 +123,9 @@ def _syntax_error(error: ValueError, text: str, language: str, guessed: bool) ->
     found = re.search(r"line (\d+)", str(error))
     lines = text.split("\n")
     line = lines[min(int(found[1]), len(lines)) - 1] if found else lines[-1]
-    if re.search(r"[=:]\s*[-+]?[\d.]++,\d", line):
+    if isinstance(error, json.JSONDecodeError) and _JSON_COMMENT.match(text, error.pos):
+        message += ": JSON allows no comments, so remove this one, or write the file as TOML"
+    elif re.search(r"[=:]\s*[-+]?[\d.]++,\d", line):
         message += f": {DECIMAL_COMMA}"
     elif re.search("(^|[=:,\\[{])\\s*[\u201c\u201d\u201e\u2018\u2019]", line):
         message += ': use straight quotes ("), not curly ones'
@@ -134,14 +138,14 @@ def _syntax_error(error: ValueError, text: str, language: str, guessed: bool) ->
 
 
 def parse(text: str, *, guessed: bool = False) -> dict[str, Any]:
-    """The keys of a TOML or JSON text; JSON is the one that starts with a brace."""
+    """The keys of a TOML or JSON text; JSON is the one that starts with a brace, comments apart."""
     pieces = _TEXT_OR_COMMENT.split(text, maxsplit=_MAX_MARKS)
     if len(pieces) > 2 * _MAX_MARKS:
         raise too_many_points()
     _check_size('""'.join(pieces[::2]))
     pieces[::2] = _respelled("\0".join(pieces[::2]) + "\n").split("\0")
     text = "".join(pieces)
-    is_json = text.lstrip().startswith("{")
+    is_json = _JSON_START.match(text) is not None
     try:
         data: dict[str, Any] = (
             json.loads(text, object_pairs_hook=_without_repeats) if is_json else tomllib.loads(text)

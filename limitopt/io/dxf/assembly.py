@@ -3,13 +3,14 @@
 from typing import Any
 
 import numpy as np
+import shapely
 
 from limitopt.document import METRES
 from limitopt.errors import InputError
-from limitopt.io.dxf.boundary import Boundary
+from limitopt.io.dxf.boundary import Boundary, aligned
 from limitopt.io.dxf.columns import find_columns
 from limitopt.io.dxf.layers import SUPPORTS
-from limitopt.io.dxf.lines import centre_lines
+from limitopt.io.dxf.lines import centre_lines, warn_of_walls_beside_supports
 from limitopt.io.dxf.log import ImportLog
 from limitopt.io.dxf.outline import outline_and_openings
 from limitopt.io.dxf.scale import Scale
@@ -19,11 +20,16 @@ from limitopt.io.reading import MAX_POINTS, too_many_points
 from limitopt.model.shapes import SNAP
 
 _DEFAULT_TOLERANCE, _WIDEST_TOLERANCE = 1e-4, 1e-2  # of the slab's size
-_USUAL_METRES = (0.2, 500.0)
+_USUAL_METRES = (0.5, 100.0)
+_DEFAULT_THICKNESS = 0.61  # in metres, which takes in 24 inches
 
 
 def _precision(
-    shapes: list[Shape], scale: Scale, tolerance: float | None, log: ImportLog
+    shapes: list[Shape],
+    scale: Scale,
+    tolerance: float | None,
+    thickness: float | None,
+    log: ImportLog,
 ) -> Precision:
     outlines = [shape.points for shape in shapes if shape.role == "outline"]
     if not outlines:
@@ -42,26 +48,45 @@ def _precision(
         raise InputError(
             f"the tolerance is over 1% of the slab's size: give a smaller one, in {scale.drawn_in}"
         )
+    if thickness is None:
+        thickness = min(_DEFAULT_THICKNESS / METRES[scale.units.length], size / 5) / scale.factor
     # Below this, the chords of two arcs along each other would not match.
-    return Precision(shapes, size, max(gap, 20 * SNAP * size))
+    return Precision(shapes, size, max(gap, 20 * SNAP * size), min(thickness * scale.factor, size))
 
 
 def geometry(
-    shapes: list[Shape], scale: Scale, tolerance: float | None, import_log: ImportLog
+    shapes: list[Shape],
+    scale: Scale,
+    tolerance: float | None,
+    max_thickness: float | None,
+    import_log: ImportLog,
 ) -> dict[str, Any]:
     """The keys `slab`, `openings`, `walls`, `columns` and `ribs`, without capacities."""
-    precision, log = _precision(shapes, scale, tolerance, import_log), ShapeLog(import_log)
+    precision = _precision(shapes, scale, tolerance, max_thickness, import_log)
+    log = ShapeLog(import_log)
 
     def of(*roles: str) -> list[Shape]:
         return [shape for shape in shapes if shape.role in roles]
 
     outline, openings = outline_and_openings(of("outline"), of("openings"), precision, log)
-    boundary = Boundary([outline, *openings], of(*SUPPORTS), precision)
-    walls, ribs = (
-        [boundary.snapped(line) for line in centre_lines(of(role), outline, precision, log)]
-        for role in ("walls", "ribs")
+    loops = [outline, *openings]
+    concrete = outline.polygon.difference(shapely.union_all([loop.polygon for loop in openings]))
+    if concrete.is_empty:
+        raise InputError("has no slab left: its openings cover all of it")
+    wall_members = centre_lines(of("walls"), concrete, [], precision, log)
+    rib_members = centre_lines(of("ribs"), concrete, wall_members, precision, log)
+    warn_of_walls_beside_supports(wall_members, of(*SUPPORTS), precision, log)
+
+    boundary = Boundary(loops, of(*SUPPORTS), precision)
+    lines = [boundary.snapped(member.line) for member in wall_members + rib_members]
+    lines = [line[np.append(True, np.diff(line, axis=0).any(axis=1))] for line in lines]
+    lines = [line for line in lines if len(line) > 1]
+    boundary = Boundary(
+        [aligned(loop, lines, precision) for loop in loops], of(*SUPPORTS), precision
     )
-    footprints, point_columns = find_columns(of("columns"), outline, precision, log)
+    walls, ribs = ([boundary.snapped(m.line) for m in each] for each in (wall_members, rib_members))
+    metre = 1 / METRES[scale.units.length]
+    footprints, point_columns = find_columns(of("columns"), concrete, metre, precision, log)
     point_columns = boundary.snapped(point_columns)
     vertices = np.vstack([point_columns, *walls, *ribs])
     slab, *holes = boundary.keys(vertices, log)
@@ -70,8 +95,6 @@ def geometry(
         raise too_many_points()
 
     log.record(shapes)
-    if not (of(*SUPPORTS) or walls or footprints or len(point_columns)):
-        log.warn("nothing holds the slab up: add edges, walls or columns to the model")
     return {
         "slab": slab,
         "openings": holes,

@@ -9,6 +9,7 @@ from ezdxf.entities.dxfentity import DXFEntity
 from ezdxf.entities.dxfgfx import DXFGraphic
 from ezdxf.entities.insert import Insert
 from ezdxf.layouts.blocklayout import BlockLayout
+from ezdxf.lldxf.encoding import decode_dxf_unicode, decode_mif_to_unicode
 from ezdxf.math import Matrix44, Vec3
 from ezdxf.xclip import XClip
 
@@ -26,8 +27,13 @@ class Placed(NamedTuple):
     matrix: Matrix44  # from the entity's block to the drawing
 
 
+def decoded(name: str) -> str:
+    r"""Before 2007, DXF wrote letters outside the file's code page as in \U+0142."""
+    return decode_mif_to_unicode(decode_dxf_unicode(name)) if "\\" in name else name
+
+
 def layer_of(entity: DXFEntity) -> str:
-    return str(entity.dxf.layer) if isinstance(entity, DXFGraphic) else "0"
+    return decoded(entity.dxf.layer) if isinstance(entity, DXFGraphic) else "0"
 
 
 def _content(insert: Insert) -> BlockLayout | None:

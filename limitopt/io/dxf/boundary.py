@@ -6,7 +6,8 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from limitopt.arrays import Bools, Floats, Ints, norm
+from limitopt.arrays import Bools, Floats, Ints, cross, norm
+from limitopt.io.dxf.faces import Segments
 from limitopt.io.dxf.layers import SUPPORTS
 from limitopt.io.dxf.loops import Loop
 from limitopt.io.dxf.shape_log import ShapeLog
@@ -32,6 +33,24 @@ def _spaced(stations: Floats, taken: Floats, gap: float) -> Floats:
     """The stations that are clear of those taken, and of each other."""
     clear = np.sort(stations[_distance_to(stations, taken) > gap])
     return clear.compress(np.diff(clear, prepend=-np.inf) > gap)
+
+
+def aligned(loop: Loop, lines: list[Floats], precision: Precision) -> Loop:
+    """The loop with its corners moved onto the walls and ribs that nearly pass through them.
+
+    Moving the line instead would kink it, and a rib takes no moment at a kink.
+    """
+    if not lines or loop.circle is not None:
+        return loop
+    ring, segments = loop.ring[:-1], Segments(lines)
+    corner, segment = segments.tree.query(shapely.points(ring), "dwithin", precision.tolerance)
+    for index in np.unique(corner[~precision.is_on_curve(ring[corner])]):
+        near = segment[corner == index]
+        along = segments.direction[near]
+        offsets = cross(along, segments.ends[near, 0] - ring[index])
+        ring[index] += np.linalg.lstsq(along[:, ::-1] * [-1, 1], offsets, rcond=0.1)[0]
+    polygon = shapely.Polygon(ring)
+    return loop._replace(polygon=polygon) if polygon.is_valid else loop
 
 
 class Boundary:

@@ -1,11 +1,13 @@
 """Open a drawing with ezdxf, and turn its failures into plain errors."""
 
+import io
 import logging
 import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from ezdxf import recover
 from ezdxf.document import Drawing
 from ezdxf.filemanagement import readfile
 from ezdxf.lldxf.const import DXFError
@@ -28,6 +30,25 @@ class _ToLog(logging.Handler):
         self._log.warn(f"the file has a flaw: {record.getMessage()[:200]}")
 
 
+def _read(path: str, content: bytes, log: ImportLog) -> Drawing:
+    try:
+        return readfile(path, errors="replace")
+    except Exception as error:  # ezdxf lets through whatever a damaged file causes
+        try:
+            drawing, audit = recover.read(io.BytesIO(content), errors="replace")
+        except Exception:
+            raise error from None
+        if not len(drawing.modelspace()):
+            raise
+    log.warn(
+        "the file is damaged, and was repaired as it was read: compare the model with the "
+        "drawing, since parts may be missing"
+    )
+    for entry in [*audit.errors, *audit.fixes]:
+        log.warn(f"the file has a flaw: {entry.message[:200]}")
+    return drawing
+
+
 @contextmanager
 def open_drawing(path: str | os.PathLike[str], log: ImportLog) -> Iterator[tuple[Drawing, object]]:
     """Yield the drawing and its code for units. Read its entities inside the block.
@@ -40,7 +61,7 @@ def open_drawing(path: str | os.PathLike[str], log: ImportLog) -> Iterator[tuple
     logger, handler = logging.getLogger("ezdxf"), _ToLog(log)
     logger.addHandler(handler)
     try:
-        drawing = readfile(os.fspath(path), errors="replace")
+        drawing = _read(os.fspath(path), content, log)
         # ezdxf gives a drawing without a header one that says metres.
         yield drawing, drawing.header.get("$INSUNITS") if b"$INSUNITS" in content else None
     except InputError:

@@ -13,11 +13,19 @@ from ezdxf.entities.line import Line
 from ezdxf.entities.lwpolyline import LWPolyline
 from ezdxf.entities.point import Point
 from ezdxf.entities.polyline import DXFVertex, Polyline
-from ezdxf.math import OCS, Matrix44, arc_angle_span_deg, ellipse_param_span
+from ezdxf.entities.spline import Spline
+from ezdxf.math import (
+    OCS,
+    Matrix44,
+    Vec3,
+    arc_angle_span_deg,
+    ellipse_param_span,
+    fit_points_to_cad_cv,
+)
 
 from limitopt.arrays import Bools, Floats, norm
 from limitopt.errors import InputError
-from limitopt.io.dxf.blocks import Placed, placed_entities
+from limitopt.io.dxf.blocks import Placed, decoded, placed_entities
 from limitopt.io.dxf.layers import Layers
 from limitopt.io.dxf.log import ImportLog
 from limitopt.io.dxf.shapes import COARSE_STEP, FINE_STEP, Shape
@@ -25,6 +33,7 @@ from limitopt.io.reading import MAX_POINTS, too_many_points
 from limitopt.schema import LARGEST, shown
 
 _MAX_CHORDS = 1_000_000
+_MAX_FIT_POINTS = 2000
 _ANNOTATION = {"TEXT", "MTEXT", "ATTDEF", "DIMENSION", "LEADER", "MULTILEADER", "MLEADER"}
 
 # Points x + iy in an entity's own plane, which of them are inside arcs, and that plane.
@@ -71,8 +80,31 @@ def _round(start: float, span: float, plane: Matrix44, step: float) -> Path:
     return points, is_on_curve, plane
 
 
+def _spline(entity: Spline, step: float) -> Path:
+    if entity.fit_point_count() > _MAX_FIT_POINTS and not entity.control_point_count():
+        raise InputError(f"has a spline over the limit of {_MAX_FIT_POINTS:,} fit points")
+    if entity.closed and not entity.control_point_count():  # which ezdxf would leave open
+        fit = [Vec3(point) for point in entity.fit_points]
+        fit = fit[:-1] if fit[0].isclose(fit[-1]) else fit
+        curve = fit_points_to_cad_cv([*fit, fit[0]], [fit[1] - fit[-1]] * 2)
+    else:
+        curve = entity.construction_tool()
+    # BSpline.flattening would also follow the outer knots, which are no part of a periodic curve.
+    knots, repeats = np.unique(curve.knots()[curve.degree : curve.count + 1], return_counts=True)
+    spans = len(knots) - 1
+    chords = 1 if curve.degree == 1 else max(math.ceil(2 * math.pi / step / spans), 16)
+    if spans * chords > _MAX_CHORDS:
+        raise too_many_points()
+    parameters = np.interp(np.arange(spans * chords + 1) / chords, np.arange(spans + 1), knots)
+    points = np.array([complex(point.x, point.y) for point in curve.points(parameters)])
+    is_on_curve = np.ones(len(points), dtype=bool)
+    is_on_curve[::chords] = repeats < curve.degree  # a knot repeated so often may be a corner
+    is_on_curve[[0, -1]] = False
+    return points, is_on_curve, Matrix44()
+
+
 def _path(entity: DXFEntity, step: float) -> Path | None:
-    """Straight lines in space are seen from above."""
+    """Straight lines and splines in space are seen from above."""
     dxf = entity.dxf
     if isinstance(entity, Point | Line):
         ends = [dxf.location] if isinstance(entity, Point) else [dxf.start, dxf.end]
@@ -95,7 +127,7 @@ def _path(entity: DXFEntity, step: float) -> Path | None:
         plane = Matrix44.ucs(dxf.major_axis, entity.minor_axis, dxf.extrusion, dxf.center)
         span = ellipse_param_span(dxf.start_param, dxf.end_param)
         return _round(dxf.start_param, span, plane, step)
-    return None
+    return _spline(entity, step) if isinstance(entity, Spline) else None
 
 
 def _shape(placed: Placed, role: str) -> Shape | str:
@@ -126,7 +158,9 @@ def _shape(placed: Placed, role: str) -> Shape | str:
 def read_shapes(drawing: Drawing, layers: Layers, scale: float, log: ImportLog) -> list[Shape]:
     """The shapes on layers that have a role. Everything else goes into the log as skipped."""
     hidden = {
-        layer.dxf.name.casefold() for layer in drawing.layers if layer.is_off() or layer.is_frozen()
+        decoded(layer.dxf.name).casefold()
+        for layer in drawing.layers
+        if layer.is_off() or layer.is_frozen()
     }
     shapes = []
     drawn = chords = 0

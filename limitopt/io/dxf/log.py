@@ -3,6 +3,14 @@
 from collections import Counter
 from typing import NamedTuple
 
+_MAX_WARNINGS_SHOWN = 30
+
+
+def warning_lines(warnings: tuple[str, ...]) -> list[str]:
+    lines = [f"warning: {text}" for text in warnings[:_MAX_WARNINGS_SHOWN]]
+    hidden = len(warnings) - len(lines)
+    return [*lines, f"warning: and {hidden} more"] if hidden else lines
+
 
 class Read(NamedTuple):
     layer: str

@@ -59,10 +59,16 @@ def _own_loop(shape: Shape, precision: Precision) -> Loop:
     is_apart = norm(points - np.roll(points, 1, axis=0)) > SNAP * precision.size
     polygon = shapely.Polygon(points[is_apart] if is_apart.sum() > 2 else points)
     fault = re.search(r"\[(\S+) (\S+)\]", str(shapely.is_valid_reason(polygon)))
-    if fault:
+    if not fault:
+        return Loop(polygon, (shape,))
+    # A line that overshoots a corner, or runs back along itself, still draws one loop.
+    ring = polygon.exterior
+    faces = shapely.get_parts(shapely.polygonize(noded([shapely.LineString(ring)], shape)))
+    largest = shapely.Polygon(max(faces, key=shapely.area, default=shapely.Polygon()).exterior)
+    if not largest.exterior.buffer(precision.tolerance).covers(ring):
         near = np.array(fault.groups(), dtype=float)
         raise shape.fault("has a loop that crosses itself", near, "redraw it")
-    return Loop(polygon, (shape,))
+    return Loop(largest, (shape,))
 
 
 def _loose_loops(shapes: list[Shape], precision: Precision) -> tuple[list[Loop], list[OpenLine]]:

@@ -4,8 +4,10 @@ import os
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from limitopt.document import Units
-from limitopt.io.dxf.log import Read, Skipped
+from limitopt.io.dxf.log import Read, Skipped, warning_lines
 from limitopt.io.models import toml_text
 from limitopt.io.writing import check_writable, write_text
 from limitopt.model import Model
@@ -18,14 +20,15 @@ _HEADING = """\
 #   2. Replace the PLACEHOLDER load at the end. Pressures are in {units.pressure}.
 
 """
-_MAX_WARNINGS_SHOWN = 30
 
 
-def with_placeholders(title: str, units: Units, parts: dict[str, Any]) -> Model:
+def with_placeholders(
+    title: str, units: Units, parts: dict[str, Any], capacity: str | float = "design"
+) -> Model:
     """Capacities are left as "design", which cannot be solved as if they were known."""
     unknown = {
-        "slab": parts["slab"] | {"capacity": {"m": "design", "m_top": "design"}},
-        "ribs": [rib | {"sagging": "design", "hogging": "design"} for rib in parts["ribs"]],
+        "slab": parts["slab"] | {"capacity": {"m": capacity, "m_top": capacity}},
+        "ribs": [rib | {"sagging": capacity, "hogging": capacity} for rib in parts["ribs"]],
         "loads": [_UNIT_LOAD],
     }
     return Model.from_dict({"title": printable(title), "units": units} | parts | unknown)
@@ -70,18 +73,20 @@ class ImportedDrawing:
     def summary(self) -> str:
         model = self.model
         counts = [(len(getattr(model, f"{k}s")), k) for k in ("opening", "wall", "column", "rib")]
+        circle = model.slab.circle
+        x, y = [2 * circle.radius] * 2 if circle else np.ptp(model.slab.outline or (), axis=0)
         lines = [
             f"Drawn in {self.drawing_units}; the model is in {model.units.length} and "
             f"{model.units.force}.",
-            "A slab with " + ", ".join(f"{n} {kind}{'s' * (n != 1)}" for n, kind in counts) + ".",
+            f"A slab of {x:g} × {y:g} {model.units.length} with "
+            + ", ".join(f"{n} {kind}{'s' * (n != 1)}" for n, kind in counts)
+            + ".",
             "Read:",
             *_columns(self.read),
             *(["Skipped:", *_columns(self.skipped)] if self.skipped else ["Nothing was skipped."]),
-            *(f"warning: {text}" for text in self.warnings[:_MAX_WARNINGS_SHOWN]),
+            *warning_lines(self.warnings),
+            "The capacities and the load are placeholders: replace them before solving.",
         ]
-        if len(self.warnings) > _MAX_WARNINGS_SHOWN:
-            lines.append(f"warning: and {len(self.warnings) - _MAX_WARNINGS_SHOWN} more (--json)")
-        lines.append("The capacities and the load are placeholders: replace them before solving.")
         return printable("\n".join(lines))
 
     def to_dict(self) -> dict[str, Any]:

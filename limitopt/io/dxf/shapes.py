@@ -1,6 +1,6 @@
 """A drawing's geometry in plan, free of ezdxf.
 
-Arcs are held as many short chords, so that two drawn along each other can be matched wherever
+Curves are held as many short chords, so that two drawn along each other can be matched wherever
 they start. They are thinned out at the end.
 """
 
@@ -13,6 +13,7 @@ import shapely
 
 from limitopt.arrays import Bools, Floats, cross, dot, norm
 from limitopt.errors import InputError
+from limitopt.mesh.imported.tracing import turning_points
 from limitopt.schema import shown
 from limitopt.text import place
 
@@ -38,8 +39,11 @@ class Shape:
 class Precision:
     """The slab's size, the widest gap to close, and which points only approximate a curve."""
 
-    def __init__(self, shapes: list[Shape], size: float, tolerance: float) -> None:
+    def __init__(
+        self, shapes: list[Shape], size: float, tolerance: float, max_thickness: float
+    ) -> None:
         self.size, self.tolerance = size, tolerance
+        self.max_thickness = max_thickness  # of a wall or beam that is drawn by its faces
         self.digits = 9 - math.ceil(math.log10(size))
         smooth = np.vstack([shape.points[shape.is_on_curve] for shape in shapes])
         drawn = np.vstack([shape.points[~shape.is_on_curve] for shape in shapes])
@@ -73,7 +77,8 @@ class Precision:
             targets = np.linspace(0, total, math.ceil(chords - 0.1) + 1)[1:-1]
             nearest = np.interp(targets, turned, np.arange(start + 1, end))
             keep[np.rint(nearest).astype(int)] = True
-        return keep
+        # Where the curvature varies, equal turns alone would leave the flat parts too coarse.
+        return turning_points(line, self.size / 800, keep)
 
 
 def noded(lines: list[shapely.LineString], shape: Shape) -> list[shapely.LineString]:
