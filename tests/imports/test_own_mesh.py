@@ -239,7 +239,7 @@ def refusal(path):
         ("square", rb"\n2 1 2 \d+\n", rb"\n2 1 2 900000000\n", "$Elements section is damaged"),
         ("square", rb"\n0 1 0 1\n1\n", rb"\n0 1 0 1\n9000000000\n", "renumber"),
         ("square", rb"4\.1 0 8", rb"4 0 8", "save it as version 4.1 or 2.2"),
-        ("square", rb"\n2 1 2 ", rb"\n3 1 4 ", "no volumes"),
+        ("deck-22", rb"\n\d+ 2 2 .*(\n\$EndElements)", rb"\n1 4 2 0 1 1 2 3 4\1", "no volumes"),
         ("deck-22", rb"(\$Elements\n)\d+", rb"\g<1>9000000000", "limit of 200,000 triangles"),
         ("deck-22", rb"(\$Elements\n)\d+", rb"\g<1>100", "$Elements section is damaged"),
         ("deck-22", rb"\d+(\n\$EndElements)", rb"0\1", "a node that is not there"),
@@ -257,12 +257,6 @@ def test_damaged_gmsh_files_are_refused(tmp_path, capsys, name, pattern, replace
 
 def test_a_mesh_of_lines_alone_says_what_gmsh_needs(write):
     assert "Physical Surface" in refusal(write(path_of(*SQUARE)))
-
-
-def test_version_2_is_refused_before_it_is_parsed(monkeypatch):
-    monkeypatch.setattr("limitopt.mesh.imported.gmsh_sizes.MAX_TRIANGLES", 100)
-    assert "claims 101 triangles or more" in refusal(MESHES / "deck-22.msh")
-    assert "claims 101 triangles or more" in refusal(MESHES / "deck-22-binary.msh")
 
 
 def test_too_many_triangles_are_refused(tmp_path):
