@@ -343,3 +343,17 @@ def test_damaged_vtu_files_are_refused(tmp_path, capsys, content, message):
     (tmp_path / "slab.vtu").write_bytes(content)
     assert message in refusal(tmp_path / "slab.vtu")
     assert capsys.readouterr() == ("", "")
+
+
+def test_a_version_may_be_padded_with_zeros(write):
+    path = write([SQUARE])
+    path.write_text(path.read_text().replace("2.2 0 8", "2.200000 0 8"))
+    assert expanded(path)[0].slab.outline == tuple(SQUARE)
+
+
+def test_groups_lost_to_save_all_are_explained(write):
+    path = write([SQUARE], west=path_of((0, 0), (0, 1)))
+    path.write_text(path.read_text().replace("\n2 1 2 1 1 ", "\n2 1 2 0 1 "))
+    with pytest.raises(InputError, match=r"holds no cells\. .*Mesh\.SaveAll.* format 4\.1"):
+        expanded(path, {"west": "clamped"})
+    assert expanded(path)[0].slab.outline == tuple(SQUARE)

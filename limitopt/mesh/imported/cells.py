@@ -32,6 +32,7 @@ class Cells:
     corners: Ints  # (c, 4); a cell with fewer repeats its last
     dimensions: Ints  # (c,)
     groups: dict[str, list[Ints]]  # runs of cell numbers, which groups may share
+    advice: str  # for a group that is missing or empty, if the format suggests a cause
 
 
 def too_large(claim: str) -> InputError:
@@ -54,6 +55,10 @@ def parse_with(reader: Callable[[Path], meshio.Mesh], content: bytes) -> meshio.
         try:
             return reader(path)
         except Exception as error:  # meshio lets through whatever a damaged file causes
+            if "parametric" in str(error):
+                raise InputError(
+                    "has parametric nodes: save it with Mesh.SaveParametric = 0"
+                ) from None
             raise unparsable("its nodes and cells do not fit together") from error
 
 
@@ -63,13 +68,17 @@ def _corners(block: meshio.CellBlock) -> Ints:
     count = block.data.shape[1] if shape == "polygon" else _CORNERS.get(shape, 0)
     if not 1 <= count <= min(4, block.data.shape[1]):
         raise InputError(
-            f"has cells of type '{block.type}': give a flat mesh of triangles or quadrilaterals"
+            f"has cells of type '{block.type}': give a flat mesh of triangles or quadrilaterals, "
+            "and no volumes"
         )
     return np.asarray(block.data[:, np.minimum(np.arange(4), count - 1)], dtype=np.int64)
 
 
 def gather(
-    nodes: Floats, blocks: Sequence[meshio.CellBlock], groups: dict[str, list[Ints]]
+    nodes: Floats,
+    blocks: Sequence[meshio.CellBlock],
+    groups: dict[str, list[Ints]],
+    advice: str = "",
 ) -> Cells:
     """Join meshio's blocks of cells into one list."""
     if not any(block.dim >= SURFACE and len(block) for block in blocks):
@@ -82,4 +91,4 @@ def gather(
         raise unparsable("a cell names a node that is not there")
     dimensions = np.repeat([block.dim for block in blocks], [len(block) for block in blocks])
     with np.errstate(invalid="ignore"):  # what is not a number is reported with the geometry
-        return Cells(nodes.astype(float), corners, dimensions, groups)
+        return Cells(nodes.astype(float), corners, dimensions, groups, advice)

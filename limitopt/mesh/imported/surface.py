@@ -44,7 +44,7 @@ class Surface:
         if len(found) != 1:
             holds = " and ".join(_HOLDS[dimension] for dimension in present) or "no cells"
             needs = " or ".join(_HOLDS[dimension] for dimension in wanted)
-            raise InputError(f"needs {needs}, but the group {shown(group)} holds {holds}")
+            raise self._group_error(f"needs {needs}, but the group {shown(group)} holds {holds}")
         return found[0]
 
     def points(self, group: str) -> Ints:
@@ -66,11 +66,14 @@ class Surface:
         distinct = self._distinct_cell[self._of_dimension(group, SURFACE)]
         return self.triangles[np.isin(self._cell_of_triangle, distinct)]
 
+    def _group_error(self, message: str) -> InputError:
+        return InputError(". ".join(filter(None, [message, self._cells.advice])))
+
     def _members(self, group: str) -> Ints:
         groups = self._cells.groups
         alike = [name for name in groups if name.casefold() == group.casefold()]
         if group not in groups and len(alike) != 1:
-            raise InputError(
+            raise self._group_error(
                 f"names the unknown group {shown(group)}. Groups found: {listed(groups)}"
             )
         is_member = np.zeros(len(self._cells.corners), dtype=bool)

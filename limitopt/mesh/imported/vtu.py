@@ -1,5 +1,13 @@
-"""VTU files: nodes and cells through meshio, and groups from the cell arrays."""
+"""VTU files: nodes and cells through meshio, and groups from the cell arrays.
 
+Binary arrays are unpacked here, because meshio inflates them without a limit, and fails on the
+padded offsets that ParaView writes.
+"""
+
+import base64
+import lzma
+import re
+import zlib
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
@@ -9,6 +17,7 @@ import numpy as np
 from limitopt.arrays import Ints
 from limitopt.errors import InputError
 from limitopt.mesh.imported.cells import (
+    MAX_BYTES,
     MAX_CELLS,
     MAX_NODES,
     Cells,
@@ -17,7 +26,6 @@ from limitopt.mesh.imported.cells import (
     too_large,
     unparsable,
 )
-from limitopt.mesh.imported.vtu_arrays import Unpacker
 
 _MAX_TAGS = 20_000
 # An array with more values than this numbers the cells; it does not group them.
@@ -40,6 +48,32 @@ def _split(content: bytes) -> tuple[Element, bytes]:
         raise unparsable(f"it is not valid XML ({error})") from None
 
 
+def _from_base64(text: bytes) -> bytes:
+    # The header and the data may be encoded apart, each with its own padding.
+    return b"".join(map(base64.b64decode, re.findall(rb"[^=]+=*", text)))
+
+
+def _unpacked(stored: bytes, word: np.dtype, compressor: str | None, limit: int) -> bytes:
+    header = np.frombuffer(stored, word, 3 if compressor else 1).tolist()
+    blocks, full_size, last_size = header if compressor else (1, *header, 0)
+    size = (blocks - 1) * full_size + (last_size or full_size) if blocks else 0
+    if size > limit:
+        raise InputError(f"claims to unpack to over the limit of {MAX_BYTES / 1e6:g} MB")
+    data = bytearray() if compressor else bytearray(stored[word.itemsize :][:size])
+    if compressor:
+        position = (3 + blocks) * word.itemsize
+        for length in np.frombuffer(stored, word, 3 + blocks)[3:].tolist():
+            is_zlib = compressor == "vtkZLibDataCompressor"
+            inflater = zlib.decompressobj() if is_zlib else lzma.LZMADecompressor(memlimit=2**28)
+            data += inflater.decompress(stored[position : position + length], size + 1 - len(data))
+            position += length
+            if len(data) > size:
+                break
+    if len(data) != size:
+        raise unparsable("an array is not of the size that it claims")
+    return bytes(data)
+
+
 def _screened(content: bytes) -> tuple[bytes, int]:
     """A plain VTU file of only the arrays that are needed, and its number of cells."""
     root, appended = _split(content)
@@ -51,7 +85,16 @@ def _screened(content: bytes) -> tuple[bytes, int]:
     if nodes > MAX_NODES or cells > MAX_CELLS:
         raise too_large(f"claims {nodes:,} nodes and {cells:,} cells")
 
-    unpacker = Unpacker(root, appended)
+    compressor = root.get("compressor")
+    if compressor not in (None, "vtkZLibDataCompressor", "vtkLZMADataCompressor"):
+        raise InputError("is compressed in an unknown way: save it with zlib, LZMA or none")
+    order = ">" if root.get("byte_order") == "BigEndian" else "<"
+    word = np.dtype(order + ("u8" if root.get("header_type") == "UInt64" else "u4"))
+    is_raw = root.find("AppendedData[@encoding='raw']") is not None
+    starts = sorted({int(each.attrib["offset"]) for each in root.iterfind(".//*[@offset]")})
+    ends = dict(zip(starts, [*starts[1:], None], strict=False))
+    bytes_left = MAX_BYTES
+
     layout = {key: value for key, value in root.items() if key in ("byte_order", "header_type")}
     plain = Element("VTKFile", layout, type="UnstructuredGrid")
     kept = SubElement(SubElement(plain, "UnstructuredGrid"), "Piece", piece.attrib)
@@ -60,9 +103,21 @@ def _screened(content: bytes) -> tuple[bytes, int]:
         for array in piece.iterfind(f"{part}/DataArray"):
             is_scalar = array.get("NumberOfComponents", "") in ("", "1")
             is_number = array.get("type", "").startswith(("Int", "UInt", "Float"))
-            if part != "CellData" or (is_scalar and is_number):
-                unpacker.unpack(array)
-                holder.append(array)
+            if part == "CellData" and not (is_scalar and is_number):
+                continue
+            holder.append(array)
+            if array.get("format") == "appended":
+                start = int(array.attrib["offset"])
+                stored = appended[start : ends[start]]
+                stored = stored if is_raw else _from_base64(stored)
+            elif array.get("format") == "binary":
+                stored = _from_base64((array.text or "").encode())
+            else:
+                continue
+            data = _unpacked(stored, word, compressor, bytes_left)
+            bytes_left -= max(len(data), len(stored))
+            array.text = base64.b64encode(np.array(len(data), word).tobytes() + data).decode()
+            array.set("format", "binary")
     return ElementTree.tostring(plain), cells
 
 
@@ -84,12 +139,7 @@ def _groups(mesh: meshio.Mesh) -> dict[str, list[Ints]]:
 
 def read_vtu(content: bytes) -> Cells:
     """A cell array `part` gives the groups "part=3" and so on; one of 0 and 1 also gives "part"."""
-    try:
-        plain, count = _screened(content)
-    except InputError:
-        raise
-    except ValueError:
-        raise unparsable("a size, an offset or an array is damaged") from None
+    plain, count = _screened(content)
     mesh = parse_with(meshio.vtu.read, plain)
     if sum(map(len, mesh.cells)) != count:
         raise InputError("has cells of an unknown type: give triangles or quadrilaterals")
