@@ -40,8 +40,8 @@ def _precision(
         raise InputError("has an outline that is too small for its coordinates to describe")
     if not _USUAL_METRES[0] <= size * METRES[scale.units.length] <= _USUAL_METRES[1]:
         log.warn(
-            f"the slab is {size:g} {scale.units.length} across: if the drawing is not in "
-            f"{scale.drawn_in}, give --units"
+            f"the slab is {size:g} {scale.units.length} across: if the drawing's unit is not "
+            f"'{scale.drawn_in}', give --units"
         )
     gap = _DEFAULT_TOLERANCE * size if tolerance is None else tolerance * scale.factor
     if gap > _WIDEST_TOLERANCE * size:
