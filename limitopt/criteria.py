@@ -5,9 +5,9 @@ as cones for the programmes, and in closed form for the checks, which thus test 
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -19,6 +19,9 @@ DOUBLE_TWIST = np.array([1.0, 1.0, 2.0])
 SEMIDEFINITE = np.array([[1.0, 1.0, 0.0], [1.0, -1.0, 0.0], [0.0, 0.0, 2.0]])
 _TRACE, _DEVIATOR = SEMIDEFINITE[0], SEMIDEFINITE[1:]
 BOTTOM, TOP = 1, -1
+
+# The bars of one face: (angle in degrees, capacity) for each layer.
+Layers = Sequence[tuple[float, float]]
 
 
 class Cone(NamedTuple):
@@ -36,8 +39,8 @@ def principal(tensor: Floats) -> tuple[Floats, Floats]:
     return mean + radius, mean - radius
 
 
-def steel_tensor(bars: Iterable[tuple[float, float]]) -> Floats:
-    """The sum of m·d dᵀ over (angle in degrees, m)."""
+def steel_tensor(bars: Layers) -> Floats:
+    """The sum of m·d dᵀ over the layers."""
     total = np.zeros(3)
     for angle, moment in bars:
         direction = np.array([np.cos(np.radians(angle)), np.sin(np.radians(angle))])
@@ -59,6 +62,10 @@ class Criterion(ABC):
     @property
     def largest(self) -> float:
         return float(principal(np.stack([self.sagging, self.hogging]))[0].max())
+
+    @abstractmethod
+    def with_capacities(self, change: Callable[[float], float]) -> Self:
+        """The same criterion, with this function applied to each capacity that it was given."""
 
     @abstractmethod
     def yield_cones(self) -> list[Cone]:
@@ -88,6 +95,14 @@ def _through_origin(*rows: Floats) -> Cone:
 
 class Johansen(Criterion):
     """Layers of bars: sagging − M and hogging + M are both positive semidefinite."""
+
+    def __init__(self, bottom: Layers, top: Layers) -> None:
+        super().__init__(steel_tensor(bottom), steel_tensor(top))
+        # Skew tensors round a small capacity away beside a huge one, so the layers are kept.
+        self._layers = bottom, top
+
+    def with_capacities(self, change: Callable[[float], float]) -> Self:
+        return type(self)(*([(angle, change(m)) for angle, m in face] for face in self._layers))
 
     def _axes(self) -> tuple[Floats, Floats]:
         """The principal values of sagging + hogging, least first, and their directions as rows."""
@@ -127,12 +142,8 @@ class Johansen(Criterion):
         return [*one_sign, _through_origin((hogging - sagging) / 2, difference / 2, twist)]
 
     def excess(self, moments: Floats) -> Floats:
-        return self.excess_by_face(moments, moments)
-
-    def excess_by_face(self, on_bottom: Floats, on_top: Floats) -> Floats:
-        """As `excess`, with other moments for the bottom steel than for the top."""
         return np.maximum(
-            principal(on_bottom - self.sagging)[0], principal(-on_top - self.hogging)[0]
+            principal(moments - self.sagging)[0], principal(-moments - self.hogging)[0]
         )
 
     def dissipation(self, curvatures: Floats) -> Floats:
@@ -158,6 +169,9 @@ class Metal(Criterion):
     @property
     def moment(self) -> float:
         return float(self.sagging[0]) / self.HINGE_FACTOR
+
+    def with_capacities(self, change: Callable[[float], float]) -> Self:
+        return type(self)(change(self.moment))
 
 
 class VonMises(Metal):

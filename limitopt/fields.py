@@ -4,9 +4,9 @@ Both are polynomials on each triangle, given by Bernstein control values in the 
 `exponents`.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -57,3 +57,12 @@ class MomentField:
     moments: Floats  # (T, n, 3)
     rib_moments: Floats  # (R, degree + 2) along each piece of rib
     squares: Squares
+
+    def times(self, multiple: float) -> Self:
+        """With every moment multiplied, and the factor as it was."""
+        return replace(
+            self,
+            moments=multiple * self.moments,
+            rib_moments=multiple * self.rib_moments,
+            squares=self.squares._replace(vectors=np.sqrt(multiple) * self.squares.vectors),
+        )

@@ -20,9 +20,10 @@ from limitopt.analysis.proof import Proof
 from limitopt.analysis.rigid import yield_lines
 from limitopt.analysis.rounds import Stop
 from limitopt.analysis.settings import Settings
+from limitopt.bounds.conditioning import ceiling_of, is_cut_down
 from limitopt.mesh.splitting import refine_uniformly
 from limitopt.mesh.tagging import MeshedSlab
-from limitopt.verification.mechanism import UpperBound
+from limitopt.verification.mechanism import UpperBound, work_equation
 
 # Degrees of the mechanism and the moments. High ones pay, unless the starting mesh is crowded
 # with triangles that are there only to follow the features.
@@ -126,6 +127,16 @@ class _Search:
         found = yield_lines(upper.mechanism.slab, replace(self.settings, progress=None))
         self.best = self.best.improved(found.upper)
 
+    def _avoid_huge_capacities(self, upper: UpperBound | None) -> None:
+        """Hinges must lie exactly where they spare those, and only moving the nodes does that."""
+        if self._is_over or upper is None or not self.settings.move_nodes:
+            return
+        if is_cut_down(slab := upper.mechanism.slab):
+            as_solved = work_equation(upper.mechanism, ceiling_of(slab))
+            if as_solved.factor < self.best.high * (1 - self.settings.gap / 2):
+                found = yield_lines(slab, replace(self.settings, progress=None))
+                self.best = self.best.improved(found.upper)
+
     def _only_field_lags(self, pair: Pair) -> bool:
         """The mechanism has nearly stopped improving, so a round for the field alone will do."""
         (upper, static), best = pair, self.best
@@ -183,6 +194,7 @@ class _Search:
         while pair is not None:
             if self.may_search:
                 self._seek_free_hinge()
+            self._avoid_huge_capacities(pair[0])
             self.best = settings.recorded(self.best, len(self.slab.mesh), self.best.low)
             if self.best.gap <= settings.gap or enough(self.best):
                 return "done"

@@ -7,6 +7,7 @@ import numpy as np
 
 from limitopt.analysis.settings import Settings
 from limitopt.arrays import Floats
+from limitopt.bounds.conditioning import ceiling_of, conditioned, has_wide_range, is_cut_down
 from limitopt.bounds.lower import best_field, shortfall
 from limitopt.bounds.solver import DEFAULT_SOLVER, InfeasibleError, SolveError
 from limitopt.bounds.threads import awaited, in_thread
@@ -38,6 +39,9 @@ def upper_bound(slab: MeshedSlab, degree: int, settings: Settings) -> UpperBound
     """None if the mesh has no mechanism, or the solver fails."""
     accuracy = _accuracy(settings)
     quick = settings.solver(accuracy, accuracy / 50)
+    if is_cut_down(slab):
+        # What the solver leaves of a deformation that should vanish is multiplied many times over.
+        quick = settings.solver(accuracy / 30, 1e-10, careful=True)
     for solver in (quick, replace(quick, careful=True)):
         try:
             return check_mechanism(best_mechanism(slab, degree, solver))
@@ -61,27 +65,20 @@ def _scaled_back(field: MomentField) -> MomentField:
     slab, excess = field.slab, measure_field(field).yield_residual
     if excess <= 0 or slab.plan.load_values[:, FIXED].any():
         return field
-    largest = max(each.largest for each in slab.plan.criteria)
-    share = 1 - min(1.01 * excess * max(largest / slab.plan.least_capacity, 1.0), 1e-3)
-    smaller = replace(
-        field,
-        factor=share * field.factor,
-        moments=share * field.moments,
-        rib_moments=share * field.rib_moments,
-        squares=field.squares._replace(vectors=np.sqrt(share) * field.squares.vectors),
-    )
+    share = 1 - min(1.01 * excess, 1e-3)
+    smaller = replace(field.times(share), factor=share * field.factor)
     return smaller if measure_field(smaller).yield_residual < excess / 2 else field
 
 
 def lacks_steel(slab: MeshedSlab) -> bool:
     """Some face has little or no steel in some direction, which leaves moments little room."""
-    steel = np.array([[each.sagging, each.hogging] for each in slab.plan.criteria])
+    steel = np.array([[each.sagging, each.hogging] for each in conditioned(slab)[0].plan.criteria])
     return bool(principal(steel)[1].min() < _LITTLE_STEEL)
 
 
 def lower_bound(slab: MeshedSlab, degree: int, settings: Settings, about: float = np.inf) -> Static:
     """`about` is the factor to expect, if there is an estimate."""
-    carried = float(np.clip(about * slab.live_load(SCALED), 1e-4, _USUAL_LOAD))
+    carried = float(np.clip(about * conditioned(slab)[0].live_load(SCALED), 1e-4, _USUAL_LOAD))
     degenerate = lacks_steel(slab)
     weight = (_DEGENERATE_OBJECTIVE if degenerate else _OBJECTIVE) / carried
     usual = settings.solver(_accuracy(settings), 1e-8)
@@ -132,3 +129,22 @@ def both_bounds(
 def quick_lower_bound(slab: MeshedSlab, settings: Settings) -> LowerBound | None:
     """A rough bound of the least degree."""
     return lower_bound(slab, 2, replace(settings, gap=max(settings.gap, 0.1))).bound
+
+
+def with_expected_load(slab: MeshedSlab, settings: Settings) -> MeshedSlab:
+    """Where capacities differ widely, find which of them govern, from the weakest upwards."""
+    if not has_wide_range(slab):
+        return slab
+    rough = replace(settings.solver(0.05, 1e-6), degenerate=True)
+    load = max(slab.plan.least_capacity, slab.live_load(FIXED))
+    while True:
+        slab = replace(slab, plan=replace(slab.plan, expected_load=load))
+        try:
+            carried = slab.load_at(max(best_field(slab, 2, rough)[0].factor, 0.0))
+        except SolveError:
+            carried = ceiling_of(slab)
+        if carried < 2 * load or not is_cut_down(slab) or settings.halt():
+            return replace(
+                slab, plan=replace(slab.plan, expected_load=max(carried, slab.plan.least_capacity))
+            )
+        load = carried

@@ -5,15 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from limitopt.analysis.rounds import Round, Stop, relative_gap
-from limitopt.mesh.plan import FIXED, SCALED, Plan
+from limitopt.mesh.plan import FIXED, Plan
 from limitopt.verification.mechanism import UpperBound
-from limitopt.verification.moments import TOLERANCE, LowerBound
-
-
-def _noise(lower: LowerBound) -> float:
-    """A factor that the accepted residuals alone might carry on a slab without strength."""
-    slab = lower.field.slab
-    return 100 * TOLERANCE * slab.plan.least_capacity / slab.live_load(SCALED)
+from limitopt.verification.moments import LowerBound
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +35,7 @@ class Proof:
         best = self
         if upper is not None and (self.upper is None or upper.factor < self.upper.factor):
             best = replace(best, upper=upper)
-        if lower is not None and lower.factor > max(self.low, _noise(lower)):
+        if lower is not None and lower.factor > self.low:
             best = replace(best, lower=lower)
         return best
 

@@ -15,7 +15,8 @@ from limitopt.fields import Mechanism, MomentField, exponents
 from limitopt.mesh.plan import ON_LINE
 from limitopt.mesh.triangles import Mesh
 from limitopt.model.whole import label
-from limitopt.verification.moments import TOLERANCE
+from limitopt.verification.mechanism import most_needed
+from limitopt.verification.moments import TOLERANCE, excess_share, least_measure
 from limitopt.verification.polynomials import basis, lattice, line_basis
 
 # Samples lie about this far apart, as a share of the slab's size, or closer.
@@ -127,15 +128,18 @@ def deflection_at(mechanism: Mechanism, points: Floats) -> Floats:
     return np.asarray(w / np.abs(w).max())
 
 
-def utilisation(criterion: Criterion, moments: Floats, allowance: float) -> Floats:
+def utilisation(criterion: Criterion, moments: Floats, least: float) -> Floats:
     """The least share of the capacities that holds each of these safe moments (N, 3).
 
-    Without the allowance, rounding errors would fill a face that has no steel.
+    They are held as verification holds them, or rounding errors would fill a face without steel.
     """
     share = np.ones(len(moments))
     for step in 0.5 ** np.arange(1, _HALVINGS + 1):
         less = share - step
-        share = np.where(less * criterion.excess(moments / less[:, None]) <= allowance, less, share)
+        grown = moments / less[:, None]
+        share = np.where(
+            less * excess_share(criterion, grown, grown, least) <= TOLERANCE, less, share
+        )
     return share
 
 
@@ -158,10 +162,10 @@ def sample_moments(field: MomentField) -> MomentSamples:
     slab, plan = field.slab, field.slab.plan
     points, triangles, moments, elements = _sampled(slab.mesh, field.degree, field.moments)
     used = np.zeros(len(points))
-    for index, criterion in enumerate(plan.criteria):
+    least = least_measure(slab, field.factor)
+    for index, criterion in enumerate(plan.capped(most_needed(slab, field.factor)).criteria):
         here = slab.criterion[elements] == index
-        allowance = TOLERANCE * max(criterion.largest, plan.least_capacity)
-        used[here] = utilisation(criterion, moments[here], allowance)
+        used[here] = utilisation(criterion, moments[here], least)
     mx, my, mxy = (_frozen(each * plan.scale.force) for each in moments.T)
     return MomentSamples(
         _frozen(plan.scale.to_model(points)),

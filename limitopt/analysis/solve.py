@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from limitopt.analysis.bracket import bracket
-from limitopt.analysis.candidates import quick_lower_bound, upper_bound
+from limitopt.analysis.candidates import quick_lower_bound, upper_bound, with_expected_load
 from limitopt.analysis.check import require_model
 from limitopt.analysis.proof import Case, Proof, unscaled_alone
 from limitopt.analysis.result import Result
@@ -34,7 +34,7 @@ _GRACE = 10.0
 
 def unscaled_proof(slab: MeshedSlab, method: Method, settings: Settings) -> Proof:
     """Whether the unscaled loads alone are carried; and if not, what share of them is."""
-    slab = replace(slab, plan=unscaled_alone(slab.plan))
+    slab = with_expected_load(replace(slab, plan=unscaled_alone(slab.plan)), settings)
     settings = replace(settings, stage=", ".join(filter(None, [settings.stage, "unscaled loads"])))
     quick = Proof().improved(None, quick_lower_bound(slab, settings))
     if quick.low >= 1:
@@ -67,6 +67,7 @@ def _solve_case(name: str | None, slab: MeshedSlab, method: Method, settings: Se
     case = Case(name, slab.plan, Proof(), unscaled)
     if case.overloaded:
         return case
+    slab = with_expected_load(slab, settings)
     proof = (yield_lines if method == "rigid" else bracket)(slab, settings)
     return replace(case, main=_with_mechanism(proof, slab, settings))
 

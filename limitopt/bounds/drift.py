@@ -102,8 +102,8 @@ def drift(kinematics: Kinematics, w: Floats, moves: csr_array) -> Drift:
     values = kinematics.spread @ w
     on_triangles = values[kinematics.on_triangles].mean(axis=1)
     on_edges = values[kinematics.on_edges].mean(axis=1)
-    work = swelling.T @ (slab.loads.triangles * (mesh.areas * on_triangles)[:, None])
-    work += lengthening.T @ (slab.loads.edges * (mesh.lengths * on_edges)[:, None])
+    work = swelling.T @ (slab.span_loads.triangles * (mesh.areas * on_triangles)[:, None])
+    work += lengthening.T @ (slab.span_loads.edges * (mesh.lengths * on_edges)[:, None])
 
     turns = (kinematics.rotations @ w).reshape(-1, degree)
     amounts = np.column_stack([np.maximum(sign * turns, 0).sum(axis=1) for sign in (1, -1)])
@@ -114,6 +114,7 @@ def drift(kinematics: Kinematics, w: Floats, moves: csr_array) -> Drift:
         rib_slopes = scaled_rows(-(kinematics.rib_slopes @ w), under_ribs)
     if slab.on_pad.any():
         pad_means = kinematics.pad_shares @ scaled_rows(on_triangles, swelling)
+        work += pad_means.T @ kinematics.lifted_pad_loads
     return Drift(
         moves=moves,
         curvatures=curvatures,

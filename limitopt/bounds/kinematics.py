@@ -97,7 +97,7 @@ class Kinematics:
     @cached_property
     def work(self) -> Floats:
         """(2, unknowns) the work of the FIXED and the SCALED loads."""
-        mesh, loads = self.slab.mesh, self.slab.loads
+        mesh, loads = self.slab.mesh, self.slab.span_loads
         total = np.zeros((self.spread.shape[0], 2))
         total[: len(mesh.points)] = loads.vertices
         for points, resultants in [
@@ -105,21 +105,24 @@ class Kinematics:
             (self.on_edges, loads.edges * mesh.lengths[:, None]),
         ]:
             np.add.at(total, points, resultants[:, None] / points.shape[1])
-        return np.asarray(self.spread.T @ total).T
+        return np.asarray(self.spread.T @ total + self.pad_means.T @ self.lifted_pad_loads).T
+
+    @property
+    def lifted_pad_loads(self) -> Floats:
+        """(pads, 2) the forces that rise with a resting footprint."""
+        return self.slab.pad_loads * (self.slab.pad_areas * (self.pad_holds != HELD))[:, None]
 
     @cached_property
     def pad_shares(self) -> csr_array:
         """(pinned footprints, T) each triangle's share of its footprint's area."""
         slab = self.slab
         triangles = np.flatnonzero(slab.on_pad)
-        pads, pad = np.unique(slab.footprint[triangles], return_inverse=True)
-        areas = slab.mesh.areas[triangles]
-        shares = areas / np.bincount(pad, areas)[pad]
-        return sparse(shares, pad, triangles, (len(pads), len(slab.mesh)))
+        shares = slab.mesh.areas[triangles] / slab.pad_areas[slab.pad]
+        return sparse(shares, slab.pad, triangles, (len(slab.pads), len(slab.mesh)))
 
     @cached_property
     def pad_holds(self) -> Ints:
-        return self.slab.support_hold[np.unique(self.slab.footprint[self.slab.on_pad])]
+        return self.slab.support_hold[self.slab.pads]
 
     @cached_property
     def pad_means(self) -> csr_array:

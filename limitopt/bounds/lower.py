@@ -1,6 +1,7 @@
 """The static programme: the greatest factor that a safe moment field carries."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import cvxpy as cp
@@ -10,6 +11,7 @@ from scipy.sparse.linalg import splu
 
 from limitopt.arrays import Floats
 from limitopt.bounds.bernstein import at_lattice, size, sparse
+from limitopt.bounds.conditioning import conditioned
 from limitopt.bounds.cones import ConeRows, cone_rows, in_cones
 from limitopt.bounds.free_edges import edge_terms, pinched
 from limitopt.bounds.solver import Solver, minimise, modelling
@@ -170,12 +172,13 @@ class SafeField:
 
 def best_field(slab: MeshedSlab, degree: int, solver: Solver) -> tuple[MomentField, Floats]:
     """The field, and how much each triangle's strength limits it."""
+    solved, unit = conditioned(slab)
     with modelling():
         # The unknown is the whole scaled load, which is of the size of the moments.
         carried = cp.Variable()
-        field = SafeField(slab, degree, carried / slab.live_load(SCALED))
+        field = SafeField(solved, degree, carried / solved.live_load(SCALED))
         minimise(-carried, field.equilibrium() + field.strength(), solver.suited_to(len(slab.mesh)))
-        return field.solution(), field.cramp()
+        return replace(field.solution().times(unit), slab=slab), field.cramp()
 
 
 def shortfall(slab: MeshedSlab, degree: int, factor: float, solver: Solver) -> Floats:
@@ -183,6 +186,7 @@ def shortfall(slab: MeshedSlab, degree: int, factor: float, solver: Solver) -> F
 
     The field sheds as little of the load as it can, by least squares.
     """
+    slab = conditioned(slab)[0]
     with modelling():
         field = SafeField(slab, degree, cp.Constant(factor))
         loads = np.abs(field.rows.balance_loads[:, SCALED]) / slab.live_load(SCALED)

@@ -94,9 +94,8 @@ def statics(slab: MeshedSlab, degree: int) -> Statics:
     in_triangles, on_edges, at_vertices = _slab_forces(slab, degree)
     ribs_on_edges, ribs_at_vertices = _rib_forces(slab, degree, rib_values)
 
-    padded = np.flatnonzero(slab.on_pad)
-    pads, pad = np.unique(slab.footprint[padded], return_inverse=True)
-    pressure = -1 / np.bincount(pad, mesh.areas[padded])[pad]
+    padded, pads, pad = np.flatnonzero(slab.on_pad), slab.pads, slab.pad
+    pressure = -1 / slab.pad_areas[pad]
     rows = inner * padded[:, None] + np.arange(inner)
     from_pads = sparse(pressure[:, None], rows, pad[:, None], (inner * len(mesh), len(pads)))
 
@@ -116,11 +115,11 @@ def statics(slab: MeshedSlab, degree: int) -> Statics:
     # A clamped side takes whatever Mnn there is, as a firm support takes whatever force.
     takes_moment = np.where(mesh.is_boundary & slab.is_hinge, HELD, UNSUPPORTED)
     kinds = [
-        (inner, slab.triangle_hold, mesh.areas / inner, slab.loads.triangles),
-        (degree, slab.edge_hold, mesh.lengths / degree, slab.loads.edges),
-        (1, slab.vertex_hold, np.ones(len(mesh.points)), slab.loads.vertices),
+        (inner, slab.triangle_hold, mesh.areas / inner, slab.span_loads.triangles),
+        (degree, slab.edge_hold, mesh.lengths / degree, slab.span_loads.edges),
+        (1, slab.vertex_hold, np.ones(len(mesh.points)), slab.span_loads.vertices),
         (degree + 1, takes_moment, np.ones(len(mesh.edges)), np.zeros((len(mesh.edges), 2))),
-        (1, slab.support_hold[pads], np.ones(pad_count), np.zeros((pad_count, 2))),
+        (1, slab.support_hold[pads], np.ones(pad_count), slab.pad_areas[:, None] * slab.pad_loads),
     ]
     hold, weights, loads = (
         np.concatenate([np.repeat(kind[part], kind[0], axis=0) for kind in kinds])

@@ -9,6 +9,7 @@ from scipy.sparse.linalg import spsolve
 
 from limitopt.arrays import Floats, Ints
 from limitopt.bounds.bernstein import size, sparse
+from limitopt.bounds.conditioning import conditioned
 from limitopt.bounds.cones import cone_rows, in_cones
 from limitopt.bounds.drift import Drift, allowed_moves, drift
 from limitopt.bounds.kinematics import Kinematics
@@ -141,18 +142,20 @@ def admissible(kinematics: Kinematics, w: Floats) -> Mechanism:
 
 def best_mechanism(slab: MeshedSlab, degree: int, solver: Solver) -> Mechanism:
     """Degree 1 is rigid triangles and a linear programme; higher degrees give a cone programme."""
-    kinematics = Kinematics(slab, degree)
-    return admissible(kinematics, _optimum(kinematics, solver))
+    solved, unit = conditioned(slab)
+    kinematics = Kinematics(solved, degree)
+    found = admissible(kinematics, _optimum(kinematics, solver))
+    return Mechanism(slab, degree, found.deflection / unit)
 
 
 def best_move(mechanism: Mechanism, reach: Floats, solver: Solver) -> tuple[Floats, Floats]:
     """The nodes' moves (V, 2) that promise most, and the deflection expected after them."""
-    slab = mechanism.slab
+    slab = conditioned(mechanism.slab)[0]
     kinematics = Kinematics(slab, mechanism.degree)
     moves = allowed_moves(slab, reach)
     if not moves.shape[1]:
         return np.zeros_like(slab.mesh.points), mechanism.deflection
-    load = slab.live_load(SCALED)
+    load = mechanism.slab.live_load(SCALED)
     w = kinematics.unknowns_of(mechanism.deflection) * load
     w, amounts = np.split(_optimum(kinematics, solver, drift(kinematics, w, moves)), [len(w)])
     return (moves @ np.clip(amounts, -1, 1)).reshape(-1, 2), kinematics.deflection_of(w / load)

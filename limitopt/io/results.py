@@ -31,10 +31,10 @@ from limitopt.mesh.tagging import MeshedSlab, tag
 from limitopt.mesh.triangles import Mesh
 from limitopt.model import Model
 from limitopt.schema import Count, Item, Number, Point, Positive
-from limitopt.verification.mechanism import check_mechanism
+from limitopt.verification.mechanism import check_mechanism, work_equation
 from limitopt.verification.moments import check_field
 
-FORMAT = 1
+FORMAT = 2
 # The stated bounds must be those of the fields to this share.
 _AGREEMENT = 1e-8
 # In slab sizes; a guide needs only to cross the slab.
@@ -62,7 +62,7 @@ class _Case(Item):
 
 
 class _Header(Item):
-    format: Literal[1]
+    format: Literal[1, 2]
     model: Model
     method: Method
     lower: float | None
@@ -108,7 +108,7 @@ def save_result(result: Result, path: str | os.PathLike[str]) -> None:
         for index, case in enumerate(result._cases)
     )
     header = _Header(
-        format=1,
+        format=2,
         model=plan.model,
         method=result.method,
         lower=result.lower,
@@ -163,13 +163,14 @@ def _agree(name: str, stated: float | None, found: float | None) -> None:
         )
 
 
-def _checked_proof(stored: _Proof, key: str, arrays: Arrays, plan: Plan) -> Proof:
+def _checked_proof(stored: _Proof, key: str, arrays: Arrays, plan: Plan, version: int) -> Proof:
     upper = lower = None
     if stored.upper is not None:
         degree = stored.upper.degree
         slab = _slab(arrays, f"{key}.upper", plan, degree, 1)
         w = _take(arrays, f"{key}.upper.deflection", (len(slab.mesh), len(exponents(degree))))
-        upper = check_mechanism(Mechanism(slab, degree, w))
+        # Format 1 counted every capacity in full, however large.
+        upper = (work_equation if version == 1 else check_mechanism)(Mechanism(slab, degree, w))
         _agree("upper", stored.upper.factor, upper.factor)
     if stored.lower is not None:
         degree, key = stored.lower.degree, f"{key}.lower"
@@ -188,11 +189,12 @@ def _checked_proof(stored: _Proof, key: str, arrays: Arrays, plan: Plan) -> Proo
     return Proof(upper, lower, tuple(Round(*each) for each in stored.history), stored.stop)
 
 
-def _checked_case(stored: _Case, index: int, arrays: Arrays, plan: Plan, method: Method) -> Case:
-    main, unscaled = _checked_proof(stored.main, f"{index}.main", arrays, plan), None
+def _checked_case(stored: _Case, index: int, arrays: Arrays, plan: Plan, header: _Header) -> Case:
+    method, version = header.method, header.format
+    main, unscaled = _checked_proof(stored.main, f"{index}.main", arrays, plan, version), None
     if stored.unscaled is not None:
         unscaled = _checked_proof(
-            stored.unscaled, f"{index}.unscaled", arrays, unscaled_alone(plan)
+            stored.unscaled, f"{index}.unscaled", arrays, unscaled_alone(plan), version
         )
     case = Case(stored.name, plan, main, unscaled)
     if case.shown.upper is None or (method == "rigid" and case.shown.upper.mechanism.degree > 1):
@@ -236,9 +238,7 @@ def verify(path: str | os.PathLike[str]) -> Result:
         if [case.name for case in header.cases] != [each and each.name for each in combinations]:
             raise VerificationError("its results are not those of the model's combinations")
         cases = tuple(
-            _checked_case(
-                stored, i, arrays, plan.with_loads(load_columns(model, each)), header.method
-            )
+            _checked_case(stored, i, arrays, plan.with_loads(load_columns(model, each)), header)
             for i, (stored, each) in enumerate(zip(header.cases, combinations, strict=True))
         )
         result = Result(model, header.method, header.requested_gap, header.seconds, cases)

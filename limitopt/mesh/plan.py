@@ -1,5 +1,6 @@
 """The slab in unit scale, as faces, segments and points that know their steel, support and load."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple, Self
@@ -22,6 +23,7 @@ FIXED, SCALED = 0, 1
 UNSUPPORTED, RESTING, HELD = 0, 1, 2
 # A point this near a segment is on it; features are a million times further apart.
 ON_LINE = 1e-11
+_ROUNDING = 1e-15
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,9 +74,28 @@ class Plan:
     load_totals: Floats  # (loads,) the force of a unit value
     load_values: Floats  # (loads, 2) FIXED and SCALED, in the model's units
     warnings: tuple[str, ...]
+    # Roughly the load on the span at collapse, if capacities differ too much to guess it from them.
+    expected_load: float | None = None
 
     def with_loads(self, values: Floats) -> Self:
-        return replace(self, load_values=values)
+        return replace(self, load_values=values, expected_load=None)
+
+    def with_capacities(self, change: Callable[[float], float]) -> Self:
+        """This function is applied to every capacity of the slab, its ribs and its edges."""
+        each = np.vectorize(change, otypes=[float])
+        limits = self.hogging_limit.copy()
+        limits[np.isfinite(limits)] = each(limits[np.isfinite(limits)])
+        return replace(
+            self,
+            criteria=tuple(criterion.with_capacities(change) for criterion in self.criteria),
+            rib_capacities=each(self.rib_capacities),
+            hogging_limit=limits,
+        )
+
+    def capped(self, most: float) -> Self:
+        if self.capacities.max() <= most:
+            return self
+        return self.with_capacities(lambda capacity: min(capacity, most))
 
     @cached_property
     def face_index(self) -> shapely.STRtree:
@@ -114,10 +135,26 @@ class Plan:
         return np.setdiff1d(np.union1d(loaded, np.array(columns, dtype=int)), spread)
 
     @cached_property
+    def capacities(self) -> Floats:
+        """Those of the slab in its principal directions, its ribs and its edges, except zeros."""
+        most, least = principal(np.array([[each.sagging, each.hogging] for each in self.criteria]))
+        one_way = least <= _ROUNDING * most
+        others = [self.rib_capacities.ravel(), self.hogging_limit[np.isfinite(self.hogging_limit)]]
+        values = np.concatenate([most.ravel(), least[~one_way], *others])
+        return values[values > 0] if values.any() else np.ones(1)
+
+    @property
     def least_capacity(self) -> float:
-        """The smallest capacity that is not zero: the measure of "no strength"."""
-        tensors = np.array([[each.sagging, each.hogging] for each in self.criteria])
-        values = np.stack(principal(tensors))
-        given = values[values > 1e-12 * values.max(axis=(0, 2), keepdims=True)]
-        others = np.concatenate([self.rib_capacities.ravel(), self.hogging_limit, [1.0]])
-        return float(np.concatenate([given, others[others > 0]]).min())
+        return float(self.capacities.min())
+
+    @cached_property
+    def narrowest(self) -> float:
+        """The least distance from a point of the plan to another, or to a line."""
+        lines = shapely.multilinestrings(self.points[self.segments])
+        everything = shapely.GeometryCollection([lines, shapely.multipoints(self.points)])
+        return float(shapely.minimum_clearance(everything))
+
+    @cached_property
+    def width(self) -> float:
+        """That of a long strip with the slab's area and perimeter."""
+        return float(2 * self.concrete.area / self.concrete.length)

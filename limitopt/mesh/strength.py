@@ -1,6 +1,6 @@
 """A model's capacities as criteria."""
 
-from limitopt.criteria import Criterion, Johansen, Tresca, VonMises, steel_tensor
+from limitopt.criteria import Criterion, Johansen, Tresca, VonMises
 from limitopt.document import Units
 from limitopt.model import Capacity, Model, Section
 from limitopt.model.capacity import moment_of
@@ -13,7 +13,7 @@ def criterion_of(capacity: Capacity, units: Units, force: float = 1.0) -> Criter
     if capacity.criterion != "johansen" and layers[0][1] > 0:
         return (VonMises if capacity.criterion == "von-mises" else Tresca)(layers[0][1])
     bottom, top = (
-        steel_tensor((layer.angle, moment) for layer, moment in layers if layer.top == on_top)
+        [(layer.angle, moment) for layer, moment in layers if layer.top == on_top]
         for on_top in (False, True)
     )
     return Johansen(bottom, top)

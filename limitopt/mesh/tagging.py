@@ -16,7 +16,7 @@ from scipy.spatial import KDTree
 from limitopt.arrays import Bools, Floats, Ints, dot, norm, pairing
 from limitopt.errors import VerificationError
 from limitopt.mesh.noding import points_on_segments
-from limitopt.mesh.plan import FIXED, HELD, ON_LINE, SCALED, UNSUPPORTED, Plan
+from limitopt.mesh.plan import FIXED, HELD, ON_LINE, RESTING, SCALED, UNSUPPORTED, Plan
 from limitopt.mesh.triangles import Mesh
 
 
@@ -59,8 +59,70 @@ class MeshedSlab:
         lines = np.vstack([plan.segment_loads @ values, np.zeros(2)])[self.segment]
         return Places((plan.face_loads @ values)[self.face], lines, forces)
 
-    def loads_at(self, factor: float) -> Places:
-        return Places(*(load[:, FIXED] + factor * load[:, SCALED] for load in self.loads))
+    @cached_property
+    def pads(self) -> Ints:
+        """The supports that are pinned footprints."""
+        return np.unique(self.footprint[self.on_pad])
+
+    @cached_property
+    def pad(self) -> Ints:
+        """Which of `pads` each triangle on one of them belongs to."""
+        return np.searchsorted(self.pads, self.footprint[self.on_pad])
+
+    @cached_property
+    def pad_areas(self) -> Floats:
+        return np.asarray(np.bincount(self.pad, self.mesh.areas[self.on_pad]), dtype=float)
+
+    @cached_property
+    def pad_loads(self) -> Floats:
+        """(pads, 2) the pressure that covers all of each pinned footprint, and so bends nothing."""
+        least, most = (np.full((len(self.pads), 2), start) for start in (np.inf, -np.inf))
+        np.minimum.at(least, self.pad, self.loads.triangles[self.on_pad])
+        np.maximum.at(most, self.pad, self.loads.triangles[self.on_pad])
+        return np.asarray(np.clip(0.0, least, most))
+
+    @cached_property
+    def span_loads(self) -> Places:
+        """`loads` without `pad_loads` and those on firm supports, which could drown the rest."""
+        pressures, lines, forces = (
+            load * (hold != HELD)[:, None]
+            for load, hold in zip(self.loads, self.holds, strict=True)
+        )
+        pressures[self.on_pad] -= self.pad_loads[self.pad]
+        return Places(pressures, lines, forces)
+
+    @cached_property
+    def _span_totals(self) -> Floats:
+        sizes = self.mesh.areas, self.mesh.lengths, np.ones(len(self.mesh.points)), self.pad_areas
+        loads = *self.span_loads, self.pad_loads
+        total = np.zeros(2)
+        for size, load, hold in zip(
+            sizes, loads, (*self.holds, self.support_hold[self.pads]), strict=True
+        ):
+            total += (size * (hold == UNSUPPORTED)) @ np.abs(load)
+            total -= (size * (hold == RESTING)) @ np.minimum(load, 0.0)
+        return total
+
+    def live_load(self, column: int) -> float:
+        """The FIXED or SCALED loads that bend the slab, summed by size."""
+        return float(self._span_totals[column])
+
+    def load_at(self, factor: float) -> float:
+        """All the loads that bend the slab at this factor, summed by size."""
+        return self.live_load(FIXED) + abs(factor) * self.live_load(SCALED)
+
+    def lightest_load_at(self, factor: float) -> float:
+        """As `load_at`, for the least of the model's loads that bends the slab."""
+        plan, mesh = self.plan, self.mesh
+        in_faces = np.bincount(self.face, mesh.areas * (self.footprint < 0), len(plan.faces))
+        unheld = mesh.lengths * (self.edge_hold == UNSUPPORTED)
+        on_segments = np.bincount(self.segment + 1, unheld, len(plan.segments) + 1)[1:]
+        at_points = 1.0 * (self.vertex_hold[self.vertex] == UNSUPPORTED)
+        extents = in_faces @ plan.face_loads + on_segments @ plan.segment_loads
+        sizes = (extents + at_points @ plan.point_loads) * (
+            np.abs(plan.load_values) @ [1, abs(factor)]
+        )
+        return float(sizes[sizes > 0].min(initial=self.load_at(factor)))
 
     @cached_property
     def footprint(self) -> Ints:
@@ -96,6 +158,10 @@ class MeshedSlab:
                 at = self.vertex[support.point]
                 hold[at] = max(hold[at], support.hold)
         return hold
+
+    @property
+    def holds(self) -> tuple[Ints, Ints, Ints]:
+        return self.triangle_hold, self.edge_hold, self.vertex_hold
 
     @cached_property
     def is_hinge(self) -> Bools:
@@ -151,14 +217,6 @@ class MeshedSlab:
     @cached_property
     def is_pole(self) -> Bools:
         return np.isin(np.arange(len(self.mesh.points)), self.vertex[self.plan.poles])
-
-    def live_load(self, column: int) -> float:
-        """The sum of the sizes of the FIXED or SCALED loads, apart from those on firm supports."""
-        pressures, lines, forces = (np.abs(load[:, column]) for load in self.loads)
-        on_edges = (lines * self.mesh.lengths)[self.edge_hold != HELD].sum()
-        return float(
-            pressures @ self.mesh.areas + on_edges + forces[self.vertex_hold != HELD].sum()
-        )
 
 
 def _require(condition: object, fault: str) -> None:

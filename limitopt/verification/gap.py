@@ -45,8 +45,7 @@ def local_gaps(upper: UpperBound, lower: LowerBound) -> Places:
     )
     # A resting support that pushes where the slab lifts is part of the gap too.
     pushing = _mean_product(reactions.triangles, w.triangles, 3)
-    pads, means = pad_means(slab, pushing)
-    pushing[slab.on_pad] = means[np.searchsorted(pads, slab.footprint[slab.on_pad])]
+    pushing[slab.on_pad] = pad_means(slab, pushing)[slab.pad]
     triangles = upper.in_triangles - mesh.areas * (bending + pushing)
 
     turning = _mean_product(lower.normal_moments, upper.rotations, 2)

@@ -1,10 +1,10 @@
 """The upper bound: the work equation of an admissible mechanism."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from limitopt.arrays import Floats, Ints, dot
+from limitopt.arrays import Floats, dot
 from limitopt.errors import VerificationError
 from limitopt.fields import Mechanism
 from limitopt.mesh.plan import FIXED, HELD, RESTING, SCALED
@@ -22,6 +22,9 @@ _ROUNDING = 1e-12
 # A mechanism that dissipates less than this, per unit of deflection and of the least capacity,
 # meets no resistance but the solver's noise.
 _NO_STRENGTH = 1e-6
+# No section can need much more moment than the whole load times the slab's length, spread over
+# its narrowest part. Counting over this many times that would only magnify rounding errors.
+_MOST_NEEDED = 300.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,11 +56,10 @@ def _hinge_dissipation(rotations: Floats, capacities: Floats) -> Floats:
     return np.asarray(spent.sum(axis=1) / max(rotations.shape[1], 1))
 
 
-def pad_means(slab: MeshedSlab, values: Floats) -> tuple[Ints, Floats]:
-    """The pinned footprints, and the mean of the triangles' values (T,) over each."""
-    pads, pad = np.unique(slab.footprint[slab.on_pad], return_inverse=True)
-    areas = slab.mesh.areas[slab.on_pad]
-    return pads, np.bincount(pad, areas * values[slab.on_pad]) / np.bincount(pad, areas)
+def pad_means(slab: MeshedSlab, values: Floats) -> Floats:
+    """The mean of the triangles' values (T,) over each pinned footprint."""
+    totals = np.bincount(slab.pad, (slab.mesh.areas * values)[slab.on_pad])
+    return np.asarray(totals / slab.pad_areas)
 
 
 def _admissible_deflections(mechanism: Mechanism) -> Places:
@@ -73,12 +75,15 @@ def _admissible_deflections(mechanism: Mechanism) -> Places:
         vertices[mesh.sides[:, 0]] != sides[:, 0]
     ).any():
         raise VerificationError("the mechanism is torn: its deflection is not continuous")
-    pads, means = pad_means(slab, w.mean(axis=1))
     for values, hold, allowance in [
         (w, slab.triangle_hold, 0.0),
         (edges, slab.edge_hold, 0.0),
         (vertices, slab.vertex_hold, 0.0),
-        (means, slab.support_hold[pads], _ROUNDING * np.abs(w).max()),
+        (
+            pad_means(slab, w.mean(axis=1)),
+            slab.support_hold[slab.pads],
+            _ROUNDING * np.abs(w).max(),
+        ),
     ]:
         if (np.abs(values[hold == HELD]) > allowance).any() or (
             values[hold == RESTING] > allowance
@@ -89,17 +94,28 @@ def _admissible_deflections(mechanism: Mechanism) -> Places:
 
 def load_work(slab: MeshedSlab, deflections: Places) -> Floats:
     """(2,) the work of the slab's FIXED and SCALED loads."""
-    mesh, loads = slab.mesh, slab.loads
+    mesh, loads, means = slab.mesh, slab.span_loads, deflections.triangles.mean(axis=1)
+    rising = pad_means(slab, means)
+    rising *= rising < -_ROUNDING * np.abs(deflections.triangles).max()
     return np.asarray(
-        (mesh.areas * deflections.triangles.mean(axis=1)) @ loads.triangles
+        (mesh.areas * means) @ loads.triangles
         + (mesh.lengths * deflections.edges.mean(axis=1)) @ loads.edges
         + deflections.vertices @ loads.vertices
+        + (slab.pad_areas * rising) @ slab.pad_loads
     )
 
 
-def check_mechanism(mechanism: Mechanism) -> UpperBound:
-    """Raises VerificationError unless the mechanism proves an upper bound."""
+def _deflection_under_load(slab: MeshedSlab, deflections: Places) -> float:
+    """The largest. An unloaded part that swings freely says nothing of the slab's strength."""
+    pairs = zip(deflections, slab.span_loads, strict=True)
+    return float(max(np.abs(w[loads.any(axis=1)]).max(initial=0.0) for w, loads in pairs))
+
+
+def work_equation(mechanism: Mechanism, most: float = np.inf) -> UpperBound:
+    """With no capacity counted as more than `most`. Raises VerificationError if inadmissible."""
     slab, degree = mechanism.slab, mechanism.degree
+    if slab.plan.capacities.max() > most:
+        slab = replace(slab, plan=slab.plan.capped(most))
     mesh, plan, ribs = slab.mesh, slab.plan, slab.ribs
     deflections = _admissible_deflections(mechanism)
     work = load_work(slab, deflections)
@@ -135,7 +151,7 @@ def check_mechanism(mechanism: Mechanism) -> UpperBound:
     in_joints = _hinge_dissipation(joint_rotations[:, None], capacities[np.maximum(before, after)])
 
     dissipation = in_triangles.sum() + in_hinges.sum() + in_ribs.sum() + in_joints.sum()
-    if dissipation < _NO_STRENGTH * plan.least_capacity * np.abs(mechanism.deflection).max():
+    if dissipation < _NO_STRENGTH * plan.least_capacity * _deflection_under_load(slab, deflections):
         dissipation = 0.0
     return UpperBound(
         mechanism,
@@ -151,3 +167,21 @@ def check_mechanism(mechanism: Mechanism) -> UpperBound:
         in_joints,
         work,
     )
+
+
+def check_mechanism(mechanism: Mechanism) -> UpperBound:
+    """Raises VerificationError unless the mechanism proves an upper bound."""
+    slab, bound, most = (
+        mechanism.slab,
+        work_equation(mechanism),
+        mechanism.slab.plan.capacities.max(),
+    )
+    # Each bound limits the load, and with it the capacity that the next one need count.
+    while (needed := most_needed(slab, bound.factor)) < most / 2:
+        bound, most = work_equation(mechanism, needed), needed
+    return bound
+
+
+def most_needed(slab: MeshedSlab, factor: float) -> float:
+    """More capacity than this cannot help to carry the factor."""
+    return _MOST_NEEDED * max(slab.load_at(factor), slab.plan.least_capacity) / slab.plan.narrowest

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from limitopt.arrays import Floats, Ints, dot, pairing
-from limitopt.criteria import BOTTOM, TOP, Johansen
+from limitopt.criteria import BOTTOM, TOP, Criterion, Metal, principal
 from limitopt.errors import VerificationError
 from limitopt.fields import MomentField
 from limitopt.mesh.plan import FIXED, HELD, RESTING, SCALED
 from limitopt.mesh.tagging import MeshedSlab, Places
-from limitopt.verification.mechanism import pad_means
+from limitopt.verification.mechanism import most_needed, pad_means
 from limitopt.verification.polynomials import (
     basis,
     gradient,
@@ -23,6 +23,11 @@ from limitopt.verification.polynomials import (
 
 # Neither residual may exceed this.
 TOLERANCE = 1e-6
+# A capacity below this share of the lightest load is measured as if it were that much.
+_NEGLIGIBLE = 1e-2
+# Out-of-balance forces are measured against no more than this many times the least capacity,
+# lest a heavy load on a strong part hide those on a weak one.
+_MOST_LOAD = 1e4
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,10 +38,9 @@ class LowerBound:
     # Upward pressures, line loads and forces from the supports, as control values.
     reactions: Places
     normal_moments: Floats  # (E, degree + 1)
-    # The out-of-balance forces summed over the slab, as a share of the load; or the largest
-    # step in a bending moment, as a share of the capacity; whichever is more.
+    # The out-of-balance forces and moments summed over the slab, as a share of the load.
     equilibrium_residual: float
-    # The most by which a moment exceeds its capacity, as a share of the largest one there.
+    # The most by which a moment exceeds its capacity, as a share of that capacity.
     yield_residual: float
 
     @property
@@ -44,10 +48,14 @@ class LowerBound:
         return self.field.factor
 
 
+def _at(factor: float, loads: Places) -> Places:
+    return Places(*(load[:, FIXED] + factor * load[:, SCALED] for load in loads))
+
+
 def _unsupported_loads(field: MomentField) -> Places:
     """What is left of the loads, as control values, after the moments have carried their part."""
     slab, degree = field.slab, field.degree
-    mesh, ribs, loads = slab.mesh, slab.ribs, slab.loads_at(field.factor)
+    mesh, ribs, loads = slab.mesh, slab.ribs, _at(field.factor, slab.span_loads)
     tensors = field.moments[..., [[0, 2], [2, 1]]]
     slopes = gradient(mesh, degree, tensors)
     shears = np.einsum("tnijj->tni", slopes)
@@ -70,20 +78,17 @@ def _unsupported_loads(field: MomentField) -> Places:
     return Places(pressures, lines, forces)
 
 
-def _reactions(slab: MeshedSlab, left: Places) -> Places:
+def _taken_by_supports(slab: MeshedSlab, left: Places, factor: float) -> Places:
     """The part of what is left that the supports can give."""
 
-    def taken(values: Floats, hold: Ints) -> Floats:
+    def taken(values: Floats, hold: Ints, ballast: Floats | float = 0.0) -> Floats:
         hold = hold.reshape(-1, *[1] * (values.ndim - 1))
-        return np.where(hold == HELD, values, (hold == RESTING) * np.maximum(values, 0.0))
+        return np.where(hold == HELD, values, (hold == RESTING) * np.maximum(values, -ballast))
 
-    pressures = taken(left.triangles, slab.triangle_hold)
-    pads, means = pad_means(slab, left.triangles.mean(axis=1))
-    uniform = taken(means, slab.support_hold[pads])
-    pressures[slab.on_pad] = uniform[np.searchsorted(pads, slab.footprint[slab.on_pad]), None]
-    return Places(
-        pressures, taken(left.edges, slab.edge_hold), taken(left.vertices, slab.vertex_hold)
-    )
+    pressures, lines, forces = map(taken, left, slab.holds)
+    means, ballast = pad_means(slab, left.triangles.mean(axis=1)), slab.pad_loads @ [1.0, factor]
+    pressures[slab.on_pad] = taken(means, slab.support_hold[slab.pads], ballast)[slab.pad, None]
+    return Places(pressures, lines, forces)
 
 
 def _squares(field: MomentField, face: int) -> Floats:
@@ -99,67 +104,89 @@ def _squares(field: MomentField, face: int) -> Floats:
     return np.asarray(interpolation(degree) @ samples)
 
 
-def _capacity_scales(slab: MeshedSlab) -> tuple[Floats, Floats]:
-    """The largest capacity of each triangle and each piece of rib; the least anywhere, if none."""
-    plan = slab.plan
-    slabs = np.array([each.largest for each in plan.criteria])[slab.criterion]
-    ribs = plan.rib_capacities.max(axis=1)[slab.ribs.rib]
-    return np.maximum(slabs, plan.least_capacity), np.maximum(ribs, plan.least_capacity)
+def least_measure(slab: MeshedSlab, factor: float) -> float:
+    """The capacity against which a face without steel is measured."""
+    least = max(slab.plan.least_capacity, _NEGLIGIBLE * slab.lightest_load_at(factor))
+    return max(min(least, slab.load_at(factor)), 1e-100)
 
 
-def _yield_residual(field: MomentField, normal_moments: Floats) -> float:
+def excess_share(criterion: Criterion, bottom: Floats, top: Floats, least: float) -> Floats:
+    """By what share of its own capacity each face is exceeded, in its worst direction.
+
+    The two faces may see different moments. A capacity is measured as no less than `least`.
+    """
+    if isinstance(criterion, Metal):
+        return criterion.excess(bottom) / max(criterion.moment, least)
+    shares = []
+    for steel, moments in [(criterion.sagging, bottom), (criterion.hogging, -top)]:
+        capacities, axes = np.linalg.eigh(steel[[[0, 2], [2, 1]]])
+        a, b = axes.T / np.sqrt(np.maximum(capacities, least))[:, None]
+        relative = (moments - steel) @ np.stack([pairing(a, a), pairing(b, b), pairing(a, b)]).T
+        shares.append(principal(relative)[0])
+    return np.maximum(*shares)
+
+
+def _yield_residual(field: MomentField, normal_moments: Floats, least: float) -> float:
     """Control values inside a convex criterion put every point inside it."""
-    slab = field.slab
-    scales, rib_scales = _capacity_scales(slab)
+    slab, plan = field.slab, field.slab.plan.capped(most_needed(field.slab, field.factor))
     # Taking squares out of the spare capacity can only make a point less safe on that face.
     towards_bottom = field.moments + _squares(field, BOTTOM)
     towards_top = field.moments - _squares(field, TOP)
     worst = 0.0
     for index in np.unique(slab.criterion):
-        here, criterion = slab.criterion == index, slab.plan.criteria[index]
-        if isinstance(criterion, Johansen):
-            excess = criterion.excess_by_face(towards_bottom[here], towards_top[here])
-        else:
-            excess = criterion.excess(field.moments[here])
-        worst = max(worst, (excess / scales[here, None]).max())
-    fixity = -normal_moments - slab.hogging_limit[:, None]
-    worst = max(worst, (fixity / scales[slab.mesh.edge_triangles[:, :1]]).max())
-    sagging, hogging = slab.plan.rib_capacities[slab.ribs.rib].T[..., None]
-    ribs = np.maximum(field.rib_moments - sagging, -field.rib_moments - hogging)
-    return float((ribs / rib_scales[:, None]).max(initial=worst))
+        here, criterion = slab.criterion == index, plan.criteria[index]
+        bottom = (field.moments if isinstance(criterion, Metal) else towards_bottom)[here]
+        worst = max(worst, excess_share(criterion, bottom, towards_top[here], least).max())
+    limited = np.isfinite(slab.hogging_limit)
+    sagging, hogging = plan.rib_capacities[slab.ribs.rib].T
+    for moments, capacities in [
+        (-normal_moments[limited], slab.hogging_limit[limited]),
+        (field.rib_moments, sagging),
+        (-field.rib_moments, hogging),
+    ]:
+        excess = (moments.max(axis=1) - capacities) / np.maximum(capacities, least)
+        worst = excess.max(initial=worst)
+    return float(worst)
 
 
-def _largest_step(field: MomentField, one: Floats, other: Floats) -> float:
-    """Bending moments must pass unchanged across edges and joints, and vanish at free ends."""
+def _moment_steps(field: MomentField, one: Floats, other: Floats) -> float:
+    """Bending moments must pass unchanged across edges and joints, and vanish at free ends.
+
+    A step is a couple. It counts as the force that has that moment over the slab's width, or over
+    the length of its own edge if that is less, since a mechanism may be as small as the edge.
+    """
     slab = field.slab
     mesh, ends = slab.mesh, field.rib_moments[:, [0, -1]]
-    scales, rib_scales = _capacity_scales(slab)
-    steps = np.abs(one - other).max(axis=1) / scales[mesh.edge_triangles].min(axis=1)
+    steps = np.abs(one - other).mean(axis=1) * np.maximum(mesh.lengths / slab.plan.width, 1.0)
     steps[mesh.is_boundary & slab.is_hinge] = 0.0
     # What each end of each piece must equal: nothing, its neighbour, or itself if clamped.
     before, after = slab.ribs.joints.T
     wanted = np.zeros((len(ends) + 1, 2))
     wanted[before, 1] = np.where(after < 0, ends[before, 1], ends[after, 0])
     wanted[after, 0] = ends[after, 0]
-    return float((np.abs(ends - wanted[:-1]) / rib_scales[:, None]).max(initial=steps.max()))
+    levers = np.minimum(mesh.lengths[slab.ribs.edge], slab.plan.width)
+    return float(steps.sum() + np.abs(ends - wanted[:-1]).sum(axis=1) @ (1 / levers))
 
 
 def measure_field(field: MomentField) -> LowerBound:
     """The residuals and reactions, without a verdict."""
-    slab = field.slab
+    slab, factor = field.slab, field.factor
     mesh = slab.mesh
-    numbers = (field.moments, field.rib_moments, field.squares.vectors, np.array(field.factor))
+    numbers = (field.moments, field.rib_moments, field.squares.vectors, np.array(factor))
     if not all((np.abs(each) < 1e100).all() for each in numbers):
         raise VerificationError("the moment field is not finite")
     left = _unsupported_loads(field)
-    reactions = _reactions(slab, left)
-    pressures, lines, forces = (np.abs(a - b) for a, b in zip(left, reactions, strict=True))
+    taken = _taken_by_supports(slab, left, factor)
+    pressures, lines, forces = (np.abs(a - b) for a, b in zip(left, taken, strict=True))
     lost = mesh.areas @ pressures.mean(axis=1) + mesh.lengths @ lines.mean(axis=1) + forces.sum()
-    load = slab.live_load(FIXED) + abs(field.factor) * slab.live_load(SCALED)
     across = pairing(mesh.side_normals, mesh.side_normals)[:, None]
     one, other = on_edges(mesh, dot(on_sides(field.degree, field.moments), across))
-    balance = max(float(lost / max(load, 1e-200)), _largest_step(field, one, other))
-    return LowerBound(field, reactions, one, balance, _yield_residual(field, one))
+    least = least_measure(slab, factor)
+    load = max(min(slab.load_at(factor), _MOST_LOAD * least), 1e-100)
+    balance = float(lost + _moment_steps(field, one, other)) / load
+    direct = _at(factor, Places(*map(np.subtract, slab.loads, slab.span_loads)))
+    reactions = Places(*((part.T + load).T for part, load in zip(taken, direct, strict=True)))
+    return LowerBound(field, reactions, one, balance, _yield_residual(field, one, least))
 
 
 def check_field(field: MomentField) -> LowerBound:
