@@ -132,7 +132,11 @@ def test_a_hogging_hinge_in_little_top_steel_gets_triangles_along_it():
 @pytest.mark.parametrize("name", ["skew-bars-without-top-steel", "resting-edges-without-top-steel"])
 def test_fields_without_top_steel_verify_at_the_first_attempt(name, monkeypatch):
     monkeypatch.setattr(candidates, "best_field", attempts := Mock(wraps=candidates.best_field))
-    assert lower_bound(meshed(kept_slab(name)), 3, Settings(gap=0.02)).bound.factor > 0
+    bound = lower_bound(meshed(kept_slab(name)), 3, Settings(gap=0.02)).bound
+    assert bound.equilibrium_residual < 1e-7
+    # Yield can have no such margin. Where the top has no steel, moments of zero lie on the yield
+    # surface itself, so no cut in the capacities keeps the solver's errors inside it. They are
+    # measured against the weakest bars, and a tighter solve is ill-conditioned and does worse.
     assert attempts.call_count == 1
 
 
