@@ -120,9 +120,9 @@ def test_pickles_are_not_loaded(verify_changed):
 
 
 def test_a_later_format_asks_for_an_upgrade(verify_changed):
-    outcome = verify_changed(lambda _, header: header.update(format=2))
+    outcome = verify_changed(lambda _, header: header.update(format=3))
     assert outcome.status == 2
-    assert "has format 2, but this limitopt reads up to 1" in outcome.err
+    assert "has format 3, but this limitopt reads up to 2" in outcome.err
 
 
 def test_a_file_cut_short_is_called_damaged(cli, saved, write):

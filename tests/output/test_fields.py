@@ -49,7 +49,7 @@ def test_twisting_moments_have_the_documented_sign(solved):
 
 
 def test_utilisation_is_the_share_of_the_capacity():
-    slab = Johansen(np.array([10.0, 20.0, 0.0]), np.array([4.0, 4.0, 0.0]))
+    slab = Johansen([(0, 10), (90, 20)], [(0, 4), (90, 4)])
     moments = np.array([[5.0, 5, 0], [0, -3, 0], [0, 0, 1], [10, 20, 0], [0, 0, 0]])
     assert utilisation(slab, moments, 0) == pytest.approx([0.5, 0.75, 0.25, 1, 0], abs=1e-5)
     assert utilisation(VonMises(2), np.array([[0, 0, 1.0]]), 0) == pytest.approx(3**0.5 / 2, 1e-5)

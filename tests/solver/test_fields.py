@@ -12,7 +12,7 @@ from limitopt.bounds.kinematics import Kinematics
 from limitopt.bounds.lower import best_field
 from limitopt.bounds.solver import Solver
 from limitopt.bounds.upper import best_mechanism
-from limitopt.criteria import DOUBLE_TWIST, Johansen, Tresca, VonMises, steel_tensor
+from limitopt.criteria import DOUBLE_TWIST, Johansen, Tresca, VonMises
 from limitopt.errors import VerificationError
 from limitopt.mesh.splitting import refine_uniformly
 from limitopt.mesh.start import starting_meshes
@@ -128,16 +128,15 @@ def test_drift_is_the_derivative_of_the_programme(degree):
         assert np.abs(getattr(change, name) @ amounts - actual).max() < 1e-4 * np.abs(actual).max()
 
 
-SKEW = steel_tensor([(10, 1.0), (65, 0.4)])
-ONE_WAY = steel_tensor([(30, 1.0)])
+SKEW = [(10, 1.0), (65, 0.4)]
 
 
 @pytest.mark.parametrize(
     "criterion",
     [
-        Johansen(SKEW, steel_tensor([(0, 0.3), (90, 0.7)])),
-        Johansen(SKEW, np.zeros(3)),
-        Johansen(ONE_WAY, ONE_WAY / 2),
+        Johansen(SKEW, [(0, 0.3), (90, 0.7)]),
+        Johansen(SKEW, []),
+        Johansen([(30, 1.0)], [(30, 0.5)]),
         VonMises(1.3),
         Tresca(1.3),
     ],

@@ -41,8 +41,9 @@ def test_features_that_touch_cross_or_nearly_coincide(miss):
     )
     start = meshed(model)
     assert len(start.mesh) < 1500
-    loads = start.loads_at(1.0)
-    total = loads.triangles @ start.mesh.areas + loads.edges @ start.mesh.lengths
+    total = (
+        start.mesh.areas @ start.loads.triangles + start.mesh.lengths @ start.loads.edges
+    ).sum()
     assert total == pytest.approx(0.96 + 2**0.5, rel=1e-3)
     assert limitopt.solve(model, 0.2).converged
 
