@@ -26,6 +26,9 @@ DECIMAL_COMMA = "write a decimal point, not a decimal comma, and no thousands se
 # Products of a few such numbers neither overflow nor vanish.
 SMALLEST, LARGEST = 1e-60, 1e30
 
+# A word is taken for a misspelling of another from this similarity, or if they begin alike.
+_SIMILAR, _SAME_START = 0.7, 3
+
 _SIGNS = str.maketrans("\u2212－＋．", "--+.")
 _EXPECTED = {
     "tuple_type": "must be a list, as in [a, b] or [[name]]",
@@ -60,11 +63,14 @@ def listed(names: Iterable[str], most: int = 60) -> str:
 
 
 def suggestion(word: str, valid: Iterable[str]) -> str:
-    """The nearest valid word, and all of them."""
-    choices = list(valid)
+    """All the valid words, after the nearest one if that is close."""
+    choices, typed = list(valid), _folded(word[:60])
     folded = {_folded(choice): choice for choice in choices}
-    nearest = difflib.get_close_matches(_folded(word[:60]), folded, n=1, cutoff=0.0)
-    return f"did you mean '{folded[nearest[0]]}'? Choose from: {', '.join(choices)}"
+    same_start = [each for each in folded if each[:_SAME_START] == typed[:_SAME_START]]
+    nearest = difflib.get_close_matches(typed, folded, n=1, cutoff=_SIMILAR)
+    nearest = nearest or difflib.get_close_matches(typed, same_start, n=1)
+    opening = f"did you mean '{folded[nearest[0]]}'? Choose" if nearest else "choose"
+    return f"{opening} from: {', '.join(choices)}"
 
 
 def _folded(word: str) -> str:

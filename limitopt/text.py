@@ -1,5 +1,6 @@
 """Numbers and users' words as they are shown."""
 
+import math
 import unicodedata
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
@@ -34,6 +35,27 @@ def rounded_down(value: float, digits: int = 5) -> str:
 def rounded_up(value: float, digits: int = 5) -> str:
     """An upper bound as text that is still an upper bound."""
     return _rounded(value, digits, ROUND_CEILING)
+
+
+def bounds_text(lower: float | None, upper: float | None, times: float = 1.0) -> str:
+    """The bounds on a factor, times a load of either sign, rounded outwards.
+
+    A bound that is None, or infinite, is left out. A narrow gap gets one more digit.
+    """
+    if upper == 0:
+        return "0"
+    ends = (-math.inf if lower is None else lower, math.inf if upper is None else upper)
+    low, high = sorted(end * times for end in ends)
+    if math.isinf(high):
+        return "no bound" if math.isinf(low) else f"at least {rounded_down(low)}"
+    if math.isinf(low):
+        return f"at most {rounded_up(high)}"
+    digits = 5 if ends[1] - ends[0] > 1e-3 * ends[1] else 6
+    return f"{rounded_down(low, digits)} to {rounded_up(high, digits)}"
+
+
+def percent(gap: float) -> str:
+    return f"{rounded_up(100 * gap, 2) if gap < 0.99 else 100}%"
 
 
 def place(x: float, y: float) -> str:

@@ -54,7 +54,7 @@ class RigidRegion:
 
 @dataclass(frozen=True)
 class LoadWork:
-    """The work of a load at its given value."""
+    """The work of a load at its given value, times its factor in the combination."""
 
     load: str
     scaled: bool

@@ -9,8 +9,7 @@ from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
 from limitopt.analysis.rounds import Round
 from limitopt.cli.common import tell
-from limitopt.io.summary import bounds_text, percent
-from limitopt.text import printable
+from limitopt.text import bounds_text, percent, printable
 
 
 def describe(latest: Round) -> str:

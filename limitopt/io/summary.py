@@ -1,136 +1,86 @@
 """Results in an engineer's words."""
 
-import numpy as np
-
 from limitopt.analysis.check import Checked
 from limitopt.analysis.pattern import Pattern
 from limitopt.analysis.result import NOT_CHECKED, Result, Statics
-from limitopt.criteria import principal
 from limitopt.document import Units
-from limitopt.mesh.plan import FIXED, SCALED, Plan
+from limitopt.io.verdict import may_govern, shown_combination, state_of_moments, verdict
+from limitopt.mesh.plan import SCALED, Plan
 from limitopt.model import Load
+from limitopt.model.capacity import moment_of
 from limitopt.model.whole import label
-from limitopt.text import figure, place, printable, rounded_down, rounded_up, table
-
-# An area, as a share of the slab's size squared.
-_UNSEEN = 1e-4
-_STOPS = {
-    "time limit": "The time limit stopped the run",
-    "element limit": "The mesh could not be refined within the element limit",
-    "interrupted": "The run was interrupted",
-    "solver": "The solver failed on finer meshes",
-}
-
-
-def bounds_text(lower: float | None, upper: float, times: float = 1.0) -> str:
-    """ "1.2345 to 1.2399", rounded outwards, with digits enough to tell a narrow gap."""
-    if lower is None:
-        rounded = rounded_up if times >= 0 else rounded_down
-        return f"at most {rounded(upper * times)}"
-    digits = 5 if upper - lower > 1e-3 * upper else 6
-    low, high = sorted([lower * times, upper * times])
-    if upper == float("inf"):
-        return f"at least {rounded_down(low, digits)}"
-    return f"{rounded_down(low, digits)} to {rounded_up(high, digits)}"
-
-
-def percent(gap: float) -> str:
-    return f"{rounded_up(100 * gap, 2) if gap < 0.99 else 100}%"
+from limitopt.text import bounds_text, figure, printable, rounded_up, table
 
 
 def load_unit(load: Load, units: Units) -> str:
     return {"area": units.pressure, "line": units.line_load, "point": units.force}[load.kind]
 
 
-def _chip(result: Result) -> list[str]:
-    """Say where a mechanism is that is too small to see."""
-    bound = result._upper_bound
-    slab, w = bound.mechanism.slab, np.abs(bound.deflections.vertices)
-    if bound.factor > 0 or slab.mesh.areas[bound.mechanism.deflection.any(axis=1)].sum() > _UNSEEN:
-        return []
-    where = place(*slab.plan.scale.to_model(slab.mesh.points[w.argmax()]))
-    return [f"A chip breaks off the free edge near {where}, which has no top steel to hold it."]
-
-
-def verdict(result: Result) -> list[str]:
-    """The answer in a few sentences, the bounds first."""
-    unscaled = result.unscaled_factor
-    if result.overloaded and unscaled:
-        share = bounds_text(*unscaled) if unscaled[1] else "0"
-        return [
-            "The unscaled loads alone exceed the strength of the slab.",
-            f"It carries {share} times those loads. The collapse factor on the scaled loads is 0.",
-            *_chip(result),
+def given_loads(plan: Plan) -> list[list[str]]:
+    """The heading, and a row for each load as the model gives it, before any combination."""
+    model, units = plan.model, plan.model.units
+    return [["Loads", "", "given", "in all"]] + [
+        [
+            label("load", index, load),
+            ("scaled" if load.scaled else "unscaled") + f", case {load.case}" * bool(load.case),
+            f"{load.value:.12g} {load_unit(load, units)}",
+            f"{figure(load.value * total * plan.scale.force)} {units.force}",
         ]
-    if result.upper == 0:
-        return ["Collapse factor: 0", "The slab has no strength against this load.", *_chip(result)]
-    if result.lower is None or result.gap is None:
-        lines = [
-            f"Collapse factor: {bounds_text(None, result.upper)}",
-            "This is an upper bound from yield lines: the slab may collapse at less.",
-        ]
-    else:
-        gap = percent(result.gap)
-        lines = [f"Collapse factor: {bounds_text(result.lower, result.upper)} (gap {gap})"]
-        if unscaled:
-            lines.append(
-                "The slab is not shown to carry the unscaled loads alone: the factor on them is "
-                f"{bounds_text(*unscaled)}."
-            )
-        elif result.lower > 0:
-            lines.append("The slab carries the lower value, and collapses by the upper one.")
-    if result.stopped_by:
-        goal = (
-            "the search ended"
-            if result.gap is None
-            else f"a gap of {100 * result.requested_gap:g}%"
-        )
-        lines.append(f"{_STOPS[result.stopped_by]} before {goal}; what is given still holds.")
-    return lines
-
-
-def state_of_moments(result: Result) -> str:
-    """The loads that the moments and reactions are in equilibrium with."""
-    if result.overloaded:
-        return "the share of the unscaled loads that is carried"
-    if result.unscaled_factor:
-        return f"a factor of {rounded_down(result._case.main.low)}, which is not a lower bound"
-    return "the lower bound"
+        for index, (load, total) in enumerate(zip(model.loads, plan.load_totals, strict=True))
+    ]
 
 
 def collapse_loads(result: Result) -> list[list[str]]:
-    """A row for each load of the governing combination: name, given value, value at collapse."""
-    plan, rows = result._case.plan, []
+    """The heading, and a row for each load of the combination that is shown."""
+    # The result's upper bound may be another combination's, and says nothing of these loads.
+    own = result if result.combination is None else result.combinations[result.combination]
+    plan = own._case.plan
+    rows = [["Loads", "factored" if result.combinations else "given", "at collapse"]]
     for index, (load, values) in enumerate(zip(plan.model.loads, plan.load_values, strict=True)):
         unit = load_unit(load, plan.model.units)
         at_collapse = "unscaled"
         if values[SCALED]:
-            at_collapse = f"{bounds_text(result.lower, result.upper, values[SCALED])} {unit}"
+            at_collapse = f"{bounds_text(own.lower, own.upper, values[SCALED])} {unit}"
         if values.any():
-            given = f"{values[FIXED] + values[SCALED]:g} {unit}"
-            rows.append([label("load", index, load), given, at_collapse])
+            rows.append([label("load", index, load), f"{values.sum():g} {unit}", at_collapse])
     return rows
 
 
 def combination_rows(result: Result) -> list[list[str]]:
+    candidates = may_govern(result)
+    remark = "governs" if len(candidates) == 1 else "may govern"
     return [
         [
             name,
             "overloaded" if each.overloaded else bounds_text(each.lower, each.upper),
-            "governs" if name == result.combination else "",
+            remark if name in candidates else "",
         ]
         for name, each in result.combinations.items()
     ]
 
 
+def _missing_top_steel(plan: Plan) -> list[str]:
+    model, notes = plan.model, []
+    for index, (name, capacity) in enumerate(model.capacities()):
+        top = [layer for layer in capacity.layers() if layer.top]
+        directions = {
+            round(layer.angle, 9) % 180 for layer in top if moment_of(layer.strength, model.units)
+        }
+        if capacity.criterion != "johansen" or len(directions) > 1:
+            continue
+        if index not in plan.face_criterion:
+            continue
+        whole = "Outside its zones, the slab" if model.zones else "The slab"
+        part = name[0].upper() + name[1:] if index else whole
+        lack = "top steel in one direction only" if directions else "no top steel"
+        is_left_out = not capacity.bars and len(top) < 2
+        notes.append(f"{part} has {lack}{': steel that is not given is zero' * is_left_out}.")
+    return notes
+
+
 def assumptions(plan: Plan) -> list[str]:
-    """What the bounds take for granted that the file does not spell out."""
-    notes = []
-    for (name, capacity), criterion in zip(plan.model.capacities(), plan.criteria, strict=True):
-        most, least = principal(criterion.hogging)
-        if capacity.criterion == "johansen" and least <= 1e-12 * most:
-            which = "top steel in one direction only" if most else "no top steel"
-            notes.append(f"{name[0].upper()}{name[1:]} has {which}: what is not given is zero.")
+    """What the bounds take for granted, and a reader of the model might not expect."""
+    notes = _missing_top_steel(plan)
     circles: dict[tuple[int, str], list[str]] = {}
     for feature in plan.features:
         if feature.is_circle:
@@ -191,14 +141,15 @@ def work_caption(units: Units) -> str:
     )
 
 
-def work_equation(pattern: Pattern) -> str:
-    spent, fixed, scaled = (
-        pattern.dissipation,
-        pattern.work(scaled=False),
-        pattern.work(scaled=True),
-    )
-    top = f"({figure(spent, 5)} − {figure(fixed, 5)})" if fixed else figure(spent, 5)
-    return f"{top} / {figure(scaled, 5)} = {rounded_up((spent - fixed) / scaled)}"
+def work_equation(pattern: Pattern, *, overloaded: bool) -> str:
+    """The pattern of an overloaded slab has the factor on its unscaled loads."""
+    unscaled, scaled = pattern.work(scaled=False), pattern.work(scaled=True)
+    net = figure(pattern.dissipation, 5)
+    if unscaled:
+        net = f"({net} {'−' if unscaled > 0 else '+'} {figure(abs(unscaled), 5)})"
+    name = "Factor on the unscaled loads" if overloaded else "Factor"
+    factor = (pattern.dissipation - unscaled) / scaled
+    return f"{name} ≤ {net} / {figure(scaled, 5)} = {rounded_up(factor)}"
 
 
 def verification_text(result: Result) -> str:
@@ -216,24 +167,23 @@ def summary(result: Result) -> str:
     blocks = [result.model.title, "\n".join(verdict(result))]
     if result.combinations:
         blocks.append("Combinations\n" + table(combination_rows(result)))
+        blocks.append(f"What follows is for {shown_combination(result)}.")
     if result.upper > 0:
-        blocks.append(
-            table([["Loads", "given", "at collapse"], *_indented(collapse_loads(result))], "")
-        )
+        blocks.append(_headed_table(collapse_loads(result)))
     if result.statics is not None:
         heading = f"Reactions at {state_of_moments(result)}, {units.force} upwards"
         blocks.append(f"{heading}\n{table(reaction_rows(result.statics))}")
     if result.pattern is not None:
         blocks.append(
             f"{work_caption(units)}\n{table(work_rows(result.pattern, plan.scale.length))}\n"
-            f"  factor = {work_equation(result.pattern)}"
+            f"  {work_equation(result.pattern, overloaded=result.overloaded)}"
         )
     blocks.append("\n".join([verification_text(result), *assumptions(plan), NOT_CHECKED]))
     return printable("\n\n".join(filter(None, blocks)))
 
 
-def _indented(rows: list[list[str]]) -> list[list[str]]:
-    return [["  " + first, *others] for first, *others in rows]
+def _headed_table(rows: list[list[str]]) -> str:
+    return table([rows[0], *(["  " + first, *others] for first, *others in rows[1:])], "")
 
 
 def check_summary(checked: Checked) -> str:
@@ -243,20 +193,11 @@ def check_summary(checked: Checked) -> str:
     counts = [(kind, len(getattr(model, f"{kind}s"))) for kind in kinds]
     counts.insert(0, ("supported edge", sum(each.role == "edge" for each in plan.supports)))
     parts = ", ".join(f"{count} {kind}{'s' * (count > 1)}" for kind, count in counts if count)
-    loads = [
-        [
-            label("load", index, load),
-            f"{load.value:g} {load_unit(load, units)}",
-            f"{figure(load.value * total * plan.scale.force)} {units.force}",
-            "scaled" if load.scaled else "unscaled",
-        ]
-        for index, (load, total) in enumerate(zip(model.loads, plan.load_totals, strict=True))
-    ]
     blocks = [
         model.title,
         f"The model is valid: {figure(checked.area)} {units.length}² of slab, {parts}.\n"
         f"Its starting mesh has {checked.elements:,} triangles.",
-        table([["Loads", "given", "in all", ""], *_indented(loads)], ""),
+        _headed_table(given_loads(plan)),
         "\n".join(assumptions(plan)),
     ]
     return printable("\n\n".join(filter(None, blocks)))

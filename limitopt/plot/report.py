@@ -12,6 +12,7 @@ from limitopt import __version__
 from limitopt.analysis.result import NOT_CHECKED, Result
 from limitopt.analysis.rounds import Round
 from limitopt.io import summary
+from limitopt.io.verdict import shown_combination, state_of_moments, verdict
 from limitopt.io.writing import check_writable, write_text
 from limitopt.plot.canvas import data_address
 from limitopt.plot.convergence import plot_convergence
@@ -21,7 +22,7 @@ from limitopt.plot.model import draw_plan
 from limitopt.plot.moments import draw_rib_moments, field_panels
 from limitopt.plot.sheet import sheet
 from limitopt.plot.tables import Table, input_tables
-from limitopt.text import printable
+from limitopt.text import bounds_text, printable
 from limitopt.verification.moments import TOLERANCE
 
 # About the width of the printed page, so that type in the pictures keeps its size.
@@ -64,7 +65,7 @@ def _result_tables(result: Result) -> dict[str, Table]:
     units = result.model.units
     checks = [_check_row(*each) for each in (result.combinations or {"": result}).items()]
     rounds = [
-        [str(number), f"{each.elements:,}", summary.bounds_text(each.lower or None, each.upper)]
+        [str(number), f"{each.elements:,}", bounds_text(each.lower or None, each.upper)]
         for number, each in enumerate(_history(result), 1)
         if each.upper < float("inf")
     ]
@@ -76,8 +77,8 @@ def _result_tables(result: Result) -> dict[str, Table]:
         rows = summary.combination_rows(result)
         tables["combinations"] = Table("", ["combination", "collapse factor", ""], rows, 1)
     if result.upper > 0:
-        given = "factored" if result.combinations else "given"
-        tables["loads"] = Table("", ["", given, "at collapse"], summary.collapse_loads(result), 1)
+        heading, *rows = summary.collapse_loads(result)
+        tables["loads"] = Table("", heading, rows, 1)
     if result.statics is not None:
         rows = summary.reaction_rows(result.statics)
         tables["reactions"] = Table("", ["", f"{units.force} upwards"], rows, 1)
@@ -97,12 +98,14 @@ def report_page(result: Result) -> str:
         result=result,
         version=__version__,
         mesh_name=os.path.basename(result.model.slab.mesh or ""),
-        verdict=summary.verdict(result),
+        verdict=verdict(result),
         inputs=input_tables(plan),
         tables=_result_tables(result),
         pictures={name: data_address(each, _DPI) for name, each in _pictures(result).items()},
-        equation=result.pattern and summary.work_equation(result.pattern),
-        state=summary.state_of_moments(result),
+        equation=result.pattern
+        and summary.work_equation(result.pattern, overloaded=result.overloaded),
+        shown_combination=result.combinations and shown_combination(result),
+        state=state_of_moments(result),
         tolerance=f"{TOLERANCE:.0e}",
         assumptions=summary.assumptions(plan),
         not_checked=NOT_CHECKED,

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from limitopt.analysis.result import Result
-from limitopt.io.summary import state_of_moments, verdict
+from limitopt.io.verdict import shown_combination, state_of_moments, verdict
 from limitopt.plot.canvas import finish
 from limitopt.plot.mechanism import draw_mechanism
 from limitopt.plot.moments import draw_rib_moments, field_panels
@@ -17,7 +17,7 @@ from limitopt.plot.sheet import Legend, Panel, sheet
 def _caption(result: Result) -> str:
     notes = []
     if result.combination is not None:
-        notes.append(f"Drawn for the governing combination: {result.combination}.")
+        notes.append(f"Drawn for {shown_combination(result)}.")
     if result.moments is not None:
         notes.append(f"Moments are those at {state_of_moments(result)}, sagging positive.")
     first, *others = verdict(result)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from limitopt.document import Units
-from limitopt.io.summary import load_unit
+from limitopt.io.summary import given_loads
 from limitopt.mesh.plan import Plan
 from limitopt.model import Capacity, Column, Edge, Model, Section
 from limitopt.model.capacity import moment_of
@@ -137,22 +137,17 @@ def _strength(model: Model) -> list[Table]:
 
 def _loading(plan: Plan) -> list[Table]:
     model, units = plan.model, plan.model.units
-    loads = [
-        [
-            label("load", index, load),
-            _place(load),
-            ("scaled" if load.scaled else "unscaled") + f", case {load.case}" * bool(load.case),
-            f"{_number(load.value)} {load_unit(load, units)}",
-            f"{figure(load.value * total * plan.scale.force)} {units.force}",
-        ]
-        for index, (load, total) in enumerate(zip(model.loads, plan.load_totals, strict=True))
-    ]
+    heading, *rows = given_loads(plan)
+    loads = [[row[0], _place(load), *row[1:]] for load, row in zip(model.loads, rows, strict=True)]
     combinations = [
-        [each.name, " + ".join(f"{factor:g} × {case}" for case, factor in each.factors.items())]
+        [
+            each.name,
+            " + ".join(f"{_number(factor)} × {case}" for case, factor in each.factors.items()),
+        ]
         for each in model.combinations
     ]
     return [
-        Table("Loads, downwards", ["", f"place ({units.length})", "", "value", "in all"], loads, 3),
+        Table("Loads, downwards", ["", f"place ({units.length})", *heading[1:]], loads, 3),
         Table("Combinations", ["", "factors"], combinations, 2),
     ]
 
