@@ -10,9 +10,10 @@ import pytest
 import limitopt
 from limitopt import examples
 from limitopt.analysis.proof import Proof
-from limitopt.io.summary import bounds_text, reaction_rows
+from limitopt.io.summary import reaction_rows
 from limitopt.plot.report import report_page
 from limitopt.plot.tables import input_tables
+from limitopt.text import bounds_text
 
 
 def text_of(page):

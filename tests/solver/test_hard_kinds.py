@@ -48,9 +48,9 @@ def test_a_free_edge_without_top_steel_has_a_local_mechanism_under(model, tmp_pa
 def test_a_local_edge_mechanism_is_located_in_words(tmp_path):
     force = {"kind": "point", "at": (0.4, 1), "value": 1}
     result = limitopt.solve(slab(THREE_EDGES, NO_TOP, loads=[force]))
-    assert "chip breaks off the free edge near (0.40, 1.00)" in result.summary()
+    assert "mechanism forms at the free edge near (0.40, 1.00)" in result.summary()
     result.report(tmp_path / "report.html")
-    assert "chip breaks off" in (tmp_path / "report.html").read_text("utf-8")
+    assert "local mechanism forms" in (tmp_path / "report.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize(

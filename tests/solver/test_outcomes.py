@@ -12,7 +12,7 @@ import limitopt
 from benchmarks.hard_slabs import NO_TOP, slab
 from limitopt.analysis import candidates
 from limitopt.bounds.solver import SolveError
-from limitopt.io.summary import bounds_text
+from limitopt.text import bounds_text
 
 FOX = 42.851
 STRIP = ["free", "simple", "free", "simple"]
