@@ -17,13 +17,13 @@ from limitopt.analysis.sweep.result import Sweep, value_text
 from limitopt.analysis.sweep.rows import Row, Value
 from limitopt.arrays import Floats
 from limitopt.errors import LimitoptError
-from limitopt.io.summary import bounds_text
 from limitopt.mesh.layout import lay_out
 from limitopt.mesh.plan import Plan
 from limitopt.model import Load, Model
 from limitopt.plot.canvas import HOGGING, INK, MUTED, finish, literal, new_figure
 from limitopt.plot.model import draw_plan
 from limitopt.plot.sheet import FIELD, MARKS, heading
+from limitopt.text import bounds_text
 
 _MOST_NAMED = 10
 _LOWER: dict[str, Any] = {"marker": "^", "ms": 4, "lw": 1.2}
@@ -137,7 +137,7 @@ def _map(axes: Axes, sweep: Sweep, worst: Row, plan: Plan) -> dict[str, Any]:
     if is_wide:
         _plain_numbers(bar.ax.yaxis)
     where = f"({value_text(float(at[0]))}, {value_text(float(at[1]))})"
-    heading(axes, f"Worst at {where}: factor {bounds_text(worst.lower, worst.upper or 0.0)}")
+    heading(axes, f"Worst of those tried: {where}, factor {bounds_text(worst.lower, worst.upper)}")
     return legend
 
 
@@ -149,7 +149,7 @@ def plot_sweep(sweep: Sweep, path: str | os.PathLike[str] | None = None) -> Figu
         axes = figure.add_subplot()
         legend = _chart(axes, sweep._governing(), sweep._parameters)
         if sweep._move:
-            axes.set_ylabel("collapse factor at the worst position")
+            axes.set_ylabel("collapse factor at the worst position tried")
     else:
         plan = _plan_of(sweep._model)
         width, depth = np.ptp(plan.points, axis=0)

@@ -1,6 +1,7 @@
 """Real processes: local workers, a killed sweep, and a Dask cluster on loopback."""
 
 import csv
+import logging.handlers
 import multiprocessing
 import socket
 import subprocess
@@ -108,7 +109,7 @@ def test_broken_process_pool_is_finished_locally(strip, monkeypatch):
 
 
 def test_dask_survives_a_killed_worker_and_reports_a_lost_scheduler(
-    cli, strip, start, until, tmp_path
+    cli, strip, start, until, tmp_path, request
 ):
     distributed = pytest.importorskip("distributed")
     address = tmp_path / "scheduler.json"
@@ -138,6 +139,9 @@ def test_dask_survives_a_killed_worker_and_reports_a_lost_scheduler(
     assert done.status == 0 and "1 converged" in done.out
 
     out = tmp_path / "lost.csv"
+    log, logged = logging.getLogger("distributed.client"), logging.handlers.BufferingHandler(999)
+    log.addHandler(logged)
+    request.addfinalizer(lambda: log.removeHandler(logged))
     with pytest.raises(limitopt.LimitoptError, match="run the sweep again to resume"):
         limitopt.sweep(
             strip,
@@ -148,6 +152,7 @@ def test_dask_survives_a_killed_worker_and_reports_a_lost_scheduler(
             progress=lambda done, _: done and scheduler.kill(),
         )
     assert "converged" in out.read_text() and "failed" not in out.read_text()
+    assert not any(record.exc_info for record in logged.buffer) and not log.filters
 
 
 def test_no_scheduler_at_the_address(strip, monkeypatch):

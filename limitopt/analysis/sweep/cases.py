@@ -14,6 +14,7 @@ import numpy as np
 
 from limitopt.analysis.check import check
 from limitopt.analysis.sweep.job import Job
+from limitopt.analysis.sweep.loading import Loading
 from limitopt.analysis.sweep.numbers import Numbers
 from limitopt.analysis.sweep.rows import Outcome, Value, explained
 from limitopt.analysis.sweep.travel import MAX_CASES, Move, Travel, too_many_cases
@@ -129,17 +130,27 @@ class Cases:
             content = read_bytes(path, MAX_BYTES)
         return content, hashlib.sha256(content).hexdigest()
 
-    def _case(self, values: dict[str, Value], work: Model | Outcome, note: str = "") -> Case:
+    def _keys_of(self, model: Model) -> dict[str, Any]:
+        data = model.to_dict()
+        if model.slab.mesh is not None:
+            data["slab"]["mesh"] = Path(model.slab.mesh).name
+        return data
+
+    def _case(self, values: dict[str, Value], work: Loading | Outcome, note: str = "") -> Case:
         # 2 and 2.0 are one case, whether they come from the command or from a script.
         named = {name: v if isinstance(v, str | bool) else float(v) for name, v in values.items()}
         if isinstance(work, Outcome):
             return Case(values, _digest(named, work.status, self.options), work, note)
-        self._look_for_solvable(work)
-        data, (mesh, digest) = work.to_dict(), (None, "")
-        if work.slab.mesh is not None:
-            mesh, digest = self._mesh(work.slab.mesh)
-            data["slab"]["mesh"] = Path(work.slab.mesh).name
-        job = Job(json.dumps(data), mesh, self.options)
+        model = work.scaled or next(iter(work.unscaled.values()), None)
+        if model is None:
+            return self._case(values, Outcome(status="unloaded"), note)
+        self._look_for_solvable(model)
+        mesh, digest = (None, "") if model.slab.mesh is None else self._mesh(model.slab.mesh)
+        scaled = work.scaled and self._keys_of(work.scaled)
+        unscaled = {name: self._keys_of(each) for name, each in work.unscaled.items()}
+        texts = {name: json.dumps(each) for name, each in unscaled.items()}
+        job = Job(json.dumps(scaled) if scaled else None, texts, mesh, self.options)
+        data = [scaled, unscaled] if unscaled else scaled
         return Case(values, _digest(named, data, digest, self.options), job, note)
 
     def _at(self, values: dict[str, Value]) -> Iterator[Case]:
@@ -149,10 +160,10 @@ class Cases:
         typical_capacity(model, 1.0)  # refuses capacities that are left to design
         self.first_model = self.first_model or model
         if self.move is None:
-            yield self._case(values, model)
+            yield self._case(values, Loading(model, {}))
             return
         travel = Travel(model, self.move)
         for position in travel.positions:
             moved, note = travel.at(position)
             where = {name: v for name, v in zip(POSITION, position, strict=False) if v is not None}
-            yield self._case({**values, **where}, moved or Outcome(status="unloaded"), note)
+            yield self._case({**values, **where}, moved, note)

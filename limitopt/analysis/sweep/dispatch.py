@@ -1,5 +1,6 @@
 """Hand the jobs to local workers, a Dask cluster or any executor, and collect the outcomes."""
 
+import logging
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Mapping
 from concurrent.futures import BrokenExecutor, Executor, Future
@@ -40,6 +41,21 @@ def borrowed_pool(executor: Executor) -> Iterator[Pool]:
 
 
 @contextmanager
+def _without_dask_tracebacks() -> Iterator[None]:
+    """Dask's client logs its attempts to reach a lost scheduler, which the sweep reports itself."""
+
+    def is_plain(record: logging.LogRecord) -> bool:
+        return not record.exc_info
+
+    log = logging.getLogger("distributed.client")
+    log.addFilter(is_plain)
+    try:
+        yield
+    finally:
+        log.removeFilter(is_plain)
+
+
+@contextmanager
 def dask_pool(address: str) -> Iterator[Pool]:
     try:
         from distributed import Client
@@ -53,7 +69,7 @@ def dask_pool(address: str) -> Iterator[Pool]:
             f"no Dask scheduler answers at {address} ({explained(error)}): start one with "
             "`dask scheduler`, and give its address, as in tcp://127.0.0.1:8786"
         ) from None
-    with client:
+    with _without_dask_tracebacks(), client:
         # A pure task that has failed would be remembered, not run again.
         executor = client.get_executor(pure=False)
         yield Pool(partial(executor.submit, solve_job), lambda: client.status == "running")
@@ -80,7 +96,7 @@ def outcomes(pool: Pool, jobs: Mapping[str, Job]) -> Generator[tuple[str, Outcom
                 continue
             key = running.pop(future)
             if future.cancelled():
-                raise LimitoptError(f"the scheduler or executor gave the sweep up; {_RESUME}")
+                raise LimitoptError(f"the scheduler was lost, or cancelled a case; {_RESUME}")
             error = future.exception()
             if isinstance(error, BrokenExecutor | KeyboardInterrupt):
                 raise error

@@ -1,66 +1,144 @@
 """Solve one case, wherever that happens. Jobs and outcomes are plain data."""
 
 import tempfile
+from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from limitopt import __version__
+from limitopt.analysis.proof import Case, Proof
+from limitopt.analysis.rounds import Method
+from limitopt.analysis.settings import Settings
+from limitopt.analysis.sweep.loading import Loading, loading_of
 from limitopt.analysis.sweep.rows import Outcome, explained, one_line
-from limitopt.analysis.sweep.travel import with_combinations
 from limitopt.errors import IdleLoadsError
+from limitopt.mesh.start import starting_meshes
 from limitopt.model import Model
+from limitopt.text import bounds_text
+
+_OVERLOADED = "the unscaled loads alone exceed the strength"
 
 
 class Job(NamedTuple):
-    """The mesh travels with the model, so that a worker needs no shared disk."""
+    """A `Loading` as JSON. The mesh travels with it, so that a worker needs no shared disk."""
 
-    model: str  # as JSON, with only the name of its mesh file
+    scaled: str | None  # with only the name of its mesh file
+    unscaled: dict[str, str]
     mesh: bytes | None
     options: dict[str, Any]  # for `solve`
     version: str = __version__
 
 
-def _solved(model: Model, options: dict[str, Any]) -> Outcome:
+def _whose(combination: str) -> str:
+    return f" of combination '{combination}'" if combination else ""
+
+
+def _with_factor(model: Model, method: Method, settings: Settings) -> Outcome:
     from limitopt.analysis.solve import solve
 
-    try:
-        # The cases already fill the cores.
-        result = solve(model, parallel=False, **options)
-    except IdleLoadsError as error:
-        idle = error.combination
-        rest = None if idle is None else with_combinations(model, model.loads, idle)
-        if rest is None:
-            return Outcome(status="unloaded", note="the scaled loads stand wholly on supports")
-        outcome = _solved(rest, options)
-        left_out = f"the scaled loads of combination '{idle}' stand wholly on supports"
-        return outcome._replace(note="; ".join(filter(None, [left_out, outcome.note])))
+    result = solve(
+        model,
+        settings.gap,
+        method=method,
+        time_limit=max(settings.time_limit - settings.seconds, 1e-3),
+        max_elements=settings.max_elements,
+        parallel=settings.parallel,
+    )
     if result.stopped_by == "interrupted":
         raise KeyboardInterrupt
-    notes = ["the unscaled loads alone exceed the strength"] * result.overloaded
+    notes = [_OVERLOADED] * result.overloaded
+    if result.unscaled_factor and not result.overloaded:
+        notes.append(_undecided(result.combination or "", *result.unscaled_factor))
     notes += [f"stopped by the {result.stopped_by}"] if result.stopped_by else []
     return Outcome(
         result.lower,
         result.upper,
         result.gap,
         "converged" if result.converged else "wide",
-        one_line(result.combination or ""),
+        result.combination or "",
         result.elements,
-        round(result.seconds, 3),
-        "; ".join([*notes, *result.warnings]),
+        note="; ".join([*notes, *result.warnings]),
     )
+
+
+def _undecided(combination: str, lower: float | None, upper: float) -> str:
+    return (
+        f"the slab is not shown to carry the unscaled loads{_whose(combination)} alone: "
+        f"the factor on them is {bounds_text(lower, upper)}"
+    )
+
+
+def _unscaled_alone(name: str, model: Model, method: Method, settings: Settings) -> Outcome:
+    """A combination's outcome, from the model in which its unscaled loads take the factor."""
+    from limitopt.analysis.solve import unscaled_proof
+
+    try:
+        slab = starting_meshes(model)[None]
+    except IdleLoadsError:
+        return Outcome(status="unloaded")
+    slab = replace(slab, plan=slab.plan.with_loads(slab.plan.load_values[:, ::-1]))
+    proof = unscaled_proof(slab, method, settings)
+    if proof.stop == "interrupted":
+        raise KeyboardInterrupt
+    case, is_rigid = Case(name, slab.plan, Proof(), proof), method == "rigid"
+    if case.overloaded:
+        zero = None if is_rigid else 0.0
+        return Outcome(zero, 0.0, zero, "converged", name, note=_OVERLOADED)
+    if case.carries_unscaled or (is_rigid and proof.stop == "done"):
+        return Outcome(status="unloaded")
+    note = _undecided(name, None if is_rigid else proof.low, proof.high)
+    return Outcome(None if is_rigid else 0.0, status="wide", combination=name, note=note)
+
+
+def _solved(loading: Loading, method: Method, settings: Settings) -> list[Outcome]:
+    """An outcome for each combination without a factor, and one for all the others."""
+    found = [_unscaled_alone(*each, method, settings) for each in loading.unscaled.items()]
+    if (model := loading.scaled) is None or any(each.upper == 0 for each in found):
+        return found
+    try:
+        return [*found, _with_factor(model, method, settings)]
+    except IdleLoadsError as error:
+        idle = error.combination or ""
+    note = f"the scaled loads{_whose(idle)} stand on supports or cancel out"
+    rest = _solved(loading_of(model, model.loads, idle), method, settings)
+    return [*found, *rest, Outcome(status="unloaded", note=note)]
+
+
+def _least(parts: list[Outcome]) -> Outcome:
+    """The case's bounds are the least of its combinations'."""
+    note = "; ".join(filter(None, (each.note for each in parts)))
+    bounded = [each for each in parts if each.upper is not None]
+    least = min(bounded, key=lambda each: each.upper or 0.0, default=Outcome(status="unloaded"))
+    undecided = [each for each in parts if each.upper is None and each.status == "wide"]
+    if undecided and least.upper != 0:
+        gap = None if least.gap is None else 1.0
+        least = undecided[0]._replace(upper=least.upper, gap=gap, elements=least.elements)
+    return least._replace(combination=one_line(least.combination), note=note)
 
 
 def solve_job(job: Job) -> Outcome:
     """A case that fails is an outcome too."""
     if job.version != __version__:
         return Outcome(note=f"a worker has limitopt {__version__}: install {job.version} on it")
-    try:
-        model = Model.model_validate_json(job.model)
+
+    def read(text: str) -> Model:
+        model = Model.model_validate_json(text)
         if job.mesh is None or model.slab.mesh is None:
-            return _solved(model, job.options)
-        with tempfile.TemporaryDirectory(prefix="limitopt-") as folder:
-            mesh = Path(folder, Path(model.slab.mesh).name)
-            mesh.write_bytes(job.mesh)
-            return _solved(model.replace(slab=model.slab.replace(mesh=str(mesh))), job.options)
+            return model
+        folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="limitopt-"))
+        mesh = Path(folder, Path(model.slab.mesh).name)
+        mesh.write_bytes(job.mesh)
+        return model.replace(slab=model.slab.replace(mesh=str(mesh)))
+
+    try:
+        with ExitStack() as stack:
+            limits = {key: value for key, value in job.options.items() if key != "method"}
+            # The cases already fill the cores.
+            settings = Settings(parallel=False, **limits)
+            unscaled = {name: read(text) for name, text in job.unscaled.items()}
+            loading = Loading(read(job.scaled) if job.scaled else None, unscaled)
+            outcome = _least(_solved(loading, job.options["method"], settings))
+            return outcome._replace(seconds=round(settings.seconds, 3))
     except Exception as error:
         return Outcome(note=explained(error))

@@ -1,8 +1,8 @@
 """Worker processes on this machine.
 
 `multiprocessing` would import the user's script again in each worker, which needs a `__main__`
-guard, and its pool loses every case when one worker dies. These workers start from their own
-module and stand alone.
+guard. Its pool and that of `loky` lose every case when one worker dies, and loky's workers outlive
+a sweep that is killed. These workers start from their own module and stand alone.
 """
 
 import os

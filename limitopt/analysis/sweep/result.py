@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections import Counter
 from collections.abc import Iterable
@@ -11,9 +12,8 @@ from typing import TYPE_CHECKING, Any
 from limitopt.analysis.result import NOT_CHECKED
 from limitopt.analysis.sweep.rows import Outcome, Row, Status, Value
 from limitopt.analysis.sweep.travel import Move
-from limitopt.io.summary import bounds_text
 from limitopt.model import Model
-from limitopt.text import printable, table
+from limitopt.text import bounds_text, printable, table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -31,11 +31,18 @@ def value_text(value: Value) -> str:
     return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
+def _has_bound(row: Row) -> bool:
+    return row.lower is not None or row.upper is not None
+
+
 def worst_of(rows: Iterable[Row]) -> Row | None:
     """By the lower bound; or by the upper one, where the method gives no other."""
-    solved = [(row.upper if row.lower is None else row.lower, row.upper, row) for row in rows]
-    ranked = [each for each in solved if each[1] is not None]
-    return min(ranked, key=lambda each: each[:2])[2] if ranked else None
+
+    def bounds(row: Row) -> tuple[float, float]:
+        upper = math.inf if row.upper is None else row.upper
+        return upper if row.lower is None else row.lower, upper
+
+    return min(filter(_has_bound, rows), key=bounds, default=None)
 
 
 def _row_dict(row: Row) -> dict[str, Any]:
@@ -47,7 +54,7 @@ def _where(row: Row) -> str:
 
 
 def _factor(row: Row) -> str:
-    return row.status if row.upper is None else bounds_text(row.lower, row.upper)
+    return bounds_text(row.lower, row.upper) if _has_bound(row) else row.status
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +93,11 @@ class Sweep:
         groups: dict[tuple[Value, ...], list[Row]] = {}
         for row in self.rows:
             groups.setdefault(tuple(row.values[name] for name in self._parameters), []).append(row)
-        return [worst_of(rows) or rows[0] for rows in groups.values()]
+        # The other positions do not bound one that has failed.
+        return [
+            next((row for row in rows if row.status == "failed"), worst_of(rows) or rows[0])
+            for rows in groups.values()
+        ]
 
     def to_dict(self) -> dict[str, Any]:
         """What `limitopt sweep --json` prints."""
@@ -112,10 +123,23 @@ class Sweep:
             lines += [f"Worst {kind}: {_where(worst)}", f"Collapse factor there: {_factor(worst)}"]
             if worst.note:
                 lines.append(f"Note: {worst.note}.")
-            if missing or self.failed:
-                lines.append("A case without a result may be worse.")
-            if self._move:
-                lines.append("A position between those that were tried may be worse.")
+            lines += self._caveats(worst)
+        return lines
+
+    def _caveats(self, worst: Row) -> list[str]:
+        """Why another case may be worse than this one."""
+        if worst.upper == 0:
+            return []
+        lines, upper = [], worst.upper or math.inf
+        others = [row for row in self.rows if row is not worst]
+        if worst.lower is None:
+            lines.append("These are upper bounds: any case may collapse at less.")
+        elif count := sum(row.lower is not None and row.lower < upper for row in others):
+            lines.append(f"Cases whose bounds overlap the worst one's may be worse: {count:,}.")
+        if len(self.rows) < self.cases or self.failed:
+            lines.append("A case without a result may be worse.")
+        if self._move:
+            lines.append("A position between those that were tried may be worse.")
         return lines
 
     def summary(self) -> str:

@@ -26,7 +26,8 @@ class Row:
     """One case of a sweep. `values` has each parameter, and the position of the moving loads.
 
     `status` is "converged"; "wide", for valid bounds that a limit left wider than asked;
-    "unloaded", if no scaled load stands on the span; or "failed", with the cause in `note`.
+    "unloaded", if no scaled load stands on the span and the unscaled ones cause no collapse;
+    or "failed", with the cause in `note`.
     """
 
     values: Mapping[str, Value]

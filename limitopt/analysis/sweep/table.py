@@ -18,6 +18,8 @@ from limitopt.errors import InputError, LimitoptError
 from limitopt.io.writing import check_writable, csv_text, write_text
 
 _ADVICE = "choose another file, or start again with --restart (restart=True)"
+# An older table has this note on rows whose unscaled loads were not checked: they are solved again.
+_UNCHECKED = "stand wholly on supports"
 
 
 def _cells(line: str) -> list[str]:
@@ -80,7 +82,7 @@ class Table:
                     f"the model, the values or the settings have changed since line {number} "
                     "was written"
                 )
-            else:
+            elif _UNCHECKED not in cells[-1]:
                 found[key] = _outcome(cells[len(self.names) :])
         return found
 

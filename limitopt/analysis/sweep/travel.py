@@ -9,6 +9,7 @@ import shapely
 from pydantic import BeforeValidator, model_validator
 from shapely.geometry.base import BaseGeometry
 
+from limitopt.analysis.sweep.loading import Loading, loading_of
 from limitopt.arrays import Floats, norm
 from limitopt.errors import InputError
 from limitopt.mesh.features import features_of
@@ -141,22 +142,6 @@ def _points(load: Load) -> Floats:
     return np.array(load.outline or load.line or load.at or ()).reshape(-1, 2)
 
 
-def with_combinations(
-    model: Model, loads: Sequence[Load], without: str | None = None
-) -> Model | None:
-    """The model with these loads, less the combinations that have no scaled load; None if all."""
-    cases = sorted({load.case.casefold() for load in loads if load.case})
-    scaled = [load for load in loads if load.scaled and load.value]
-    combinations = [
-        each.replace(factors={case: each.factor(case) for case in cases})
-        for each in model.combinations
-        if each.name != without and any(each.factor(load.case) for load in scaled)
-    ]
-    if not scaled or (model.combinations and not combinations):
-        return None
-    return model.replace(loads=loads, combinations=combinations)
-
-
 class Travel:
     """One model's moving loads."""
 
@@ -212,8 +197,8 @@ class Travel:
         parts = shapely.get_parts(shapely.intersection(legs, self.reach))
         return [load.replace(line=list(p.coords)) for p in parts if p.length > least], False
 
-    def at(self, position: Position) -> tuple[Model | None, str]:
-        """The model with the group there, or None if no scaled load is left; and a note."""
+    def at(self, position: Position) -> tuple[Loading, str]:
+        """What there is to solve with the group at this position, and a note."""
         loads, off = [], []
         for index, load in enumerate(self.model.loads):
             parts, is_whole = [load], True
@@ -222,4 +207,4 @@ class Travel:
             loads += parts
             if not is_whole:
                 off.append(f"{label('load', index, load)} is {'partly ' * bool(parts)}off the slab")
-        return with_combinations(self.model, loads), "; ".join(off)
+        return loading_of(self.model, loads), "; ".join(off)
