@@ -58,7 +58,7 @@ def test_group_keeps_its_shape_and_turns_with_the_path(strip):
     move = Move(loads="V", path=[(0, 0.5), (2, 0.5), (2, 0.5), (2, 1)], step=0.25, turn=True)
     travel = Travel(strip.replace(loads=[*strip.loads, *wheels]), move)
     assert travel.positions[-2] == Position(2, 0.75, 2.25, np.pi / 2)
-    snow, rear, front = travel.at(travel.positions[-2])[0].loads
+    snow, rear, front = travel.at(travel.positions[-2])[0].scaled.loads
     assert (snow, rear.at, front.circle.centre) == (strip.loads[0], (2, 0.55), (2, 0.85))
 
 
@@ -68,7 +68,7 @@ def test_only_what_is_on_the_slab_counts(strip):
     )
     travel = Travel(model, Move(loads="axle", area="slab", step=0.5))
     assert len(travel.positions) == 9 * 3 - 1
-    moved, note = travel.at(Position(2, 0.5))
+    (moved, _), note = travel.at(Position(2, 0.5))
     ends = np.array([load.line for load in moved.loads])[..., 1].ravel()
     assert sorted(ends) == pytest.approx([0, 0.25, 0.75, 1], abs=1e-5) and "partly" in note
     assert limitopt.check(moved).area == pytest.approx(3.5)
