@@ -1,7 +1,7 @@
 """`limitopt design`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -17,13 +17,36 @@ from limitopt.cli.common import (
     parse_gap,
     present,
     show,
+    tell,
     without_none,
 )
 from limitopt.errors import InputError, naming
 
+if TYPE_CHECKING:
+    from limitopt.analysis.design.required import CapacityMap
+    from limitopt.analysis.design.result import Design
+
+# The share of the time limit that is kept for a map.
+_MAP_SHARE = 0.3
+
 
 def _is(path: Path | None, suffix: str) -> bool:
     return path is not None and path.suffix.lower() == suffix
+
+
+def _map_within(seconds: float, result: "Design", *, quiet: bool) -> "CapacityMap | None":
+    """None, with a warning, if the time limit or Ctrl-C comes first."""
+    from limitopt.analysis.design.required import MapStoppedError
+    from limitopt.cli.progress import status_line
+
+    try:
+        if result.stopped_by != "interrupted" and seconds > 0:
+            with status_line("mapping the required capacities", quiet=quiet):
+                return result.map(time_limit=seconds)
+    except (MapStoppedError, KeyboardInterrupt):
+        pass
+    tell("warning: the run was stopped before it had a map, so none was written")
+    return None
 
 
 def design(
@@ -58,11 +81,13 @@ def design(
 ) -> None:
     """Find the least steel for the capacities given as "design"."""
     import limitopt
+    from limitopt.analysis.settings import Settings
     from limitopt.cli.progress import status_line
 
-    limit = without_none(time_limit=time_limit)
-    options = limit | without_none(gap=parse_gap(gap), max_elements=max_elements)
+    options = without_none(gap=parse_gap(gap), max_elements=max_elements)
     model, maps = limitopt.load(file), maps or []
+    clock = Settings(**without_none(time_limit=time_limit))
+    options["time_limit"] = clock.time_limit * (1 - _MAP_SHARE if maps else 1)
     check_outputs(file, picture=plot, **{"json" if _is(out, ".json") else "toml": out})
     for path in maps:
         check_outputs(file, **{"csv" if _is(path, ".csv") else "picture": path})
@@ -78,9 +103,10 @@ def design(
     present(result, as_json=as_json)
     if plot:
         result.plot(plot)
-    if maps and result.stopped_by != "interrupted":
-        with status_line("mapping the required capacities", quiet=quiet):
-            required = result.map(**limit)
+    if maps:
+        required = _map_within(clock.time_limit - clock.seconds, result, quiet=quiet)
+        if required is None:
+            raise typer.Exit(TOO_WIDE)
         for path in maps:
             (required.save if _is(path, ".csv") else required.plot)(path)
         if not as_json:

@@ -29,6 +29,7 @@ from limitopt.plot.sheet import (
     sheet,
 )
 from limitopt.plot.supports import draw_supports
+from limitopt.text import rounded_up
 
 
 def _label(axes: Axes, at: Floats, text: str, angle: float = 0.0, size: float = 8.5) -> None:
@@ -39,7 +40,7 @@ def _label(axes: Axes, at: Floats, text: str, angle: float = 0.0, size: float = 
 def _draw_capacities(axes: Axes, design: Design) -> Legend:
     problem, plan = design._problem, design._trial.slab.plan
     legend = draw_plan(axes, plan, loads=False)
-    texts = [f"{each.key} = {each.value:.6g}" for each in design.capacities]
+    texts = [f"{each.key} = {float(rounded_up(each.value, 6)):g}" for each in design.capacities]
     in_slab, in_ribs = defaultdict[int, set[int]](set), defaultdict[int, set[int]](set)
     for steel in problem.slab_steel:
         in_slab[steel.criterion].add(steel.slot)

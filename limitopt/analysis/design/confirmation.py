@@ -1,4 +1,4 @@
-"""Fit a design to what a default `solve`, which starts afresh, can prove of it."""
+"""Raise a design's steel until a default `solve`, on its own meshes, proves it adequate."""
 
 from collections.abc import Callable
 
@@ -19,6 +19,16 @@ _CERTAIN = _ALLOWANCE / (1 - DEFAULT_GAP)
 
 def _lower(result: Result | None) -> float:
     return (result.lower or 0.0) if result else 0.0
+
+
+def _proved_share(result: Result | None) -> float:
+    """The least factor that a field carries: on the scaled loads, or the unscaled ones alone.
+
+    The result's lower bound is zero, however little those lack.
+    """
+    cases = result._cases if result else ()
+    proofs = [proof for case in cases for proof in (case.main, case.unscaled) if proof]
+    return min((proof.low for proof in proofs), default=0.0)
 
 
 def confirmed(
@@ -56,8 +66,8 @@ def confirmed(
     if _lower(result) >= 1:
         return least, result
     # Where a limit has left the bracket wide, a little more steel would be wasted.
-    if _lower(result) * _CERTAIN >= 1:
-        for factor in sorted({min(_ALLOWANCE / _lower(result), _CERTAIN), _CERTAIN}):
+    if (share := _proved_share(result)) * _CERTAIN >= 1:
+        for factor in sorted({min(_ALLOWANCE / share, _CERTAIN), _CERTAIN}):
             stronger = search.for_factor(least, factor)
             if stronger and _lower(result := solve(stronger)) >= 1:
                 is_worse = _lower(fallback[1]) >= 1 and stronger.steel > fallback[0].steel

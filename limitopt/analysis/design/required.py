@@ -37,6 +37,12 @@ if TYPE_CHECKING:
 _STEPS = 100
 # The design's mesh is fine only along its hinges, so the large triangles are split.
 _MORE_TRIANGLES = 400
+# The share of the time limit for that finer mesh; the rest is kept for the design's own.
+_FINER_BY = 0.6
+
+
+class MapStoppedError(LimitoptError):
+    """The time limit or Ctrl-C came before any map."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +91,7 @@ class CapacityMap:
         return plot_map(self, path)
 
 
-class _Patchwork(MeshedSlab):
+class _SlabWithMap(MeshedSlab):
     """A slab whose plan has a criterion for each triangle."""
 
     @cached_property
@@ -153,7 +159,7 @@ def _on_mesh(problem: Problem, trial: Trial, slab: MeshedSlab, solver: Solver) -
     scale = slab.plan.scale
     criteria = tuple(criterion_of(each, units, scale.force) for each in capacities)
     plan = replace(slab.plan, criteria=criteria)
-    recheck(fields, _Patchwork(plan, slab.mesh, slab.face, slab.segment, slab.vertex))
+    recheck(fields, _SlabWithMap(plan, slab.mesh, slab.face, slab.segment, slab.vertex))
 
     areas, saved = slab.mesh.areas * scale.length**2, 0.0
     for slot, criterion, *_ in problem.slab_steel:
@@ -173,8 +179,10 @@ def capacity_map(problem: Problem, trial: Trial, settings: Settings) -> Capacity
         raise InputError('has no map to draw: only its ribs have a capacity given as "design"')
     mesh = trial.slab.mesh
     finer = refine_towards(trial.slab, mesh.areas**1.5, len(mesh) + _MORE_TRIANGLES, 0.0)
-    for slab in (finer, trial.slab):
-        if found := verified(partial(_on_mesh, problem, trial, slab), settings):
+    for slab, share in [(finer, _FINER_BY), (trial.slab, 1.0)]:
+        until = replace(settings, time_limit=share * settings.time_limit)
+        if found := verified(partial(_on_mesh, problem, trial, slab), until):
             return found
+    error = MapStoppedError if settings.halt() else LimitoptError
     cause = settings.halt() or "the solver's field did not verify"
-    raise LimitoptError(f"no map of the required capacities was found ({cause})")
+    raise error(f"no map of the required capacities was found ({cause})")

@@ -12,19 +12,13 @@ from limitopt.analysis.design.search import Trial
 from limitopt.analysis.result import NOT_CHECKED, Result
 from limitopt.analysis.rounds import Stop
 from limitopt.analysis.settings import DEFAULT_TIME_LIMIT, Settings
-from limitopt.io.summary import assumptions, bounds_text
+from limitopt.io.summary import assumptions
+from limitopt.io.verdict import STOPS
 from limitopt.model import Designed, Model
-from limitopt.text import figure, printable, table
+from limitopt.text import bounds_text, figure, printable, table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-_STOPS = {
-    "time limit": "The time limit stopped the run",
-    "element limit": "The element limit stopped the refinement",
-    "interrupted": "The run was interrupted",
-    "solver": "The solver failed on finer meshes",
-}
 
 
 @dataclass(frozen=True)
@@ -48,8 +42,8 @@ class Design:
     """Capacities that are proved to carry every combination at factor 1.
 
     `model` is the given model with them filled in. `saving` is the share of steel saved against
-    uniform steel, or None if no uniform design was found. `confirmation` is what a default
-    `solve` of `model` gave.
+    uniform steel, both before confirmation, or None if no uniform design was found.
+    `confirmation` is what a default `solve` of `model` gave.
     """
 
     model: Model = field(repr=False)
@@ -105,6 +99,7 @@ class Design:
             "units": self.model.units.model_dump(),
             "capacities": [asdict(each) for each in self.capacities],
             "confirmation": solved and {"lower": solved.lower, "upper": solved.upper},
+            "assumptions": assumptions(self._trial.slab.plan),
             "warnings": list(self.warnings),
         }
 
@@ -116,7 +111,7 @@ class Design:
         elif self.saving < 5e-4:
             steel += ", the same as uniform steel."
         else:
-            steel += f", {100 * self.saving:.1f}% less than uniform steel."
+            steel += f", about {100 * self.saving:.1f}% less than uniform steel."
         lines = [
             steel,
             f"These capacities carry the loads: rechecked after rounding, on {self.elements:,} "
@@ -126,9 +121,11 @@ class Design:
             bounds = bounds_text(solved.lower, solved.upper)
             lines.append(f"`limitopt solve` gives them a collapse factor of {bounds}.")
             if (solved.lower or 0.0) < 1:
-                lines.append("Its lower bound is below the 1 that the design's own fields prove.")
+                lines.append(
+                    "That does not confirm the design, whose own moment fields prove a factor of 1."
+                )
         if self.stopped_by:
-            lines.append(f"{_STOPS[self.stopped_by]}: the design is safe, but less steel may do.")
+            lines.append(f"{STOPS[self.stopped_by]}: the design is safe, but less steel may do.")
         return lines
 
     def summary(self) -> str:

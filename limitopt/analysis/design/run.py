@@ -60,10 +60,8 @@ def _uniform(problem: Problem, least: Trial, settings: Settings, report: Report)
         report(_described("uniform steel", best))
         if best is None and count:
             break
-    # A search that was cut short would flatter the saving.
-    return (
-        search.tidied(best) if best and search.stop not in ("time limit", "interrupted") else None
-    )
+    # A search that ended early would overstate the saving. The element limit holds for both.
+    return search.tidied(best) if best and search.stop in ("done", "element limit") else None
 
 
 def _saving(least: Trial, uniform: Trial | None) -> float | None:
@@ -108,7 +106,9 @@ def design(
         for slot, extent in zip(problem.unknowns.slots, problem.extents, strict=True)
         if extent == 0
     ]
-    cut_short = settings.halt() if confirm and not (result and (result.lower or 0) >= 1) else None
+    cut_short = None
+    if confirm and not (result and (result.lower or 0) >= 1):
+        cut_short = settings.halt() or (result.stopped_by if result else "solver")
     return Design(
         model=filled(problem.model, final.capacities),
         saving=_saving(least, uniform),

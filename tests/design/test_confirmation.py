@@ -1,0 +1,48 @@
+"""What `solve` proves of a design, and the time that a map gets."""
+
+import pytest
+
+import limitopt
+from limitopt.analysis.design import confirmation
+from limitopt.analysis.design.required import MapStoppedError
+
+SPAN = ["free", "simple", "free", "simple"]
+ONE_WAY = {"mx": "design", "my": 0}
+
+
+def test_design_whose_unscaled_loads_govern_is_confirmed(rectangle):
+    """The bottom steel is for the weight alone, and the top steel for the net uplift."""
+    loads = [{"kind": "area", "value": 3, "scaled": False}, {"kind": "area", "value": -4}]
+    model = rectangle(ONE_WAY | {"mx_top": "design"}, SPAN, a=2, loads=loads)
+    design = limitopt.design(model, max_elements=1)
+    assert limitopt.solve(design.model).lower >= 1 and design.confirmation.lower >= 1
+    bottom, top = (each.value for each in design.capacities)
+    assert 1.5 <= bottom <= 1.5 * 1.012 and 0.5 <= top <= 0.5 * 1.05
+
+
+def test_failed_confirmation_is_not_called_converged(rectangle, monkeypatch):
+    def fail(*_):
+        raise limitopt.LimitoptError("the run ended before any bound was found")
+
+    monkeypatch.setattr(confirmation, "solved", fail)
+    design = limitopt.design(rectangle({"mx": {"design": True, "min": 1}, "my": 0}, SPAN))
+    assert design.confirmation is None and design.stopped_by == "solver"
+
+
+def test_map_shares_the_time_limit(cli, rectangle, rough, monkeypatch, tmp_path):
+    model = rectangle({"mx": {"design": True, "min": 1}, "my": 0}, SPAN)
+    with pytest.raises(MapStoppedError, match="time limit"):
+        rough(model).map(time_limit=1e-9)
+
+    limits = []
+
+    def out_of_time(self, time_limit):
+        limits.append(self.seconds + time_limit)
+        raise MapStoppedError
+
+    monkeypatch.setattr(limitopt.Design, "map", out_of_time)
+    model.save(tmp_path / "a.toml")
+    files = ["--map", tmp_path / "a.csv", "--out", tmp_path / "b.toml"]
+    done = cli("design", tmp_path / "a.toml", "--time-limit", 1000, "--no-confirm", *files)
+    assert done.status == 3 and "before it had a map" in done.err and limits[0] <= 1000
+    assert (tmp_path / "b.toml").exists() and not (tmp_path / "a.csv").exists()
