@@ -22,6 +22,7 @@ from limitopt.cli.common import (
     without_none,
 )
 from limitopt.errors import InputError, naming
+from limitopt.text import bounds_text
 
 if TYPE_CHECKING:
     from limitopt.analysis.study.rows import Series
@@ -39,10 +40,8 @@ def _parse_degrees(text: str) -> tuple[int, int | None]:
 
 
 def _describe(series: "Series") -> str:
-    from limitopt.analysis.study.summary import bracket_text
-
     row = series.rows[-1]
-    return f"{series.name}: {row.elements:,} triangles, {bracket_text(row.lower, row.upper)}"
+    return f"{series.name}: {row.elements:,} triangles, {bounds_text(row.lower, row.upper)}"
 
 
 def study(

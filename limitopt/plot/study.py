@@ -67,7 +67,9 @@ def plot_study(study: Study, path: str | os.PathLike[str] | None = None) -> Figu
     convergence.set(title="Gap", ylabel="gap, %")
     if target:
         name = f"{target:g}" if study.exact else f"the estimate {figure_text(target, 5)}"
-        bounds.axhline(target, color=INK, linewidth=0.8, linestyle=":")
+        meaning = "given as exact" if study.exact else "estimate, not a bound"
+        bounds.axhline(target, color=INK, linewidth=0.8, linestyle=":", label=meaning)
+        bounds.legend(frameon=False, fontsize=9)
         convergence.set(title=f"Distance from {name}", ylabel="error, %")
     if convergence.lines:
         convergence.set_yscale("log")
@@ -75,7 +77,8 @@ def plot_study(study: Study, path: str | os.PathLike[str] | None = None) -> Figu
         convergence.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         convergence.yaxis.set_minor_formatter(NullFormatter())
     else:
-        why = "The bounds have met" if study.estimate is not None else "No estimate and no gap"
+        gaps = [gap for series in study.series for _, gap in values_of(series, "gap")]
+        why = "The bounds have met" if gaps and min(gaps) <= 2 * NOISE else "No error to show"
         convergence.text(0.5, 0.5, why, ha="center", color=MUTED, transform=convergence.transAxes)
         convergence.set_yticks([])
     for axes in (bounds, convergence):
@@ -85,6 +88,7 @@ def plot_study(study: Study, path: str | os.PathLike[str] | None = None) -> Figu
         axes.xaxis.set_minor_formatter(NullFormatter())
         axes.grid(alpha=0.25)
     _legend(figure, coloured)
-    if study.model.title:
-        figure.suptitle(literal(study.model.title))
+    names = [study.model.title, study.combination and f"Combination {study.combination}"]
+    if title := ". ".join(filter(None, names)):
+        figure.suptitle(literal(title))
     return finish(figure, path)

@@ -53,6 +53,7 @@ class Study:
                 asdict(each) | {"rows": [asdict(row) | {"gap": row.gap} for row in each.rows]}
                 for each in self.series
             ],
+            "assumptions": list(self._assumptions),
             "warnings": list(self.warnings),
         }
 

@@ -19,13 +19,13 @@ from limitopt.analysis.study.rows import Series, values_of
 from limitopt.analysis.study.sequence import MeshSequence
 from limitopt.bounds.solver import solver_name
 from limitopt.errors import InputError, LimitoptError
-from limitopt.io.summary import bounds_text
 from limitopt.mesh.noding import MAX_TRIANGLES
 from limitopt.mesh.plan import FIXED
 from limitopt.mesh.stability import can_move_loads
 from limitopt.mesh.start import starting_meshes
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.model import Model
+from limitopt.text import bounds_text
 
 # The solver's tolerances follow the gap. Without one they are as tight as for this gap, so that
 # differences between meshes are not the solver's.

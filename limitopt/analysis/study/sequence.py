@@ -6,6 +6,7 @@ from dataclasses import replace
 from limitopt.analysis.candidates import Static, both_bounds, upper_bound
 from limitopt.analysis.guidance import errors_of, refined
 from limitopt.analysis.moving import move_nodes
+from limitopt.analysis.proof import Proof
 from limitopt.analysis.settings import Settings
 from limitopt.analysis.study.rows import End, Row, Series
 from limitopt.bounds.kinematics import Kinematics
@@ -83,7 +84,7 @@ class MeshSequence:
             row = replace(row, upper=max(self._upper.factor, 0.0), upper_unknowns=unknowns)
         if (bound := self._static.bound) is not None and carries_unscaled:
             unknowns = bound.field.moments.size + bound.field.rib_moments.size
-            lower = 0.0 if row.upper == 0 else max(bound.factor, 0.0)
+            lower = 0.0 if row.upper == 0 else Proof().improved(None, bound).low
             row = replace(row, lower=lower, lower_unknowns=unknowns)
         return row
 

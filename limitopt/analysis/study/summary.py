@@ -1,12 +1,9 @@
 """A study as text."""
 
-import math
-
 from limitopt.analysis.result import NOT_CHECKED
 from limitopt.analysis.study.result import Study
 from limitopt.analysis.study.rows import Row, Series
-from limitopt.io.summary import bounds_text, percent
-from limitopt.text import figure, printable, rounded_down, rounded_up, table
+from limitopt.text import bounds_text, figure, percent, printable, rounded_down, rounded_up, table
 
 _HEADING = ["triangles", "lower unknowns", "upper unknowns", "lower", "upper", "gap", "seconds"]
 _STOPS = {
@@ -17,12 +14,6 @@ _STOPS = {
     "solver": "Memory ran out.",
 }
 _MISSING = "–"
-
-
-def bracket_text(lower: float | None, upper: float | None) -> str:
-    if upper is not None:
-        return bounds_text(lower, upper)
-    return "no bound" if lower is None else bounds_text(lower, math.inf)
 
 
 def rates_text(series: Series) -> str:
@@ -54,7 +45,9 @@ def _block(series: Series) -> str:
 
 
 def _conclusion(study: Study) -> list[str]:
-    lines = [f"Collapse factor, verified: {bracket_text(study.lower, study.upper)}"]
+    lines = [f"Collapse factor, verified: {bounds_text(study.lower, study.upper)}"]
+    if len(study.model.combinations) > 1:
+        lines.append("That is for this combination alone: another may govern.")
     if study.estimate is None:
         lines.append("No estimate: no bound converges steadily over its three finest meshes.")
     else:
