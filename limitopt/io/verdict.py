@@ -69,7 +69,7 @@ def verdict(result: Result) -> list[str]:
     else:
         lines[0] += f" (gap {percent(result.gap)})"
         if result.lower:
-            lines.append("The true factor lies between these bounds, so the lower one is safe.")
+            lines.append("The true factor lies between these bounds: use the lower one.")
     for name, each in (result.combinations or {"": result}).items():
         if each.unscaled_factor:
             whose = f" of combination '{name}'" if name else ""
