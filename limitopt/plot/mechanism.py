@@ -15,10 +15,10 @@ from limitopt.analysis.pattern import Pattern
 from limitopt.analysis.result import Result
 from limitopt.arrays import Floats
 from limitopt.plot.canvas import HOGGING, SAGGING
-from limitopt.plot.folds import rib_hinges, trace_folds
 from limitopt.plot.loads import draw_loads
 from limitopt.plot.model import draw_plan
 from limitopt.plot.sheet import FIELD, LABELS, MARKS, YIELD_LINES, Legend, heading
+from limitopt.plot.yield_lines import rib_hinges, trace_yield_lines
 
 # Numbers on more lines than this would hide the pattern.
 _MOST_NUMBERED = 24
@@ -64,19 +64,19 @@ def _draw_hinges(axes: Axes, hinges: Sequence[tuple[bool, Floats]]) -> Legend:
     return legend
 
 
-def _draw_folds(axes: Axes, result: Result) -> Legend:
+def _draw_traced_lines(axes: Axes, result: Result) -> Legend:
     bound, scale = result._upper_bound, result._case.plan.scale
-    folds = trace_folds(bound)
+    traced = trace_yield_lines(bound)
     # A dashed line has one width; a solid one can taper piece by piece.
-    hogging = [fold for fold in folds if not fold.sagging]
-    lines = [scale.to_model(fold.points) for fold in hogging]
-    weights = np.array([fold.weights.mean() for fold in hogging])
+    hogging = [line for line in traced if not line.sagging]
+    lines = [scale.to_model(line.points) for line in hogging]
+    weights = np.array([line.weights.mean() for line in hogging])
     dashed = _draw_lines(axes, lines, _widths(weights), sagging=False)
     pieces, shares = list[Floats](), list[float]()
-    for fold in (each for each in folds if each.sagging):
-        points = scale.to_model(fold.points)
+    for line in (each for each in traced if each.sagging):
+        points = scale.to_model(line.points)
         pieces.extend(np.stack([points[:-1], points[1:]], axis=1))
-        shares.extend(np.convolve(np.pad(fold.weights, 1, "edge"), np.full(4, 0.25), "valid"))
+        shares.extend(np.convolve(np.pad(line.weights, 1, "edge"), np.full(4, 0.25), "valid"))
     solid = _draw_lines(axes, pieces, _widths(np.array(shares)), sagging=True)
     hinges = [(hinge.sagging, scale.to_model(hinge.point)) for hinge in rib_hinges(bound)]
     return solid | dashed | _draw_hinges(axes, hinges)
@@ -120,7 +120,7 @@ def _shade_deflection(axes: Axes, result: Result) -> Legend:
 
 def draw_mechanism(axes: Axes, result: Result) -> Legend:
     plan, pattern = result._case.plan, result.pattern
-    lines = _draw_pattern(axes, pattern) if pattern else _draw_folds(axes, result)
+    lines = _draw_pattern(axes, pattern) if pattern else _draw_traced_lines(axes, result)
     shades = _shade_deflection(axes, result)
     parts = draw_plan(axes, plan, loads=False, tint_zones=False) | draw_loads(
         axes, plan, acting_only=True

@@ -7,7 +7,7 @@ import limitopt
 from limitopt import examples
 from limitopt.analysis.candidates import upper_bound
 from limitopt.analysis.settings import Settings
-from limitopt.plot.folds import rib_hinges, trace_folds
+from limitopt.plot.yield_lines import rib_hinges, trace_yield_lines
 
 
 def legend(figure):
@@ -24,7 +24,9 @@ def words(figure):
 
 def test_a_square_is_traced_as_its_diagonals(solved):
     heavy = [
-        fold for fold in trace_folds(solved("square")._upper_bound) if fold.weights.max() > 0.3
+        fold
+        for fold in trace_yield_lines(solved("square")._upper_bound)
+        if fold.weights.max() > 0.3
     ]
     assert all(fold.sagging for fold in heavy)
     points = np.abs(np.vstack([fold.points for fold in heavy]))
@@ -41,7 +43,7 @@ def test_curvature_inside_triangles_is_traced_as_a_fan():
     }
     model = limitopt.Model(slab=slab, loads=[{"kind": "area", "value": 1}])
     bound = upper_bound(limitopt.check(model)._slab, 4, Settings())
-    folds = trace_folds(bound)
+    folds = trace_yield_lines(bound)
     rays = np.array([each.points[[0, -1]] for each in folds if each.sagging])
     along, middle = rays[:, 1] - rays[:, 0], rays.mean(axis=1)
     radial = np.abs((along * middle).sum(axis=1)) / np.hypot(*along.T) / np.hypot(*middle.T)

@@ -18,8 +18,8 @@ from limitopt.fields import MomentField
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.verification.moments import check_field
 
-# Stand-ins, as shares of the largest capacity.
-_LEAST_STAND_IN, _TOP_STAND_IN = 2e-3, 0.04
+# Reference values, as shares of the largest capacity.
+_LEAST_REFERENCE, _TOP_REFERENCE = 2e-3, 0.04
 
 
 class Variables(NamedTuple):
@@ -35,7 +35,7 @@ class Variables(NamedTuple):
 class Optimum(NamedTuple):
     values: Floats  # (variables,)
     fields: list[MomentField]
-    strain: Floats  # (T,) where strength limits the fields
+    multipliers: Floats  # (T,) plastic multipliers: where strength limits the fields
 
 
 def whole_slab(unknowns: Unknowns, slab: MeshedSlab) -> Variables:
@@ -45,7 +45,7 @@ def whole_slab(unknowns: Unknowns, slab: MeshedSlab) -> Variables:
     return Variables(everywhere, unknowns.index, own, unknowns.least, unknowns.most)
 
 
-def _stand_ins(unknowns: Unknowns, guess: Floats) -> Floats:
+def _reference_values(unknowns: Unknowns, guess: Floats) -> Floats:
     """The values that the plan is laid out with; the added steel is the difference.
 
     They decide which cones exist, so none is zero unless it must be. Top steel is made little:
@@ -53,8 +53,8 @@ def _stand_ins(unknowns: Unknowns, guess: Floats) -> Floats:
     """
     guess = np.clip(guess, unknowns.least, unknowns.most)
     peaks = unknowns.peaks(guess)
-    little = np.maximum(np.minimum(guess, _TOP_STAND_IN * peaks), unknowns.least)
-    values = np.maximum(np.where(unknowns.is_top, little, guess), _LEAST_STAND_IN * peaks)
+    little = np.maximum(np.minimum(guess, _TOP_REFERENCE * peaks), unknowns.least)
+    values = np.maximum(np.where(unknowns.is_top, little, guess), _LEAST_REFERENCE * peaks)
     return np.asarray(np.minimum(values, unknowns.most))
 
 
@@ -112,8 +112,8 @@ def least_steel(
     solver: Solver,
 ) -> Optimum:
     """The optimum on one mesh, not yet checked. Raises SolveError."""
-    stand_ins, ratios = _stand_ins(unknowns, guess), unknowns.ratios
-    slab = problem.laid_out(slab, unknowns.capacities(stand_ins))
+    reference_values, ratios = _reference_values(unknowns, guess), unknowns.ratios
+    slab = problem.laid_out(slab, unknowns.capacities(reference_values))
     scale = slab.plan.scale
     units = np.where(unknowns.is_rib, scale.moment, scale.force)[variables.unknown]
     prices = _prices(problem, slab, variables, ratios) * units
@@ -125,7 +125,7 @@ def least_steel(
         for sign, limit in [(1, least), (-1, most)]:
             if (limited := is_free & np.isfinite(limit)).any():
                 constraints.append(sign * x[limited] >= sign * limit[limited])
-        more = (1 - MARGIN) * (cp.multiply(units, x) - stand_ins[variables.unknown])
+        more = (1 - MARGIN) * (cp.multiply(units, x) - reference_values[variables.unknown])
         in_slab = {
             face: rows @ more
             for face in (BOTTOM, TOP, METAL)
@@ -139,8 +139,8 @@ def least_steel(
             constraints += field.equilibrium() + field.strength(added)
         minimise(prices / (prices.sum() or 1.0) @ x, constraints, solver)
         values = np.clip(np.array(x.value) * units, variables.least, variables.most)
-        strain = sum((field.strain() for field in fields), np.zeros(len(slab.mesh)))
-        return Optimum(values, [field.solution() for field in fields], strain)
+        multipliers = sum((field.strain() for field in fields), np.zeros(len(slab.mesh)))
+        return Optimum(values, [field.solution() for field in fields], multipliers)
 
 
 def recheck(fields: list[MomentField], slab: MeshedSlab) -> None:

@@ -15,7 +15,7 @@ from limitopt.model import Model
 from limitopt.text import figure, rounded_up
 
 # An unlimited capacity is tried at this many times the usual size.
-_PLENTY = 200.0
+_UNLIMITED = 200.0
 _CAUSES = {
     "time limit": "the time limit ended the search: raise it",
     "element limit": "the element limit ended the search: raise it",
@@ -36,7 +36,7 @@ def solved(model: Model, settings: Settings, **options: Any) -> Result:
 def refuse_if_too_weak(problem: Problem, settings: Settings) -> None:
     """Raise NoDesignError if the strongest slab collapses. More steel never weakens a slab."""
     unknowns = problem.unknowns
-    capacities = unknowns.capacities(strongest(problem, unknowns, _PLENTY))
+    capacities = unknowns.capacities(strongest(problem, unknowns, _UNLIMITED))
     model = filled(problem.model, capacities)
     # Most slabs that are too weak show it on the starting mesh.
     most, few = settings.max_elements, min(settings.max_elements, len(problem.start.mesh))

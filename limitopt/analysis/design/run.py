@@ -48,7 +48,7 @@ def _least(problem: Problem, settings: Settings, report: Report) -> tuple[Trial,
     if best is None:
         raise none_found(search.stop)
     search.settings = _until(_UNIFORM_BY, settings)
-    return search.tidied(best), search.stop
+    return search.without_unneeded_steel(best), search.stop
 
 
 def _uniform(problem: Problem, least: Trial, settings: Settings, report: Report) -> Trial | None:
@@ -61,7 +61,11 @@ def _uniform(problem: Problem, least: Trial, settings: Settings, report: Report)
         if best is None and count:
             break
     # A search that ended early would overstate the saving. The element limit holds for both.
-    return search.tidied(best) if best and search.stop in ("done", "element limit") else None
+    return (
+        search.without_unneeded_steel(best)
+        if best and search.stop in ("done", "element limit")
+        else None
+    )
 
 
 def _saving(least: Trial, uniform: Trial | None) -> float | None:

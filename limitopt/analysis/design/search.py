@@ -42,7 +42,7 @@ class Trial:
     unrounded_steel: float
     slab: MeshedSlab
     degree: int
-    strain: Floats
+    multipliers: Floats
 
 
 def verified(attempt: Callable[[Solver], T], settings: Settings) -> T | None:
@@ -52,7 +52,7 @@ def verified(attempt: Callable[[Solver], T], settings: Settings) -> T | None:
         if settings.halt():
             break
         try:
-            # Least steel leaves faces with none, so the cones often have no inside.
+            # Least steel leaves faces with none, so there is often no strictly feasible point.
             return attempt(replace(solver, degenerate=True, equilibrate=False))
         except InfeasibleError:
             break
@@ -63,8 +63,8 @@ def verified(attempt: Callable[[Solver], T], settings: Settings) -> T | None:
 
 def strongest(problem: Problem, unknowns: Unknowns, times: float) -> Floats:
     """Each unknown at its maximum; where it has none, this many times the usual size."""
-    plenty = times * np.maximum(problem.guess.max(), unknowns.least)
-    return np.where(np.isfinite(unknowns.most), unknowns.most, plenty)
+    unlimited = times * np.maximum(problem.guess.max(), unknowns.least)
+    return np.where(np.isfinite(unknowns.most), unknowns.most, unlimited)
 
 
 class Search:
@@ -83,7 +83,7 @@ class Search:
 
         def attempt(solver: Solver) -> Trial:
             variables = whole_slab(unknowns, slab)
-            values, fields, strain = least_steel(
+            values, fields, multipliers = least_steel(
                 problem,
                 unknowns,
                 variables,
@@ -100,7 +100,7 @@ class Search:
             steel, exact = (
                 float(problem.prices @ each) for each in (capacities, unknowns.capacities(values))
             )
-            return Trial(unknowns, values, capacities, steel, exact, designed, degree, strain)
+            return Trial(unknowns, values, capacities, steel, exact, designed, degree, multipliers)
 
         return verified(attempt, self.settings)
 
@@ -114,22 +114,22 @@ class Search:
         np.maximum.at(guess, unknowns.index, self.problem.guess[self.problem.unknowns.index])
         return guess
 
-    def _weak_spots(self, unknowns: Unknowns, slab: MeshedSlab) -> Floats | None:
+    def _error_indicator(self, unknowns: Unknowns, slab: MeshedSlab) -> Floats | None:
         """Where the strongest slab's fields fall short on this mesh, if they do."""
         values = strongest(self.problem, unknowns, 10.0)
         strong = self.problem.laid_out(slab, unknowns.capacities(values))
         solver, total = self.settings.solver(1e-3, 1e-7), np.zeros(len(slab.mesh))
         for each in demands(strong, 1.0):
             with suppress(SolveError):
-                field, strain = best_field(each, self.degree, solver)
-                total += strain * (field.factor < 1.001)
+                field, multipliers = best_field(each, self.degree, solver)
+                total += multipliers * (field.factor < 1.001)
         return total if total.any() else None
 
-    def _refined(self, slab: MeshedSlab, strain: Floats | None) -> MeshedSlab:
-        if strain is None or not strain.any():
+    def _refined(self, slab: MeshedSlab, multipliers: Floats | None) -> MeshedSlab:
+        if multipliers is None or not multipliers.any():
             return refine_uniformly(slab)
-        # The multipliers are blind where nothing yields, so size counts a little too.
-        errors = strain / strain.sum() + 0.1 * slab.mesh.areas / slab.mesh.areas.sum()
+        # The multipliers are zero where nothing yields, so size counts a little too.
+        errors = multipliers / multipliers.sum() + 0.1 * slab.mesh.areas / slab.mesh.areas.sum()
         count = min(self.settings.max_elements, int(_GROWTH * len(slab.mesh)) + 50)
         return refine_towards(slab, errors, count, 0.0)
 
@@ -154,7 +154,7 @@ class Search:
             if settings.halt() or failures > (1 if best else _MOST_FAILURES):
                 self.stop = settings.halt() or "solver"
                 return
-            guide = trial.strain if trial else self._weak_spots(unknowns, slab)
+            guide = trial.multipliers if trial else self._error_indicator(unknowns, slab)
             finer = self._refined(slab, guide)
             if not len(slab.mesh) < len(finer.mesh) <= settings.max_elements:
                 self.stop = "element limit"
@@ -171,19 +171,21 @@ class Search:
         peaks = trial.unknowns.peaks(self._guess(trial))
         return np.asarray(trial.values - trial.unknowns.least <= _NEARLY * peaks)
 
-    def _pinned(self, trial: Trial, factor: float) -> Trial | None:
+    def _with_unneeded_at_minimum(self, trial: Trial, factor: float) -> Trial | None:
         """A solver leaves unneeded steel just above its least value, or zero: put it there."""
         unknowns = trial.unknowns
         most = np.where(self.near_least(trial), unknowns.least, unknowns.most)
         found = self._trial(replace(unknowns, most=most), self._guess(trial), trial.slab, factor)
         return found and replace(found, unknowns=unknowns)
 
-    def tidied(self, trial: Trial) -> Trial:
+    def without_unneeded_steel(self, trial: Trial) -> Trial:
         unknowns = trial.unknowns
         if not (self.near_least(trial) & (unknowns.least < unknowns.most)).any():
             return trial
-        tidy = self._pinned(trial, 1.0)
-        return tidy if tidy and tidy.steel <= trial.steel * (1 + self.settings.gap / 4) else trial
+        found = self._with_unneeded_at_minimum(trial, 1.0)
+        return (
+            found if found and found.steel <= trial.steel * (1 + self.settings.gap / 4) else trial
+        )
 
     def on_mesh_of(self, trial: Trial, field: MomentField) -> Trial | None:
         """A design with less steel, if the mesh and degree of this field allow one."""
@@ -192,11 +194,11 @@ class Search:
         if found is None or found.steel >= trial.steel:
             self.degree = degree
             return None
-        return self.tidied(found)
+        return self.without_unneeded_steel(found)
 
     def for_factor(self, trial: Trial, factor: float) -> Trial | None:
         """The design on the same mesh for more than the given loads."""
-        found = self._pinned(trial, factor)
+        found = self._with_unneeded_at_minimum(trial, factor)
         if found is None or found.steel > trial.steel * factor * (1 + self.settings.gap / 4):
             free = self._trial(trial.unknowns, self._guess(trial), trial.slab, factor)
             found = min(filter(None, [found, free]), key=lambda each: each.steel, default=None)

@@ -141,8 +141,8 @@ class Unknowns:
     def rounded(self, values: Floats) -> Floats:
         """(slots,) the capacities rounded upwards, but never past their limits."""
         values = np.maximum(values, _FINEST * self.peaks(values))
-        tidy = np.array([float(rounded_up(value, DIGITS)) for value in values])
-        capacities = self.capacities(np.clip(tidy, self.least, self.most))
+        rounded = np.array([float(rounded_up(value, DIGITS)) for value in values])
+        capacities = self.capacities(np.clip(rounded, self.least, self.most))
         # Twelve digits drop the noise of the product, and keep a tie as it was given.
         lows, highs = _limits(self.slots)
         return np.array([float(f"{each:.12g}") for each in capacities]).clip(lows, highs)

@@ -60,7 +60,7 @@ class MeshSequence:
         return refine_uniformly(self.slab)
 
     def _moved(self, settings: Settings) -> MeshedSlab:
-        """Rigid triangles lead the nodes whatever the degree, as they do in `solve`."""
+        """The nodes move to lower the bound of degree 1, whatever the degree, as in `solve`."""
         before = upper_bound(self.slab, 1, settings)
         if before is None or before.factor <= 0:
             return self.slab

@@ -71,7 +71,7 @@ def _stations(length: float, step: float) -> Floats:
     return np.linspace(0.0, length, max(math.ceil(length / step - 1e-9), 1) + 1)
 
 
-def _tidy(value: float, size: float) -> float:
+def _rounded(value: float, size: float) -> float:
     """Without the noise of arithmetic, which would show in the table."""
     return round(float(value), 11 - math.floor(math.log10(size))) + 0.0
 
@@ -85,7 +85,7 @@ def _along(path: Points, step: float | None, turn: bool) -> list[Position]:
     for distance in _stations(reach[-1], step or reach[-1] / _PATH_STEPS):
         dx, dy = legs[min(int(np.searchsorted(reach, distance, "right")), len(legs)) - 1]
         x, y = (np.interp(distance, reach, axis) for axis in points.T)
-        x, y, distance = (_tidy(value, reach[-1]) for value in (x, y, distance))
+        x, y, distance = (_rounded(value, reach[-1]) for value in (x, y, distance))
         found.append(Position(x, y, distance, math.atan2(dy, dx) if turn else 0.0))
     return found
 
@@ -100,7 +100,7 @@ def _over(area: BaseGeometry, step: float | None) -> list[Position]:
     points = points[shapely.dwithin(area, shapely.points(points), SNAP * size / 4)]
     if not len(points):
         raise InputError("no position falls inside the area: take a shorter step")
-    return [Position(_tidy(x, size), _tidy(y, size)) for x, y in points]
+    return [Position(_rounded(x, size), _rounded(y, size)) for x, y in points]
 
 
 def slab_shape(model: Model) -> BaseGeometry:
@@ -165,7 +165,7 @@ class Travel:
 
         def moved(points: object) -> Any:
             turned = (np.array(points) - self.middle) @ np.array([[cos, sin], [-sin, cos]])
-            return np.vectorize(_tidy)(turned + to[:2], self.size).tolist()
+            return np.vectorize(_rounded)(turned + to[:2], self.size).tolist()
 
         changes: Mapping[str, Any] = {
             key: moved(points)

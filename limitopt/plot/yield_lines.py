@@ -1,7 +1,7 @@
 """Trace a mechanism's bending as yield lines.
 
 A mechanism of high degree bends inside its triangles as well as on their edges, so its hinges
-alone would mislead. Both are cut into small bits of fold, and each line gathers the bits along
+alone would mislead. Both are sampled as small rotations, and each line gathers the samples along
 a narrow strip. A band of curvature becomes one heavy line, and a fan many light ones.
 """
 
@@ -19,12 +19,12 @@ from limitopt.verification.polynomials import basis, lattice, line_basis
 
 # A line ends where its rotation falls below this share of the heavy lines'.
 _FAINTEST = 0.015
-# Bits within about 25° of a line belong to it.
+# Samples within about 25° of a line belong to it.
 _ALIGNED = 0.9
 _DIRECTIONS = 12
 
 
-class Fold(NamedTuple):
+class TracedLine(NamedTuple):
     """A yield line in unit scale."""
 
     sagging: bool
@@ -39,9 +39,9 @@ class Hinge(NamedTuple):
     point: Floats
 
 
-class _Bits(NamedTuple):
+class _Samples(NamedTuple):
     points: Floats  # (n, 2)
-    angles: Floats  # (n,) of the axis of folding
+    angles: Floats  # (n,) of the axis of rotation
     amounts: Floats  # (n,) rotation × length, sagging positive
 
 
@@ -52,7 +52,7 @@ def _strip_width(bound: UpperBound) -> float:
     return float(np.clip(np.sqrt(moving) / 36, 1 / 160, 1 / 42))
 
 
-def _bits_in_triangles(bound: UpperBound, spacing: float) -> Iterator[_Bits]:
+def _samples_in_triangles(bound: UpperBound, spacing: float) -> Iterator[_Samples]:
     mesh, degree = bound.mechanism.slab.mesh, bound.mechanism.degree
     for order, chosen in by_order(mesh, spacing, 2, 64) if degree > 1 else ():
         at = lattice(order)[small_triangles(order)].mean(axis=1)
@@ -61,11 +61,11 @@ def _bits_in_triangles(bound: UpperBound, spacing: float) -> Iterator[_Bits]:
         areas = np.repeat(mesh.areas[chosen] / len(at), len(at))
         angles = np.arctan2(2 * curvatures[:, 2], curvatures[:, 0] - curvatures[:, 1]) / 2
         greater, lesser = principal(curvatures)
-        yield _Bits(points, angles + np.pi / 2, greater * areas)
-        yield _Bits(points, angles, lesser * areas)
+        yield _Samples(points, angles + np.pi / 2, greater * areas)
+        yield _Samples(points, angles, lesser * areas)
 
 
-def _bits_on_edges(bound: UpperBound, spacing: float) -> _Bits:
+def _samples_on_edges(bound: UpperBound, spacing: float) -> _Samples:
     mesh = bound.mechanism.slab.mesh
     counts = np.ceil(mesh.lengths / spacing).astype(int)
     edge = np.repeat(np.arange(len(counts)), counts)
@@ -73,32 +73,32 @@ def _bits_on_edges(bound: UpperBound, spacing: float) -> _Bits:
     start, end = mesh.points[mesh.edges[edge].T]
     rotations = dot(line_basis(bound.mechanism.degree - 1, shares), bound.rotations[edge])
     along = end - start
-    return _Bits(
+    return _Samples(
         start + shares[:, None] * along,
         np.arctan2(along[:, 1], along[:, 0]),
         rotations * (mesh.lengths / counts)[edge],
     )
 
 
-def _merged(bits: _Bits, cell: float) -> _Bits:
-    """One bit for each square cell, direction and sign."""
-    column, row = np.floor((bits.points + 1) / cell).astype(np.int64).T
-    direction = np.round(bits.angles / np.pi * _DIRECTIONS).astype(np.int64) % _DIRECTIONS
-    keys = ((column * 2**20 + row) * _DIRECTIONS + direction) * 2 + (bits.amounts > 0)
+def _merged(samples: _Samples, cell: float) -> _Samples:
+    """One sample for each square cell, direction and sign."""
+    column, row = np.floor((samples.points + 1) / cell).astype(np.int64).T
+    direction = np.round(samples.angles / np.pi * _DIRECTIONS).astype(np.int64) % _DIRECTIONS
+    keys = ((column * 2**20 + row) * _DIRECTIONS + direction) * 2 + (samples.amounts > 0)
     group = np.unique(keys, return_inverse=True)[1]
-    columns = (*bits.points.T, np.cos(2 * bits.angles), np.sin(2 * bits.angles))
-    amounts = np.bincount(group, bits.amounts).astype(float)
-    x, y, cos, sin = (np.bincount(group, bits.amounts * each) / amounts for each in columns)
-    return _Bits(np.column_stack([x, y]), np.arctan2(sin, cos) / 2, amounts)
+    columns = (*samples.points.T, np.cos(2 * samples.angles), np.sin(2 * samples.angles))
+    amounts = np.bincount(group, samples.amounts).astype(float)
+    x, y, cos, sin = (np.bincount(group, samples.amounts * each) / amounts for each in columns)
+    return _Samples(np.column_stack([x, y]), np.arctan2(sin, cos) / 2, amounts)
 
 
 class _Tracer:
-    """Follows bits of one sign. Each is gathered at most once."""
+    """Follows samples of one sign. Each is gathered at most once."""
 
-    def __init__(self, bits: _Bits, width: float, least: float) -> None:
-        self.points, self.amounts = bits.points, np.abs(bits.amounts)
-        self.axes = np.column_stack([np.cos(bits.angles), np.sin(bits.angles)])
-        self.tree, self.width, self.least = KDTree(bits.points), width, least
+    def __init__(self, samples: _Samples, width: float, least: float) -> None:
+        self.points, self.amounts = samples.points, np.abs(samples.amounts)
+        self.axes = np.column_stack([np.cos(samples.angles), np.sin(samples.angles)])
+        self.tree, self.width, self.least = KDTree(samples.points), width, least
 
     def _near(self, at: Floats, axis: Floats, reach: float) -> Ints:
         near = np.array(self.tree.query_ball_point(at, 1.2 * self.width), dtype=int)
@@ -122,7 +122,7 @@ class _Tracer:
         taken = np.union1d(core, self._near(at + (middle - at) @ across * across, axis, 0.8))
         rotation = float(self.amounts[taken].sum()) / self.width
         self.amounts[taken] = 0.0
-        # The ends of an even strip with this spread, so that a line stops where its bits do.
+        # The ends of an even strip with this spread, so that a line stops where its samples do.
         half = np.sqrt(3 * shares @ ((self.points[core] - middle) @ turned) ** 2)
         return middle + np.outer([-half, half], turned), turned, rotation
 
@@ -142,37 +142,37 @@ class _Tracer:
         return np.array(points), np.array(rotations)
 
 
-def _seeds_and_scale(bits: _Bits, width: float) -> tuple[_Bits, float]:
+def _seeds_and_scale(samples: _Samples, width: float) -> tuple[_Samples, float]:
     """Where to start lines, the heaviest first; and the rotation of a heavy line."""
-    seeds = _merged(bits, width)
+    seeds = _merged(samples, width)
     order = np.argsort(-np.abs(seeds.amounts))
     amounts = np.abs(seeds.amounts[order])
     heavy = amounts[np.searchsorted(np.cumsum(amounts), 0.1 * amounts.sum())]
     order = order[amounts > _FAINTEST * heavy / 2]
-    return _Bits(*(each[order] for each in seeds)), float(heavy) / width
+    return _Samples(*(each[order] for each in seeds)), float(heavy) / width
 
 
-def trace_folds(bound: UpperBound) -> list[Fold]:
+def trace_yield_lines(bound: UpperBound) -> list[TracedLine]:
     width = _strip_width(bound)
-    parts = [_bits_on_edges(bound, width / 6), *_bits_in_triangles(bound, width / 3)]
-    bits = _Bits(*map(np.concatenate, zip(*parts, strict=True)))
+    parts = [_samples_on_edges(bound, width / 6), *_samples_in_triangles(bound, width / 3)]
+    samples = _Samples(*map(np.concatenate, zip(*parts, strict=True)))
     # A slab that tips over as a whole has nothing but the solver's noise to show.
-    total = np.abs(bits.amounts).sum()
+    total = np.abs(samples.amounts).sum()
     if total < 1e-4 * np.abs(bound.mechanism.deflection).max():
         return []
-    matters = np.abs(bits.amounts) > 1e-3 * total / len(bits.amounts)
-    bits = _merged(_Bits(*(each[matters] for each in bits)), width / 5)
-    seeds, heavy = _seeds_and_scale(bits, width)
-    folds = []
+    matters = np.abs(samples.amounts) > 1e-3 * total / len(samples.amounts)
+    samples = _merged(_Samples(*(each[matters] for each in samples)), width / 5)
+    seeds, heavy = _seeds_and_scale(samples, width)
+    traced = []
     for sagging in (True, False):
-        own = _Bits(*(each[(bits.amounts > 0) == sagging] for each in bits))
+        own = _Samples(*(each[(samples.amounts > 0) == sagging] for each in samples))
         tracer, starts = _Tracer(own, width, _FAINTEST * heavy), (seeds.amounts > 0) == sagging
         for at, angle in zip(seeds.points[starts], seeds.angles[starts], strict=True):
             line = tracer.line_through(at, angle)
-            # What a heavier line leaves beside it makes short, faint scraps.
+            # What a heavier line leaves beside it makes short, faint lines.
             if line and (len(line[1]) > 4 or line[1].max() > 0.25 * heavy):
-                folds.append(Fold(sagging, line[0], np.minimum(line[1] / heavy, 1.0)))
-    return folds
+                traced.append(TracedLine(sagging, line[0], np.minimum(line[1] / heavy, 1.0)))
+    return traced
 
 
 def rib_hinges(bound: UpperBound) -> list[Hinge]:
