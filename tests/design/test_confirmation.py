@@ -11,13 +11,13 @@ ONE_WAY = {"mx": "design", "my": 0}
 
 
 def test_design_whose_unscaled_loads_govern_is_confirmed(rectangle):
-    """The bottom steel is for the weight alone, and the top steel for the net uplift."""
-    loads = [{"kind": "area", "value": 3, "scaled": False}, {"kind": "area", "value": -4}]
-    model = rectangle(ONE_WAY | {"mx_top": "design"}, SPAN, a=2, loads=loads)
-    design = limitopt.design(model, max_elements=1)
-    assert limitopt.solve(design.model).lower >= 1 and design.confirmation.lower >= 1
+    """The bottom steel is for the weight alone, which `solve` at first just fails to prove."""
+    loads = [{"kind": "area", "value": 2, "scaled": False}, {"kind": "area", "value": -3}]
+    model = rectangle(ONE_WAY | {"mx_top": "design"}, SPAN, a=5, b=2, loads=loads)
+    design = limitopt.design(model, max_elements=400)
+    assert design.confirmation.lower >= 1 and design.confirmation.model == design.model
     bottom, top = (each.value for each in design.capacities)
-    assert 1.5 <= bottom <= 1.5 * 1.012 and 0.5 <= top <= 0.5 * 1.05
+    assert 6.25 <= bottom <= 6.25 * 1.012 and 3.125 <= top <= 3.125 * 1.04
 
 
 def test_failed_confirmation_is_not_called_converged(rectangle, monkeypatch):
