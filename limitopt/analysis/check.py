@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import os
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import shapely
 
 from limitopt.errors import InputError
+from limitopt.mesh.review import plan_warnings
 from limitopt.mesh.start import starting_meshes
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.model import Model
@@ -35,17 +37,20 @@ class Checked:
         plan = self._slab.plan
         return float(shapely.area(plan.faces).sum()) * plan.scale.length**2
 
-    @property
+    @cached_property
     def warnings(self) -> tuple[str, ...]:
-        return self._slab.plan.warnings
+        return plan_warnings(self._slab.plan)
 
     def to_dict(self) -> dict[str, Any]:
+        from limitopt.io.summary import assumptions
+
         return {
             "title": self.model.title,
             "units": self.model.units.model_dump(),
             "area": self.area,
             "elements": self.elements,
             "supports": [support.label for support in self._slab.plan.supports],
+            "assumptions": assumptions(self._slab.plan),
             "warnings": list(self.warnings),
         }
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from limitopt.analysis.pattern import Pattern, pattern_of
 from limitopt.analysis.proof import Case
+from limitopt.analysis.reaction_warnings import reaction_warnings
 from limitopt.analysis.rounds import Method, Round, Stop, relative_gap
 from limitopt.analysis.samples import (
     MechanismSamples,
@@ -17,6 +18,7 @@ from limitopt.analysis.samples import (
     sample_moments,
 )
 from limitopt.errors import VerificationError
+from limitopt.mesh.review import plan_warnings
 from limitopt.model import Model
 from limitopt.verification.mechanism import UpperBound
 from limitopt.verification.reactions import support_forces, total_load
@@ -154,9 +156,10 @@ class Result:
     def history(self) -> tuple[Round, ...]:
         return self._case.shown.history
 
-    @property
+    @cached_property
     def warnings(self) -> tuple[str, ...]:
-        return self._case.plan.warnings
+        """Those of `check`, and any about the reactions of any combination."""
+        return plan_warnings(self._case.plan) + reaction_warnings(self._cases)
 
     @cached_property
     def statics(self) -> Statics | None:
@@ -199,6 +202,8 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """What `limitopt solve --json` prints."""
+        from limitopt.io.summary import assumptions
+
         unscaled = self.unscaled_factor
         if unscaled is not None and unscaled[1] == float("inf"):
             unscaled = None
@@ -214,6 +219,7 @@ class Result:
             and asdict(self.statics) | {"total_reaction": self.statics.total_reaction},
             "pattern": self.pattern and self.pattern.to_dict(),
             "history": [asdict(each) for each in self.history],
+            "assumptions": assumptions(self._case.plan),
             "warnings": list(self.warnings),
         }
 

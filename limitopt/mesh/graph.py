@@ -12,31 +12,22 @@ from limitopt.errors import InputError
 from limitopt.mesh.features import Feature
 from limitopt.mesh.noding import node
 from limitopt.mesh.scale import Scale
+from limitopt.mesh.snapping import lines_of
 from limitopt.model.shapes import SNAP
-
-# Features further out than this many slab sizes would be snapped to rounding error.
-_FURTHEST = 1e6
 
 
 class Graph:
     """In unit coordinates. A feature's chains are its polyline, or each side of its rings."""
 
-    def __init__(self, features: Sequence[Feature], scale: Scale, guides: Floats) -> None:
-        lines: list[Floats] = []
-        spans: dict[Feature, list[range]] = {}
-        for feature in features:
-            spans[feature] = []
-            for part in map(scale.to_unit, feature.parts):
-                if np.abs(part).max() > _FURTHEST:
-                    raise InputError(f"{feature.label} reaches far off the slab: check its units")
-                start = len(lines)
-                if feature.kind == "area":
-                    lines += list(np.stack([part, np.roll(part, -1, axis=0)], axis=1))
-                else:
-                    lines.append(part)
-                spans[feature].append(range(start, len(lines)))
-        self.points, chains = node([*lines, *guides], SNAP)
-        self._parts = {f: [[chains[i] for i in span] for span in spans[f]] for f in features}
+    def __init__(
+        self, features: Sequence[Feature], scale: Scale, guides: Floats, snap: float
+    ) -> None:
+        self.snap = snap
+        lines = lines_of(features, scale, snap)
+        drawn = [line for feature in features for part in lines[feature] for line in part]
+        self.points, chains = node([*drawn, *guides], SNAP)
+        in_turn = iter(chains)
+        self._parts = {f: [[next(in_turn) for _ in part] for part in lines[f]] for f in features}
         links = np.concatenate([np.column_stack([chain[:-1], chain[1:]]) for chain in chains])
         self.segments: Ints = np.unique(np.sort(links, axis=1), axis=0)
         self._segment_of = {(a, b): i for i, (a, b) in enumerate(self.segments.tolist())}

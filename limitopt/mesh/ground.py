@@ -11,6 +11,7 @@ from limitopt.mesh.features import Feature, Role
 from limitopt.mesh.graph import Graph
 from limitopt.mesh.plan import ON_LINE
 from limitopt.mesh.scale import Scale
+from limitopt.mesh.snapping import rounding_of, snap_text
 from limitopt.mesh.strength import ductility_warnings
 from limitopt.model import Model
 from limitopt.text import place
@@ -72,8 +73,20 @@ class Ground:
         where = feature.parts[0][0] if point is None else self.scale.to_model(point)
         return InputError(
             f"{feature.label} is off the slab, or over an opening, near {place(*where)}: "
-            "move it onto the slab"
+            f"move it onto the slab{self._snap_advice(feature)}"
         )
+
+    def _snap_advice(self, feature: Feature) -> str:
+        """For a point or a line that is off the slab by no more than rounding."""
+        if feature.kind == "area":
+            return ""
+        points = self.graph.points[self.graph.chains(feature)[0]]
+        spots = shapely.points(np.vstack([points, (points[1:] + points[:-1]) / 2]))
+        gap = np.max(shapely.distance(spots, shapely.union_all(self.graph.faces[self.is_slab])))
+        if not 0 < gap <= rounding_of(self.model, self.scale):
+            return ""
+        value = snap_text(max(gap, self.graph.snap) * self.scale.length)
+        return f", or put snap = {value} at the top of the model"
 
     def _slab_faces(self) -> Bools:
         within = np.isin(np.arange(len(self.graph.faces)), self.graph.inside(self.features[0]))

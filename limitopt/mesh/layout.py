@@ -12,6 +12,7 @@ from limitopt.mesh.overhangs import idle_faces
 from limitopt.mesh.plan import Plan
 from limitopt.mesh.ribs import rib_runs
 from limitopt.mesh.scale import Scale
+from limitopt.mesh.snapping import snap_of
 from limitopt.mesh.strength import criterion_of, typical_capacity
 from limitopt.mesh.supports import Supports
 from limitopt.model import Model
@@ -38,7 +39,7 @@ def lay_out(model: Model, scale: Scale | None = None, guides: Floats | None = No
     features = features_of(model)
     scale = scale or scale_of(model, features)
     guides = np.zeros((0, 2, 2)) if guides is None else guides
-    graph = Graph(features, scale, guides)
+    graph = Graph(features, scale, guides, snap_of(model, scale))
     ground = Ground(model, features, scale, graph)
     plan = _plan_of(ground, guides)
     idle = idle_faces(plan)

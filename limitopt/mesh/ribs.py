@@ -9,11 +9,11 @@ from limitopt.mesh.features import Feature
 from limitopt.mesh.ground import Ground
 from limitopt.mesh.noding import foot
 from limitopt.mesh.plan import RibRun
-from limitopt.mesh.supports import PARALLEL, Supports
+from limitopt.mesh.supports import NEARLY_PARALLEL, Supports
 from limitopt.model.shapes import SNAP
 
 
-def _straight_stretches(points: Floats) -> list[int]:
+def _straight_stretches(points: Floats, tolerance: float) -> list[int]:
     """The indices at which a polyline turns, with both its ends."""
     turns = [0]
     for end in range(2, len(points)):
@@ -21,7 +21,7 @@ def _straight_stretches(points: Floats) -> list[int]:
         doubles_back = dot(stretch[-1] - stretch[-2], stretch[-2] - stretch[-3]) < 0
         if (
             doubles_back
-            or norm(foot(stretch, stretch[0], stretch[-1])[1] - stretch).max() > 3 * SNAP
+            or norm(foot(stretch, stretch[0], stretch[-1])[1] - stretch).max() > tolerance
         ):
             turns.append(end - 1)
     return [*turns, len(points) - 1]
@@ -32,7 +32,9 @@ def rib_runs(ground: Ground, supports: Supports) -> list[RibRun]:
     free_ends: dict[int, list[tuple[Feature, Floats]]] = {}
     for feature in ground.of("rib"):
         segments, chain = ground.segments_of(feature), ground.graph.chains(feature)[0]
-        turns = _straight_stretches(ground.graph.points[chain])
+        turns = _straight_stretches(
+            ground.graph.points[chain], max(3 * SNAP, 2 * ground.graph.snap)
+        )
         if len(turns) > 2:
             ground.warnings.append(
                 f"{feature.label} has no torsional strength, so it takes no moment at its kinks"
@@ -60,7 +62,7 @@ def _warn_of_joint(
     ground: Ground, rib: Feature, unit: Floats, ends: list[tuple[Feature, Floats]]
 ) -> None:
     for other, its_unit in ends:
-        if norm(unit + its_unit) < PARALLEL:
+        if norm(unit + its_unit) < NEARLY_PARALLEL:
             ground.warnings.append(
                 f"{other.label} and {rib.label} meet end to end and pass no moment: "
                 "give a continuous rib as one line"

@@ -38,9 +38,13 @@ def check_supports(slab: MeshedSlab) -> None:
         levers = np.vstack([held - held[0], clamped, np.zeros((1, 2))])
         weakest = np.linalg.svd(levers, full_matrices=False)[2][-1]
         if np.abs(levers @ weakest).max() < 3 * SNAP:
+            advice = "add a support off that line, or clamp an edge"
+            if (here & slab.on_pad).any():
+                advice += ', or give a column joint = "rigid" so that it takes moment'
+            elif any(each.point is not None for each in slab.plan.supports):
+                advice += ', or give a column a size and joint = "rigid" so that it takes moment'
             raise InputError(
-                f"the supports of {name} lie on one line, so it can turn as a rigid body: "
-                "add a support off that line, or clamp an edge"
+                f"the supports of {name} lie on one line, so it can turn as a rigid body: {advice}"
             )
 
 

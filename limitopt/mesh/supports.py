@@ -3,12 +3,22 @@
 import numpy as np
 
 from limitopt.arrays import Floats, Ints, cross, dot, norm
+from limitopt.mesh.features import Feature
 from limitopt.mesh.ground import Ground
 from limitopt.mesh.plan import HELD, RESTING, Support
 from limitopt.model import Edge
 
 # Directions closer than this, in radians, are the same.
 PARALLEL = 1e-4
+# However short two lines are, rounding is not taken to have turned them by more than this.
+NEARLY_PARALLEL = 0.05
+
+
+def side_names(feature: Feature) -> list[str]:
+    """Of the slab or an opening. All the sides of a circle have one name."""
+    name = "edge" if feature.role == "slab" else f"{feature.label} edge"
+    count = len(feature.parts[0])
+    return [name] * count if feature.is_circle else [f"{name} {i + 1}" for i in range(count)]
 
 
 class Supports:
@@ -32,13 +42,10 @@ class Supports:
         for feature, item in zip(ground.features, bounded, strict=False):
             chains = ground.graph.chains(feature)
             edges = item.edges if isinstance(item.edges, tuple) else [item.edges] * len(chains)
-            prefix = "" if feature.role == "slab" else f"{feature.label} "
             sides = [ground.graph.along(chain) for chain in chains]
             if feature.is_circle:
-                named = [(f"{prefix}edge", np.concatenate(sides))]
-            else:
-                named = [(f"{prefix}edge {i}", side) for i, side in enumerate(sides, 1)]
-            for (name, side), edge in zip(named, edges, strict=False):
+                sides = [np.concatenate(sides)]
+            for name, side, edge in zip(side_names(feature), sides, edges, strict=False):
                 assert isinstance(edge, Edge)
                 segments = side[unclaimed[side]]
                 unclaimed[segments] = False
@@ -85,6 +92,9 @@ class Supports:
         near = np.flatnonzero(fixed & (graph.segments == point).any(axis=1))
         sides = graph.points[graph.segments[near, 1]] - graph.points[graph.segments[near, 0]]
         sides = sides / (graph.lengths[near, None] * norm(direction))
-        square = np.abs(dot(sides, direction)) < PARALLEL
-        across = np.abs(cross(sides, direction)) > PARALLEL
+        # The turn that moving an end of the shorter line by `snap` would give.
+        turn = graph.snap / np.minimum(graph.lengths[near], norm(direction))
+        slack = np.clip(turn, PARALLEL, NEARLY_PARALLEL)
+        square = np.abs(dot(sides, direction)) < slack
+        across = np.abs(cross(sides, direction)) > slack
         return bool(np.where(self.is_symmetry[near], square, across).any())

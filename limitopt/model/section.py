@@ -38,7 +38,7 @@ Length = Annotated[float | str, _quantity(METRES)]
 Stress = Annotated[float | str, _quantity(PASCALS)]
 
 
-def _in_si(value: float | str, plain_unit: float) -> float:
+def in_si(value: float | str, plain_unit: float) -> float:
     if isinstance(value, str):
         amount, unit = value.split()
         return float(amount) * (METRES | PASCALS)[unit]
@@ -62,9 +62,9 @@ class Section(Item):
         """The bars' pull per width, the stress block's depth and the effective depth, in SI."""
         metre = METRES[units.length]
         diameter, spacing, depth = (
-            _in_si(size, metre) for size in (self.diameter, self.spacing, self.depth)
+            in_si(size, metre) for size in (self.diameter, self.spacing, self.depth)
         )
-        fy, fc = (_in_si(f, NEWTONS[units.force] / metre**2) for f in (self.fy, self.fc))
+        fy, fc = (in_si(f, NEWTONS[units.force] / metre**2) for f in (self.fy, self.fc))
         # Millimetres and megapascals typed into a file in metres and kilonewtons end here.
         for name, value, least, most, unit in [
             ("diameter", diameter * 1e3, 0.5, 100, "mm"),

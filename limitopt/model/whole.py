@@ -10,7 +10,7 @@ from limitopt.document import Document
 from limitopt.model.capacity import Capacity
 from limitopt.model.loads import Combination, Load
 from limitopt.model.parts import Column, Opening, Rib, Slab, Wall, Zone
-from limitopt.model.section import Section
+from limitopt.model.section import Length, Section
 from limitopt.schema import Item, suggestion
 
 
@@ -23,6 +23,7 @@ def label(kind: str, index: int, item: Item) -> str:
 class Model(Document):
     """A slab with its supports and loads. The arguments are the keys of a model file."""
 
+    snap: Length | None = None
     slab: Slab
     openings: tuple[Opening, ...] = ()
     zones: tuple[Zone, ...] = ()
