@@ -11,7 +11,7 @@ from limitopt.mesh.features import Feature, Role
 from limitopt.mesh.graph import Graph
 from limitopt.mesh.plan import ON_LINE
 from limitopt.mesh.scale import Scale
-from limitopt.mesh.snapping import rounding_of, snap_text
+from limitopt.mesh.snapping import rounding_of, snap_advice, snaps_for
 from limitopt.mesh.strength import ductility_warnings
 from limitopt.model import Model
 from limitopt.text import place
@@ -85,8 +85,7 @@ class Ground:
         gap = np.max(shapely.distance(spots, shapely.union_all(self.graph.faces[self.is_slab])))
         if not 0 < gap <= rounding_of(self.model, self.scale):
             return ""
-        value = snap_text(max(gap, self.graph.snap) * self.scale.length)
-        return f", or put snap = {value} at the top of the model"
+        return next(map(snap_advice, snaps_for(gap, self.model, self.scale)), "")
 
     def _slab_faces(self) -> Bools:
         within = np.isin(np.arange(len(self.graph.faces)), self.graph.inside(self.features[0]))
@@ -120,8 +119,10 @@ class Ground:
         if len(off) == len(segments) or (len(off) and not may_overhang):
             raise self._off_slab(feature, self.middles[off[0]])
         if len(off):
+            advice = self._snap_advice(feature)
             self.warnings.append(
                 f"{feature.label} runs off the slab; only the part under it counts"
+                + (advice and f": move it onto the slab{advice}")
             )
         return segments
 

@@ -124,4 +124,7 @@ def node(lines: Sequence[Floats], reach: float) -> tuple[Floats, list[Ints]]:
         chain = np.append(chain, len(points) + np.arange(len(crossings)))
         owner = np.append(owner, owner[-1] + 1 + np.arange(len(crossings)))
         points = np.vstack([points, crossings])
-    raise InputError("has lines that nearly coincide and cannot be snapped: join or part them")
+    raise InputError(
+        "has lines that nearly coincide and cannot be snapped: join or part them, "
+        "or give a snap that is well above their gap"
+    )

@@ -50,11 +50,22 @@ def rounding_of(model: Model, scale: Scale) -> float:
     return float(np.clip(_ROUNDING / METRES[model.units.length] / scale.length, *_ROUNDING_SHARES))
 
 
-def snap_text(gap: float) -> str:
-    """A round value of `snap` that closes this gap with some margin."""
-    decade = 10.0 ** math.floor(math.log10(1.2 * gap))
-    value = next(n * decade for n in (1, 2, 5, 10) if n * decade >= 1.2 * gap)
-    return np.format_float_positional(float(f"{value:.0e}"), trim="-")
+def snaps_for(gap: float, model: Model, scale: Scale) -> list[str]:
+    """Round values of `snap` that would close this gap, which is in unit scale; the best first.
+
+    One gap says little of the others. Rounding to some decimal place leaves gaps of up to √2 in
+    that place, so the best value is a 2 there.
+    """
+    least = 1.2 * max(gap, snap_of(model, scale), rounding_of(model, scale) / 20) * scale.length
+    power = math.floor(math.log10(least))
+    values = [float(f"{digit}e{power + up}") for digit in (2, 5, 1) for up in (0, 1)]
+    usable = [value for value in values if least <= value <= _LARGEST_SNAP * scale.length]
+    return [np.format_float_positional(value, trim="-") for value in usable]
+
+
+def snap_advice(value: str) -> str:
+    """The end of a message that has named another cure."""
+    return f", or put snap = {value} at the top of the model"
 
 
 def _sides(feature: Feature, part: Floats) -> list[Floats]:

@@ -1,12 +1,16 @@
 """Warnings of a model that can be solved, but is probably not what was meant."""
 
+from limitopt.errors import InputError
+from limitopt.mesh.layout import lay_out
 from limitopt.mesh.plan import Plan
 from limitopt.mesh.review.capacities import lost_capacities
-from limitopt.mesh.review.findings import from_layout, grouped
+from limitopt.mesh.review.findings import Finding, from_layout, grouped
 from limitopt.mesh.review.misses import near_misses, paired_supports
 from limitopt.mesh.review.openings import loads_in_openings
+from limitopt.mesh.review.rib_ends import nearly_straight_ribs, skew_ribs
 from limitopt.mesh.review.sides import Sides
 from limitopt.mesh.review.symmetry import symmetry_findings
+from limitopt.mesh.snapping import snap_advice, snaps_for
 
 
 def geometry_warnings(plan: Plan) -> tuple[str, ...]:
@@ -19,12 +23,30 @@ def plan_warnings(plan: Plan) -> tuple[str, ...]:
     return _warnings(plan, with_capacities=True)
 
 
+def _misfits(sides: Sides) -> list[Finding]:
+    return [*near_misses(sides), *nearly_straight_ribs(sides), *skew_ribs(sides)]
+
+
+def _with_snap_advice(sides: Sides) -> list[Finding]:
+    """A value of `snap` is advised only once the plan has been laid out with it, and is cured."""
+    findings, scale = _misfits(sides), sides.plan.scale
+    widest = max((finding.gap for finding in findings), default=0.0)
+    for value in snaps_for(widest, sides.model, scale) if widest else ():
+        try:
+            snapped = Sides(lay_out(sides.model.replace(snap=value), scale))
+        except InputError:
+            continue
+        if not any(finding.gap for finding in _misfits(snapped)):
+            return [f._replace(text=f.text + snap_advice(value)) if f.gap else f for f in findings]
+    return findings
+
+
 def _warnings(plan: Plan, *, with_capacities: bool) -> tuple[str, ...]:
     sides = Sides(plan)
     return grouped(
         [
             *map(from_layout, plan.warnings),
-            *near_misses(sides),
+            *_with_snap_advice(sides),
             *paired_supports(sides),
             *symmetry_findings(sides),
             *(lost_capacities(sides) if with_capacities else ()),

@@ -72,7 +72,7 @@ def _directions_given(capacity: Capacity, face: int) -> Floats:
         return np.array([1.0, 1.0, 0.0])
     if capacity.bars:
         given = any(key in bars.model_fields_set for bars in capacity.bars)
-        return np.array([1.0, 1.0, 0.0]) * given
+        return np.array([given, given, 0.0])
     return steel_tensor((x.angle, 1.0) for x in capacity.layers() if x.top == (face == TOP))
 
 

@@ -12,6 +12,7 @@ class Finding(NamedTuple):
     kind: str  # findings of one kind have the same cause and the same cure
     items: str
     text: str
+    gap: float = 0.0  # in unit scale, if `snap` might close it
 
 
 def from_layout(text: str) -> Finding:

@@ -6,16 +6,16 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from limitopt.arrays import Floats, Ints, cross, dot, norm
+from limitopt.arrays import Floats, Ints, norm
 from limitopt.document import METRES
-from limitopt.errors import InputError
-from limitopt.mesh.layout import lay_out
+from limitopt.mesh.features import Feature
 from limitopt.mesh.noding import foot
 from limitopt.mesh.review.findings import Finding
-from limitopt.mesh.review.sides import TOUCHING, Side, Sides
-from limitopt.mesh.snapping import snap_text
+from limitopt.mesh.review.sides import Side, Sides
 from limitopt.model.shapes import SNAP
 
+# Laying out makes one point of two that are this close.
+_JOINED = 1.5 * SNAP
 # Lines run alongside each other if they do so for this many times their gap.
 _SLENDER = 5
 # The thickest wall whose faces might be drawn: in metres, and as a share of the slab's size.
@@ -52,7 +52,7 @@ def _alongside(sides: list[Side], least: float, most: float) -> Iterator[Miss]:
     if not sides:
         return
     pieces, owner = _pieces(sides)
-    is_line = norm(pieces[:, 1] - pieces[:, 0]) > TOUCHING
+    is_line = norm(pieces[:, 1] - pieces[:, 0]) > _SLENDER * least
     pieces, owner = pieces[is_line], owner[is_line]
     lines = np.asarray(shapely.linestrings(pieces))
     pairs = shapely.STRtree(lines).query(lines, predicate="dwithin", distance=most)
@@ -79,11 +79,16 @@ def _short_of(sides: list[Side], most: float) -> Iterator[Miss]:
     spots = np.asarray(shapely.points(points))
     point, other = tree.query(spots, predicate="dwithin", distance=most)
     gaps = shapely.distance(spots[point], shapes[other])
-    for p, o, gap in zip(*(each[gaps > 1.5 * SNAP] for each in (point, other, gaps)), strict=True):
-        feature = sides[owner[p]].feature
+    nearest: dict[tuple[int, Feature, str], tuple[int, float]] = {}
+    for i in np.argsort(gaps, kind="stable").tolist():
+        feature, side = sides[owner[point[i]]].feature, sides[other[i]]
         # The corners of a circle's polygon were not typed.
-        if feature is sides[o].feature or feature.is_circle:
+        if feature is not side.feature and not feature.is_circle:
+            nearest.setdefault((point[i], side.feature, side.kind), (other[i], gaps[i]))
+    for (p, _, _), (o, gap) in nearest.items():
+        if gap <= _JOINED:
             continue
+        feature = sides[owner[p]].feature
         here = tree.query(spots[p], predicate="intersects")
         own = [shapes[i] for i in here if sides[i].feature is feature]
         close_by = shapely.intersection(own, spots[p].buffer(_SLENDER * gap))
@@ -112,101 +117,36 @@ def _effect(sides: Sides, miss: Miss) -> str | None:
     return "clamp" if kinds <= {*_LINE_SUPPORTS, "column"} else "gap"
 
 
-def _on_slab(sides: Sides, miss: Miss) -> bool:
-    spot = shapely.Point(miss.at)
-    found = sides.plan.face_index.query(spot, predicate="dwithin", distance=SNAP / 10)
-    return miss.one.feature is not miss.other.feature and bool(len(found))
-
-
 def _misses(sides: Sides) -> dict[tuple[str, str], tuple[Miss, str]]:
     """The widest miss of each pair of items that matters, and its effect."""
     structure = [side for side in sides.all if side.feature.role in _STRUCTURE]
     forces = [side for side in sides.of("load") if side.feature.kind == "point"]
     lines = [s for s in structure if not (s.kind == "column" and s.feature.is_circle)]
     found = [
-        *_alongside(lines + sides.of("zone"), 1.5 * SNAP, sides.rounding),
+        *_alongside(lines + sides.of("zone"), _JOINED, sides.rounding),
         *_short_of(structure + forces, sides.rounding),
     ]
     widest: dict[tuple[str, str], tuple[Miss, str]] = {}
-    for miss in sorted(found, key=lambda each: -each.gap):
+    for miss in found:
         one, other = sorted((miss.one.name, miss.other.name))
-        is_new = (one, other) not in widest and _on_slab(sides, miss)
-        if is_new and (effect := _effect(sides, miss)):
+        is_wider = (one, other) not in widest or miss.gap > widest[one, other][0].gap
+        is_pair = miss.one.feature is not miss.other.feature
+        if is_wider and is_pair and sides.on_slab(miss.at) and (effect := _effect(sides, miss)):
             widest[one, other] = miss, effect
     return widest
 
 
-def _skews(sides: Sides) -> Iterator[tuple[str, Side, Floats, float]]:
-    """Ribs that end on a line of symmetry at an angle: how far each is from square to it."""
-    plan, ribs = sides.plan, sides.features("rib")
-    held = [each.segments for each in plan.supports if each.role == "edge"]
-    on_supported_edge = plan.segments[np.concatenate([np.zeros(0, int), *held])]
-    for side in sides.of("symmetry"):
-        segments = sides.segments_along(side)
-        points = np.setdiff1d(plan.segments[segments], on_supported_edge)
-        for run in plan.rib_runs:
-            ends = run.points[[0, -1]]
-            along = plan.points[ends[1]] - plan.points[ends[0]]
-            for end, clamped in zip(ends, run.clamped, strict=True):
-                if clamped or end not in points or np.isin(run.segments, segments).all():
-                    continue
-                lengths = float(norm(along)), float(norm(side.chord))
-                cosine = abs(float(dot(along, side.chord))) / (lengths[0] * lengths[1])
-                yield ribs[run.rib].label, side, plan.points[end], cosine * min(lengths)
-
-
-def _kinks(sides: Sides) -> Iterator[tuple[str, Floats, float]]:
-    """Where a rib is cut in two by a kink, and how far that point is from the straight."""
-    plan, ribs = sides.plan, sides.features("rib")
-    for run, following in zip(plan.rib_runs, plan.rib_runs[1:], strict=False):
-        if run.rib == following.rib and run.points[-1] == following.points[0]:
-            start, kink, end = plan.points[[run.points[0], run.points[-1], following.points[-1]]]
-            if dot(kink - start, end - kink) > 0:
-                offset = abs(cross(kink - start, end - start)) / norm(end - start)
-                yield ribs[run.rib].label, kink, float(offset)
-
-
-def _snap_cure(sides: Sides, gaps: list[float]) -> str:
-    """One `snap` for all the gaps, if the model can be laid out with it."""
-    if not gaps:
-        return ""
-    value = snap_text(max(*gaps, sides.snap) * sides.plan.scale.length)
-    try:
-        lay_out(sides.model.replace(snap=value), sides.plan.scale)
-    except InputError:
-        return ""
-    return f", or put snap = {value} at the top of the model"
-
-
 def near_misses(sides: Sides) -> Iterator[Finding]:
-    misses = list(_misses(sides).values())
-    skews = list(_skews(sides))
-    kinks = [each for each in _kinks(sides) if each[-1] <= sides.rounding]
-    gaps = [miss.gap for miss, _ in misses] + [each[-1] for each in (*skews, *kinks)]
-    cure = _snap_cure(sides, [gap for gap in gaps if gap <= sides.rounding])
-    for miss, effect in misses:
+    def as_listed(found: tuple[Miss, str]) -> list[int]:
+        return sorted(side.feature.index for side in (found[0].one, found[0].other))
+
+    for miss, effect in sorted(_misses(sides).values(), key=as_listed):
         items = f"{miss.one.name} and {miss.other.name}"
-        yield Finding(
-            f"miss: {effect}",
-            items,
+        text = (
             f"{items} miss each other by {sides.length_text(miss.gap)} near "
-            f"{sides.place_text(miss.at)}, and {_EFFECTS[effect]}: make them meet{cure}",
+            f"{sides.place_text(miss.at)}, and {_EFFECTS[effect]}: make them meet"
         )
-    for rib, at, offset in kinks:
-        yield Finding(
-            "nearly straight",
-            rib,
-            f"{rib} is {sides.length_text(offset)} out of straight at {sides.place_text(at)}, "
-            f"which counts as a kink: leave that point out{cure}",
-        )
-    for rib, side, at, offset in skews:
-        where = f"{side.name}, a line of symmetry, so it takes no moment at {sides.place_text(at)}"
-        if offset <= sides.rounding:
-            text = f"{rib} is {sides.length_text(offset)} out of square to {where}: square it{cure}"
-            yield Finding("nearly square", f"{rib} and {side.name}", text)
-        else:
-            text = f"{rib} is oblique to {where}: if it runs straight on, model the whole slab"
-            yield Finding("oblique", rib, text)
+        yield Finding(f"miss: {effect}", items, text, miss.gap)
 
 
 def paired_supports(sides: Sides) -> Iterator[Finding]:
@@ -220,11 +160,9 @@ def paired_supports(sides: Sides) -> Iterator[Finding]:
 
     for miss in _alongside(sides.of(*_LINE_SUPPORTS), sides.rounding, thickest):
         one, other = miss.one, miss.other
-        spot = shapely.Point(miss.at)
-        is_one_wall = one is other
-        on_slab = len(sides.plan.face_index.query(spot, predicate="intersects"))
-        if on_slab and "wall" in (one.kind, other.kind) and not (can_lift(one) and can_lift(other)):
-            items = f"two lengths of {one.name}" if is_one_wall else f"{one.name} and {other.name}"
+        clamps = "wall" in (one.kind, other.kind) and not (can_lift(one) and can_lift(other))
+        if clamps and sides.on_slab(miss.at):
+            items = f"two lengths of {one.name}" if one is other else f"{one.name} and {other.name}"
             yield Finding(
                 "paired supports",
                 items,

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import shapely
 
+from limitopt.arrays import norm
 from limitopt.mesh.review.findings import Finding, named
 from limitopt.mesh.review.sides import TOUCHING, Sides
 
@@ -18,7 +19,7 @@ def _open_rims(sides: Sides) -> dict[int, tuple[float, float]]:
     """
     plan, rims = sides.plan, dict[int, list[float]]()
     is_loaded = abs(plan.segment_loads).sum(axis=1) > 0
-    lengths = shapely.length(shapely.linestrings(plan.points[plan.segments]))
+    lengths = norm(plan.points[plan.segments[:, 1]] - plan.points[plan.segments[:, 0]])
     for side in sides.all:
         if side.feature.role == "opening" and side.kind != "symmetry":
             segments = sides.segments_along(side)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from limitopt.arrays import Floats, Ints, norm
 from limitopt.mesh.features import Feature
@@ -71,7 +72,7 @@ class Sides:
     def features(self, *roles: str) -> list[Feature]:
         return [feature for feature in self.plan.features if feature.role in roles]
 
-    def region(self, feature: Feature) -> shapely.Geometry:
+    def region(self, feature: Feature) -> BaseGeometry:
         """What an area covers, on the slab or off it."""
         area = self.plan.features[0] if feature.kind == "everywhere" else feature
         outline, *holes = (
@@ -93,6 +94,10 @@ class Sides:
         middles = self._middles.geometries[segments]
         which, face = self.plan.face_index.query(middles, predicate="dwithin", distance=SNAP / 10)
         return segments[which], self.plan.face_criterion[face]
+
+    def on_slab(self, point: Floats) -> bool:
+        spot = shapely.Point(point)
+        return bool(len(self.plan.face_index.query(spot, predicate="dwithin", distance=SNAP / 10)))
 
     def directions(self, segments: Ints) -> Floats:
         along = np.diff(self.plan.points[self.plan.segments[segments]], axis=1)[:, 0]

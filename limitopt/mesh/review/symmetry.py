@@ -6,8 +6,9 @@ from itertools import combinations
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
-from limitopt.arrays import Floats, dot, norm, turn_right
+from limitopt.arrays import dot, norm, turn_right
 from limitopt.mesh.review.findings import Finding
 from limitopt.mesh.review.sides import TOUCHING, Side, Sides
 
@@ -65,7 +66,7 @@ def _across_line(sides: Sides, line: Side) -> Iterator[Finding]:
         return
     outwards = normal if depths.max() < -depths.min() else -normal
 
-    def mirrored(points: Floats) -> Floats:
+    def mirrored(points: NDArray[np.float64]) -> NDArray[np.float64]:
         return np.asarray(points - 2 * ((points - start) @ outwards)[:, None] * outwards)
 
     for feature in sides.features("column", "opening", "load"):
