@@ -102,6 +102,8 @@ def node(lines: Sequence[Floats], reach: float) -> tuple[Floats, list[Ints]]:
         used, chain = np.unique(chain[keep], return_inverse=True)
         points, owner = points[used], owner[keep]
         links = np.flatnonzero(np.diff(owner) == 0)
+        if not len(links):
+            raise InputError("has only lines that are shorter than snap: make snap smaller")
         ends = np.column_stack([chain[links], chain[links + 1]])
         point, link = points_on_segments(points, points[ends], reach)
         apart = (ends[link] != point[:, None]).all(axis=1)

@@ -151,6 +151,9 @@ def test_a_snap_that_would_change_the_model_is_refused_and_not_advised():
     with pytest.raises(limitopt.InputError, match="column 1 has details finer than snap"):
         limitopt.check(fine.replace(snap=0.002))
     assert warnings(fine)[0].endswith("make them meet")
+    disc = {"circle": {"radius": 1, "sides": 400}, "edges": "simple", "capacity": STEEL}
+    with pytest.raises(limitopt.InputError, match="make snap smaller"):
+        limitopt.check(model(snap=0.02).replace(slab=disc))
 
 
 HOLE = {"outline": box(1, 1, 2.5, 2)}
