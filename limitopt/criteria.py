@@ -5,7 +5,7 @@ as cones for the programmes, and in closed form for the checks, which thus test 
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
@@ -39,7 +39,7 @@ def principal(tensor: Floats) -> tuple[Floats, Floats]:
     return mean + radius, mean - radius
 
 
-def steel_tensor(bars: Layers) -> Floats:
+def steel_tensor(bars: Iterable[tuple[float, float]]) -> Floats:
     """The sum of m·d dᵀ over the layers."""
     total = np.zeros(3)
     for angle, moment in bars:

@@ -154,7 +154,10 @@ class Result:
 
     @property
     def history(self) -> tuple[Round, ...]:
-        return self._case.shown.history
+        case = self._case
+        if case.overloaded or case.carries_unscaled:
+            return case.shown.history
+        return tuple(each.unproved() for each in case.shown.history)
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:

@@ -1,7 +1,7 @@
 """A run's method, and how it reports its progress and its end."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Literal, Self
 
 Method = Literal["bracket", "rigid"]
 Stop = Literal["done", "time limit", "element limit", "interrupted", "solver"]
@@ -20,6 +20,10 @@ class Round:
     @property
     def gap(self) -> float | None:
         return None if self.lower is None else relative_gap(self.lower, self.upper)
+
+    def unproved(self) -> Self:
+        """Until the unscaled loads are shown to be carried, a field gives no lower bound."""
+        return replace(self, lower=self.lower and 0.0)
 
 
 def relative_gap(lower: float, upper: float) -> float:

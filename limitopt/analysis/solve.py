@@ -67,6 +67,8 @@ def _solve_case(name: str | None, slab: MeshedSlab, method: Method, settings: Se
     case = Case(name, slab.plan, Proof(), unscaled)
     if case.overloaded:
         return case
+    if (tell := settings.progress) and not case.carries_unscaled:
+        settings = replace(settings, progress=lambda latest: tell(latest.unproved()))
     slab = with_expected_load(slab, settings)
     proof = (yield_lines if method == "rigid" else bracket)(slab, settings)
     return replace(case, main=_with_mechanism(proof, slab, settings))

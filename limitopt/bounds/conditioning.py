@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from limitopt.mesh.plan import FIXED, HELD, RESTING, SCALED, Support
+from limitopt.mesh.plan import FIXED, HELD, RESTING, SCALED, Plan, Support
 from limitopt.mesh.tagging import MeshedSlab
 
 # Capacities in a greater ratio than this say little about the size of the moments.
@@ -29,10 +29,13 @@ def has_wide_range(slab: MeshedSlab) -> bool:
     return bool(slab.plan.capacities.max() > WIDE_RANGE * slab.plan.least_capacity)
 
 
+def ceiling_for(plan: Plan, load: float) -> float:
+    return _CEILING * load / max(plan.narrowest, _NARROWEST)
+
+
 def ceiling_of(slab: MeshedSlab) -> float:
-    if slab.plan.expected_load is None:
-        return float("inf")
-    return _CEILING * slab.plan.expected_load / max(slab.plan.narrowest, _NARROWEST)
+    load = slab.plan.expected_load
+    return np.inf if load is None else ceiling_for(slab.plan, load)
 
 
 def is_cut_down(slab: MeshedSlab) -> bool:

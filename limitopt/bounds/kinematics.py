@@ -110,7 +110,8 @@ class Kinematics:
     @property
     def lifted_pad_loads(self) -> Floats:
         """(pads, 2) the forces that rise with a resting footprint."""
-        return self.slab.pad_loads * (self.slab.pad_areas * (self.pad_holds != HELD))[:, None]
+        areas = self.slab.pad_areas * (self.pad_holds != HELD)
+        return np.asarray(self.slab.pad_loads * areas[:, None])
 
     @cached_property
     def pad_shares(self) -> csr_array:

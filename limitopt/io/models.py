@@ -12,6 +12,8 @@ from limitopt.io.reading import read
 from limitopt.io.writing import write_text
 from limitopt.model import Model
 
+_HEADING = (*Document.model_fields, "snap")
+
 
 def load(path: str | os.PathLike[str]) -> Model:
     """Read a slab model from a TOML or JSON file. Raises InputError."""
@@ -43,10 +45,10 @@ def _inline(value: Any) -> str:
 
 def toml_text(data: dict[str, Any]) -> str:
     """The keys of a model laid out as a person would write them."""
-    heading = [_entry(key, data[key]) for key in Document.model_fields if key in data]
+    heading = [_entry(key, data[key]) for key in _HEADING if key in data]
     blocks = ["\n".join(heading)] if heading else []
     for key, value in data.items():
-        if key not in Document.model_fields:
+        if key not in _HEADING:
             header, tables = (
                 (f"[[{key}]]", value) if isinstance(value, list) else (f"[{key}]", [value])
             )

@@ -10,6 +10,7 @@ from limitopt.model import Load
 from limitopt.model.capacity import moment_of
 from limitopt.model.whole import label
 from limitopt.text import bounds_text, figure, printable, rounded_up, table
+from limitopt.verification.moments import TOLERANCE
 
 
 def load_unit(load: Load, units: Units) -> str:
@@ -158,7 +159,7 @@ def verification_text(result: Result) -> str:
         return text + "."
     return (
         f"{text}. Residuals: equilibrium {result.statics.equilibrium_residual:.0e}, "
-        f"yield {result.statics.yield_residual:.0e} (limit 1e-06)."
+        f"yield {result.statics.yield_residual:.0e} (limit {TOLERANCE:.0e})."
     )
 
 

@@ -151,10 +151,12 @@ class Plan:
     def narrowest(self) -> float:
         """The least distance from a point of the plan to another, or to a line."""
         lines = shapely.multilinestrings(self.points[self.segments])
-        everything = shapely.GeometryCollection([lines, shapely.multipoints(self.points)])
+        everything = shapely.geometrycollections(
+            np.array([lines, shapely.multipoints(self.points)])
+        )
         return float(shapely.minimum_clearance(everything))
 
     @cached_property
     def width(self) -> float:
         """That of a long strip with the slab's area and perimeter."""
-        return float(2 * self.concrete.area / self.concrete.length)
+        return float(2 * shapely.area(self.concrete) / shapely.length(self.concrete))

@@ -323,3 +323,9 @@ def test_json_tells_of_the_polygon_that_stands_for_a_circle():
     assumptions = limitopt.check(disc).to_dict()["assumptions"]
     assert any("8 sides" in each for each in assumptions)
     assert limitopt.solve(disc, 0.3).to_dict()["assumptions"] == assumptions
+
+
+@pytest.mark.parametrize("snap", [0.002, "2 mm"])
+def test_snap_is_saved_with_the_model(snap, tmp_path):
+    model(snap=snap).save(tmp_path / "model.toml")
+    assert limitopt.load(tmp_path / "model.toml") == model(snap=snap)

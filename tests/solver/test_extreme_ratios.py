@@ -146,3 +146,18 @@ def test_a_heavy_load_on_a_strong_span_does_not_hide_a_weak_one(ratio):
         loads=[UNIT_PRESSURE, {"kind": "area", "outline": second, "value": ratio / 2}],
     )
     assert_brackets(limitopt.solve(model, gap=0.05, start_elements=20, max_elements=60), 8)
+
+
+@pytest.mark.parametrize("top", [1e7, 1e13])
+def test_a_design_is_not_fooled_by_huge_top_steel(top):
+    model = slab("simple", {"m": "design", "m_top": top}, loads=[UNIT_PRESSURE | {"value": 240}])
+    designed = limitopt.design(model, gap=0.1, confirm=False).model
+    assert 10 <= designed.slab.capacity.m < 10.1
+
+
+def test_no_round_shows_a_lower_bound_until_the_unscaled_loads_are_carried():
+    loads = [UNIT_PRESSURE | {"value": -1}, UNIT_PRESSURE | {"value": 42.85, "scaled": False}]
+    told = []
+    result = limitopt.solve(slab("clamped", loads=loads), max_elements=40, progress=told.append)
+    assert result.unscaled_factor[0] < 1 < result.unscaled_factor[1]
+    assert {each.lower for each in [*result.history, *told] if not each.stage} == {0}

@@ -128,7 +128,8 @@ class Problem:
         """The same mesh with these capacities. `force` scales the plan, if it is given."""
         model, plan = filled(self.expanded, capacities), slab.plan
         largest = max(criterion_of(each, model.units).largest for _, each in model.capacities())
-        scale = replace(plan.scale, force=force or largest or plan.scale.force)
+        load = self.start.live_load(SCALED) * self.start.plan.scale.force
+        scale = replace(plan.scale, force=force or min(largest, load) or load)
         return _under_every_load(tag(lay_out(model, scale, plan.guides), slab.mesh))
 
 

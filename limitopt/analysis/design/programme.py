@@ -11,10 +11,12 @@ from limitopt.analysis.design.problem import METAL, Problem, demands
 from limitopt.analysis.design.unknowns import Unknowns
 from limitopt.arrays import Floats, Ints
 from limitopt.bounds.bernstein import size, sparse
+from limitopt.bounds.conditioning import ceiling_for
 from limitopt.bounds.lower import MARGIN, AddedSteel, SafeField
 from limitopt.bounds.solver import Solver, minimise, modelling
 from limitopt.criteria import BOTTOM, TOP, Metal
 from limitopt.fields import MomentField
+from limitopt.mesh.plan import SCALED
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.verification.moments import check_field
 
@@ -116,6 +118,10 @@ def least_steel(
     slab = problem.laid_out(slab, unknowns.capacities(reference_values))
     scale = slab.plan.scale
     units = np.where(unknowns.is_rib, scale.moment, scale.force)[variables.unknown]
+    # A huge given capacity is cut down, as in the lower bound, but not those that are designed.
+    ceiling = ceiling_for(slab.plan, slab.live_load(SCALED))
+    ceiling += unknowns.capacities(reference_values).sum() / min(scale.force, scale.moment)
+    slab = replace(slab, plan=slab.plan.capped(ceiling))
     prices = _prices(problem, slab, variables, ratios) * units
     least, most = variables.least / units, variables.most / units
     is_free = least < most

@@ -17,6 +17,7 @@ from limitopt.analysis.settings import (
     DEFAULT_TIME_LIMIT,
     Settings,
 )
+from limitopt.mesh.review import geometry_warnings
 from limitopt.model import Model
 from limitopt.text import figure
 
@@ -104,7 +105,7 @@ def design(
             final, result = confirmed(problem, least, settings, report)
     except KeyboardInterrupt:
         settings.cancelled.set()
-    warnings = [*final.slab.plan.warnings, *tie_warnings(problem.unknowns.slots)]
+    warnings = [*geometry_warnings(final.slab.plan), *tie_warnings(problem.unknowns.slots)]
     warnings += [
         f"{slot} lies nowhere, since zones or columns cover all of it"
         for slot, extent in zip(problem.unknowns.slots, problem.extents, strict=True)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
+from limitopt.analysis.candidates import with_expected_load
 from limitopt.analysis.check import require_model
 from limitopt.analysis.proof import Case, Proof
 from limitopt.analysis.settings import (
@@ -21,6 +22,7 @@ from limitopt.bounds.solver import solver_name
 from limitopt.errors import InputError, LimitoptError
 from limitopt.mesh.noding import MAX_TRIANGLES
 from limitopt.mesh.plan import FIXED
+from limitopt.mesh.review import plan_warnings
 from limitopt.mesh.stability import can_move_loads
 from limitopt.mesh.start import starting_meshes
 from limitopt.mesh.tagging import MeshedSlab
@@ -111,7 +113,7 @@ def study(
     )
     slabs = starting_meshes(model, start_elements)
     combination = chosen_combination(slabs, combination)
-    start = slabs[combination]
+    start = with_expected_load(slabs[combination], settings)
     sequences = [MeshSequence(each, start, start_elements, levels, gap) for each in chosen]
     if (count := max(len(each.slab.mesh) for each in sequences)) > max_elements:
         raise InputError(
@@ -124,5 +126,5 @@ def study(
     if not any(values_of(each, "lower") or values_of(each, "upper") for each in series):
         cause = settings.halt() or "the meshes are too coarse, or the solver failed"
         raise LimitoptError(f"the study ended before any bound was found ({cause})")
-    warnings = start.plan.warnings + (() if carries_unscaled else (_NOT_CARRIED,))
+    warnings = plan_warnings(start.plan) + (() if carries_unscaled else (_NOT_CARRIED,))
     return concluded(start.plan, model, combination, series, exact, settings.seconds, warnings)
