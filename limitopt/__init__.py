@@ -19,13 +19,11 @@ if TYPE_CHECKING:
     from limitopt.analysis.sweep.result import Sweep as Sweep
     from limitopt.analysis.sweep.run import sweep as sweep
     from limitopt.analysis.sweep.travel import Move as Move
-    from limitopt.errors import InputError as InputError
-    from limitopt.errors import LimitoptError as LimitoptError
-    from limitopt.errors import NoDesignError as NoDesignError
-    from limitopt.errors import VerificationError as VerificationError
-    from limitopt.io.dxf import import_drawing as import_drawing
-    from limitopt.io.models import load as load
-    from limitopt.io.results import verify as verify
+    from limitopt.base.errors import InputError as InputError
+    from limitopt.base.errors import LimitoptError as LimitoptError
+    from limitopt.base.errors import NoDesignError as NoDesignError
+    from limitopt.base.errors import VerificationError as VerificationError
+    from limitopt.importers.dxf import import_drawing as import_drawing
     from limitopt.model import Bars as Bars
     from limitopt.model import Capacity as Capacity
     from limitopt.model import Circle as Circle
@@ -41,11 +39,13 @@ if TYPE_CHECKING:
     from limitopt.model import Slab as Slab
     from limitopt.model import Wall as Wall
     from limitopt.model import Zone as Zone
+    from limitopt.model.files import load as load
+    from limitopt.output.saved import verify as verify
 
 __version__ = "0.1.0"
 
 _EXPORTS = {
-    "errors": ["InputError", "LimitoptError", "NoDesignError", "VerificationError"],
+    "base.errors": ["InputError", "LimitoptError", "NoDesignError", "VerificationError"],
     "analysis.check": ["check"],
     "analysis.design.required": ["CapacityMap"],
     "analysis.design.result": ["Design"],
@@ -56,9 +56,9 @@ _EXPORTS = {
     "analysis.sweep.result": ["Sweep"],
     "analysis.sweep.run": ["sweep"],
     "analysis.sweep.travel": ["Move"],
-    "io.results": ["verify"],
-    "io.dxf": ["import_drawing"],
-    "io.models": ["load"],
+    "output.saved": ["verify"],
+    "importers.dxf": ["import_drawing"],
+    "model.files": ["load"],
     "model": [
         "Bars",
         "Capacity",

@@ -1,1 +1,1 @@
-"""What users ask for, and the frozen results they get."""
+"""What users call, and the classes that they get back."""

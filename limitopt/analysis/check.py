@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import shapely
 
-from limitopt.errors import InputError
-from limitopt.mesh.review import plan_warnings
+from limitopt.base.errors import InputError
+from limitopt.geometry.review import plan_warnings
 from limitopt.mesh.start import starting_meshes
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.model import Model
@@ -42,7 +42,7 @@ class Checked:
         return plan_warnings(self._slab.plan)
 
     def to_dict(self) -> dict[str, Any]:
-        from limitopt.io.summary import assumptions
+        from limitopt.output.summary import assumptions
 
         return {
             "title": self.model.title,
@@ -55,13 +55,13 @@ class Checked:
         }
 
     def summary(self) -> str:
-        from limitopt.io.summary import check_summary
+        from limitopt.output.summary import check_summary
 
         return check_summary(self)
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Figure:
         """Draw the slab, its supports and its loads; as PNG, SVG or PDF if given a path."""
-        from limitopt.plot.model import plot_model
+        from limitopt.output.plot.model import plot_model
 
         return plot_model(self._slab.plan, path)
 

@@ -7,19 +7,19 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from limitopt.analysis.pattern import Pattern, pattern_of
-from limitopt.analysis.proof import Case
-from limitopt.analysis.reaction_warnings import reaction_warnings
-from limitopt.analysis.rounds import Method, Round, Stop, relative_gap
-from limitopt.analysis.samples import (
+from limitopt.adaptive.pattern import Pattern, pattern_of
+from limitopt.adaptive.proof import Case
+from limitopt.adaptive.rounds import Method, Round, Stop, relative_gap
+from limitopt.base.errors import VerificationError
+from limitopt.geometry.review import plan_warnings
+from limitopt.model import Model
+from limitopt.results.reaction_warnings import reaction_warnings
+from limitopt.results.samples import (
     MechanismSamples,
     MomentSamples,
     sample_mechanism,
     sample_moments,
 )
-from limitopt.errors import VerificationError
-from limitopt.mesh.review import plan_warnings
-from limitopt.model import Model
 from limitopt.verification.mechanism import UpperBound
 from limitopt.verification.reactions import support_forces, total_load
 
@@ -205,7 +205,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """What `limitopt solve --json` prints."""
-        from limitopt.io.summary import assumptions
+        from limitopt.output.summary import assumptions
 
         unscaled = self.unscaled_factor
         if unscaled is not None and unscaled[1] == float("inf"):
@@ -228,35 +228,35 @@ class Result:
 
     def summary(self) -> str:
         """What `limitopt solve` prints."""
-        from limitopt.io.summary import summary
+        from limitopt.output.summary import summary
 
         return summary(self)
 
     def save(self, path: FilePath) -> None:
         """Write the model, the bounds and their fields as .npz, for `limitopt.verify`."""
-        from limitopt.io.results import save_result
+        from limitopt.output.saved import save_result
 
         save_result(self, path)
 
     def plot(self, path: FilePath | None = None) -> Figure:
         """Draw the supports, the mechanism and the moments; as PNG, SVG or PDF if given a path."""
-        from limitopt.plot.result import plot_result
+        from limitopt.output.plot.result import plot_result
 
         return plot_result(self, path)
 
     def report(self, path: FilePath) -> None:
         """Write the input, the verdict and its proof as one self-contained .html page."""
-        from limitopt.plot.report import write_report
+        from limitopt.output.report.page import write_report
 
         write_report(self, path)
 
     def vtu(self, path: FilePath) -> None:
         """Write the deflection, the moments and the utilisation as .vtu, for ParaView."""
-        from limitopt.io.vtu import write_vtu
+        from limitopt.output.vtu import write_vtu
 
         write_vtu(self, path)
 
     def _repr_html_(self) -> str:
-        from limitopt.plot.notebook import result_html
+        from limitopt.output.plot.notebook import result_html
 
         return result_html(self)

@@ -3,14 +3,12 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from limitopt.analysis.bracket import bracket
-from limitopt.analysis.candidates import quick_lower_bound, upper_bound, with_expected_load
-from limitopt.analysis.check import require_model
-from limitopt.analysis.proof import Case, Proof, unscaled_alone
-from limitopt.analysis.result import Result
-from limitopt.analysis.rigid import yield_lines
-from limitopt.analysis.rounds import Method, Round
-from limitopt.analysis.settings import (
+from limitopt.adaptive.bracket import bracket
+from limitopt.adaptive.candidates import quick_lower_bound, upper_bound, with_expected_load
+from limitopt.adaptive.proof import Case, Proof, unscaled_alone
+from limitopt.adaptive.rigid import yield_lines
+from limitopt.adaptive.rounds import Method, Round
+from limitopt.adaptive.settings import (
     DEFAULT_GAP,
     DEFAULT_MAX_ELEMENTS,
     DEFAULT_TIME_LIMIT,
@@ -19,10 +17,12 @@ from limitopt.analysis.settings import (
     check_method,
     check_whole,
 )
+from limitopt.analysis.check import require_model
+from limitopt.analysis.result import Result
+from limitopt.base.errors import InputError, LimitoptError
 from limitopt.bounds.solver import solver_name
-from limitopt.errors import InputError, LimitoptError
-from limitopt.mesh.noding import MAX_TRIANGLES
-from limitopt.mesh.plan import FIXED
+from limitopt.geometry.noding import MAX_TRIANGLES
+from limitopt.geometry.plan import FIXED
 from limitopt.mesh.stability import can_move_loads
 from limitopt.mesh.start import START_ELEMENTS, starting_meshes
 from limitopt.mesh.tagging import MeshedSlab

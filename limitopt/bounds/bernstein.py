@@ -9,8 +9,8 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.special import factorial
 
-from limitopt.arrays import Floats, Ints
-from limitopt.fields import exponents
+from limitopt.base.arrays import Floats, Ints
+from limitopt.mesh.fields import exponents
 from limitopt.mesh.triangles import Mesh
 
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from limitopt.mesh.plan import FIXED, HELD, RESTING, SCALED, Plan, Support
+from limitopt.geometry.plan import FIXED, HELD, RESTING, SCALED, Plan, Support
 from limitopt.mesh.tagging import MeshedSlab
 
 # Capacities in a greater ratio than this say little about the size of the moments.

@@ -8,9 +8,9 @@ import cvxpy as cp
 import numpy as np
 from scipy.sparse import csr_array
 
-from limitopt.arrays import Floats, Ints
+from limitopt.base.arrays import Floats, Ints
 from limitopt.bounds.bernstein import sparse
-from limitopt.criteria import Cone
+from limitopt.model.criteria import Cone
 
 
 class ConeRows(NamedTuple):

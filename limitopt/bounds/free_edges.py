@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from limitopt.arrays import Floats, Ints, dot, pairing, turn_right
+from limitopt.base.arrays import Floats, Ints, dot, pairing, turn_right
 from limitopt.bounds.bernstein import size, sparse, times_two_linears
-from limitopt.criteria import BOTTOM, DOUBLE_TWIST, TOP, Johansen
-from limitopt.fields import Squares, exponents
-from limitopt.mesh.plan import HELD, UNSUPPORTED
+from limitopt.geometry.plan import HELD, UNSUPPORTED
+from limitopt.mesh.fields import Squares, exponents
 from limitopt.mesh.tagging import MeshedSlab
+from limitopt.model.criteria import BOTTOM, DOUBLE_TWIST, TOP, Johansen
 
 # Steel across the edge below this share of the slab's largest capacity is little.
 _LITTLE = 0.1

@@ -5,10 +5,10 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from limitopt.arrays import Floats, Ints
+from limitopt.base.arrays import Floats, Ints
 from limitopt.bounds import bernstein
 from limitopt.bounds.bernstein import scaled_rows, size, sparse
-from limitopt.mesh.plan import HELD, UNSUPPORTED
+from limitopt.geometry.plan import HELD, UNSUPPORTED
 from limitopt.mesh.tagging import MeshedSlab
 
 

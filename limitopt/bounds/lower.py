@@ -9,17 +9,17 @@ import numpy as np
 from scipy.sparse import csr_array, eye_array, kron
 from scipy.sparse.linalg import splu
 
-from limitopt.arrays import Floats
+from limitopt.base.arrays import Floats
 from limitopt.bounds.bernstein import at_lattice, size, sparse
 from limitopt.bounds.conditioning import conditioned
 from limitopt.bounds.cones import ConeRows, cone_rows, in_cones
 from limitopt.bounds.free_edges import edge_terms, pinched
 from limitopt.bounds.solver import Solver, minimise, modelling
 from limitopt.bounds.statics import statics
-from limitopt.criteria import BOTTOM, SEMIDEFINITE, TOP, Cone
-from limitopt.fields import MomentField
-from limitopt.mesh.plan import FIXED, SCALED
+from limitopt.geometry.plan import FIXED, SCALED
+from limitopt.mesh.fields import MomentField
 from limitopt.mesh.tagging import MeshedSlab
+from limitopt.model.criteria import BOTTOM, SEMIDEFINITE, TOP, Cone
 
 # Capacities are cut by this share, so that the solver's errors leave the field inside them.
 MARGIN = 1e-6

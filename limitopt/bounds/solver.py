@@ -14,9 +14,9 @@ import cvxpy as cp
 import numpy as np
 from scipy.sparse import csc_array
 
+from limitopt.base.errors import InputError, LimitoptError
+from limitopt.base.schema import suggestion
 from limitopt.bounds.threads import awaited, in_thread
-from limitopt.errors import InputError, LimitoptError
-from limitopt.schema import suggestion
 
 DEFAULT_SOLVER = "CLARABEL"
 _LARGE = 2500

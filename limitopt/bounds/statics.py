@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import block_array, csr_array, eye_array, hstack
 
-from limitopt.arrays import Floats, Ints, pairing
+from limitopt.base.arrays import Floats, Ints, pairing
 from limitopt.bounds import bernstein
 from limitopt.bounds.bernstein import scaled_rows, size, sparse
-from limitopt.mesh.plan import HELD, RESTING, UNSUPPORTED
+from limitopt.geometry.plan import HELD, RESTING, UNSUPPORTED
 from limitopt.mesh.tagging import MeshedSlab
 
 

@@ -7,15 +7,15 @@ import numpy as np
 from scipy.sparse import csr_array, hstack, vstack
 from scipy.sparse.linalg import spsolve
 
-from limitopt.arrays import Floats, Ints
+from limitopt.base.arrays import Floats, Ints
 from limitopt.bounds.bernstein import size, sparse
 from limitopt.bounds.conditioning import conditioned
 from limitopt.bounds.cones import cone_rows, in_cones
-from limitopt.bounds.drift import Drift, allowed_moves, drift
 from limitopt.bounds.kinematics import Kinematics
+from limitopt.bounds.shape_sensitivity import Drift, allowed_moves, drift
 from limitopt.bounds.solver import InfeasibleError, SolveError, Solver, minimise, modelling
-from limitopt.fields import Mechanism
-from limitopt.mesh.plan import FIXED, HELD, SCALED
+from limitopt.geometry.plan import FIXED, HELD, SCALED
+from limitopt.mesh.fields import Mechanism
 from limitopt.mesh.tagging import MeshedSlab
 
 _NONE = np.zeros(0, dtype=int)

@@ -1,11 +1,11 @@
 """From a plate to its buckling result."""
 
+from limitopt.base.text import figure
 from limitopt.buckling.bifurcation import bifurcation, initial_slope
 from limitopt.buckling.critical import Estimate, critical_stress, estimates
 from limitopt.buckling.modes import Mode
 from limitopt.buckling.problem import Problem
 from limitopt.buckling.result import Result
-from limitopt.text import figure
 
 _STOCKY = 5.0  # R/h
 _LARGE_STRAIN = 0.05

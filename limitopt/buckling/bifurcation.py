@@ -8,11 +8,11 @@ from pydantic import model_validator
 from scipy import special
 from scipy.optimize import brentq
 
+from limitopt.base.schema import Item, NotNegative, Positive
 from limitopt.buckling.clamped import clamped_exact
 from limitopt.buckling.faces import Face, face, in_series
 from limitopt.buckling.modes import J1_ZERO, Cylinder, Mode, Zone, ZoneState
 from limitopt.buckling.problem import Edge, Poisson
-from limitopt.schema import Item, NotNegative, Positive
 
 Method = Literal["growing", "ilyushin", "exact"]
 METHODS: tuple[Method, ...] = ("growing", "ilyushin", "exact")

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from limitopt.arrays import Floats
-from limitopt.errors import InputError
+from limitopt.base.arrays import Floats
+from limitopt.base.errors import InputError
 
 J0_ZERO, J1_ZERO = (float(special.jn_zeros(order, 1)[0]) for order in (0, 1))
 

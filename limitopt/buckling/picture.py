@@ -6,11 +6,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from limitopt.base.writing import PICTURE_SUFFIXES, check_writable
 from limitopt.buckling.critical import critical_stress, estimates
 from limitopt.buckling.modes import Mode
 from limitopt.buckling.result import LABELS, Result
-from limitopt.io.writing import PICTURE_SUFFIXES, check_writable
-from limitopt.plot.canvas import HOGGING, INK, MUTED, SAGGING, finish, literal, new_figure
+from limitopt.output.plot.canvas import HOGGING, INK, MUTED, SAGGING, finish, literal, new_figure
 
 _STYLES = ((SAGGING, "-"), (INK, "--"), (HOGGING, "-"))
 _ZONES = {"mixed": (HOGGING, "one face unloads"), "active": (SAGGING, "both faces load")}

@@ -6,9 +6,9 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, field_validator, model_validator
 
-from limitopt.document import Document
-from limitopt.io.reading import read
-from limitopt.schema import Item, NotNegative, Number, Point, Positive, words
+from limitopt.base.document import Document
+from limitopt.base.reading import read
+from limitopt.base.schema import Item, NotNegative, Number, Point, Positive, words
 
 MAX_CURVE_POINTS = 500
 MAX_EXPONENT = 1000

@@ -4,10 +4,10 @@ import os
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
+from limitopt.base.text import figure, table
 from limitopt.buckling.critical import Estimate, Estimates, State
 from limitopt.buckling.modes import Mode
 from limitopt.buckling.problem import Problem
-from limitopt.text import figure, table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

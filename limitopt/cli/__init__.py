@@ -7,7 +7,7 @@ import io
 import sys
 from collections.abc import Sequence
 
-from limitopt.errors import InputError, LimitoptError
+from limitopt.base.errors import InputError, LimitoptError
 
 _INTERRUPTED = 130
 

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
+from limitopt.base.errors import naming
 from limitopt.cli.common import AsJson, PlotFile, check_outputs, present
-from limitopt.errors import naming
 
 
 def buckle(

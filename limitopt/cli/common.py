@@ -11,9 +11,9 @@ from typing import Annotated, Any, Protocol, TextIO
 
 import typer
 
-from limitopt.errors import InputError, LimitoptError
-from limitopt.io.writing import PICTURE_SUFFIXES, check_writable
-from limitopt.text import printable
+from limitopt.base.errors import InputError, LimitoptError
+from limitopt.base.text import printable
+from limitopt.base.writing import PICTURE_SUFFIXES, check_writable
 
 FAILURE, BAD_INPUT, TOO_WIDE = 1, 2, 3
 

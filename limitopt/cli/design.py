@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from limitopt.base.errors import InputError, naming
 from limitopt.cli.common import (
     TOO_WIDE,
     AsJson,
@@ -20,7 +21,6 @@ from limitopt.cli.common import (
     tell,
     without_none,
 )
-from limitopt.errors import InputError, naming
 
 if TYPE_CHECKING:
     from limitopt.analysis.design.required import CapacityMap
@@ -81,7 +81,7 @@ def design(
 ) -> None:
     """Find the least steel for the capacities given as "design"."""
     import limitopt
-    from limitopt.analysis.settings import Settings
+    from limitopt.adaptive.settings import Settings
     from limitopt.cli.progress import status_line
 
     options = without_none(gap=parse_gap(gap), max_elements=max_elements)

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
+from limitopt.base.errors import InputError
 from limitopt.cli.common import AsJson, check_outputs, show, show_json, tell
-from limitopt.errors import InputError
 
 
 def _roles(assignments: list[str]) -> dict[str, str]:
@@ -55,7 +55,7 @@ def import_drawing(
     as_json: AsJson = False,
 ) -> None:
     """Turn a DXF drawing into a model file."""
-    from limitopt.io import dxf
+    from limitopt.importers import dxf
 
     check_outputs(drawing, toml=out)
     result = dxf.import_drawing(

@@ -7,9 +7,9 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
-from limitopt.analysis.rounds import Round
+from limitopt.adaptive.rounds import Round
+from limitopt.base.text import bounds_text, percent, printable
 from limitopt.cli.common import tell
-from limitopt.text import bounds_text, percent, printable
 
 
 def describe(latest: Round) -> str:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from limitopt.base.errors import naming
 from limitopt.cli.common import (
     TOO_WIDE,
     AsJson,
@@ -22,7 +23,6 @@ from limitopt.cli.common import (
     show,
     without_none,
 )
-from limitopt.errors import naming
 
 if TYPE_CHECKING:
     from limitopt.analysis.result import Result

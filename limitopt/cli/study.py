@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from limitopt.base.errors import InputError, naming
+from limitopt.base.text import bounds_text
 from limitopt.cli.common import (
     TOO_WIDE,
     AsJson,
@@ -21,11 +23,9 @@ from limitopt.cli.common import (
     present,
     without_none,
 )
-from limitopt.errors import InputError, naming
-from limitopt.text import bounds_text
 
 if TYPE_CHECKING:
-    from limitopt.analysis.study.rows import Series
+    from limitopt.results.series import Series
 
 
 def _listed(options: list[str] | None) -> list[str] | None:

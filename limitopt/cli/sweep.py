@@ -10,6 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
+from limitopt.base.errors import InputError, naming
 from limitopt.cli.common import (
     FAILURE,
     TOO_WIDE,
@@ -25,11 +26,10 @@ from limitopt.cli.common import (
     tell,
     without_none,
 )
-from limitopt.errors import InputError, naming
 
 
 def _numbers(option: str, words: list[str]) -> list[float]:
-    from limitopt.schema import number
+    from limitopt.base.schema import number
 
     try:
         return [number(word) for word in words]

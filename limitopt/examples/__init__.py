@@ -3,8 +3,8 @@
 import tomllib
 from pathlib import Path
 
-from limitopt.errors import InputError
-from limitopt.schema import suggestion
+from limitopt.base.errors import InputError
+from limitopt.base.schema import suggestion
 
 _FOLDER = Path(__file__).parent
 

@@ -1,1 +1,1 @@
-"""From a model to tagged triangles, and their refinement."""
+"""Triangles on a plan, fields on the triangles, and how meshes are made and refined."""

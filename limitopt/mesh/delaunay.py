@@ -5,8 +5,8 @@ from typing import Any, cast
 import numpy as np
 import pythoncdt as cdt
 
-from limitopt.arrays import Bools, Floats, Ints
-from limitopt.mesh.noding import MAX_TRIANGLES
+from limitopt.base.arrays import Bools, Floats, Ints
+from limitopt.geometry.noding import MAX_TRIANGLES
 from limitopt.mesh.triangles import Mesh, compacted
 
 _LEAST_ANGLE = np.radians(20.0)

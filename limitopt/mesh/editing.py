@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from limitopt.arrays import Bools, Floats, Ints, dot
+from limitopt.base.arrays import Bools, Floats, Ints, dot
 from limitopt.mesh.flips import first_of_each, flipped
 from limitopt.mesh.tagging import MeshedSlab, tag
 from limitopt.mesh.triangles import Mesh, compacted

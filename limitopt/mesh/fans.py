@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from limitopt.arrays import Bools, Floats, Ints, norm
-from limitopt.mesh.noding import points_on_segments
-from limitopt.mesh.plan import ON_LINE, Plan
+from limitopt.base.arrays import Bools, Floats, Ints, norm
+from limitopt.geometry.noding import points_on_segments
+from limitopt.geometry.plan import ON_LINE, Plan
 from limitopt.mesh.triangles import Mesh
 from limitopt.model.shapes import SNAP
 

@@ -7,14 +7,14 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from limitopt.arrays import Floats, Ints
-from limitopt.errors import VerificationError
+from limitopt.base.arrays import Floats, Ints
+from limitopt.base.errors import VerificationError
+from limitopt.geometry.noding import MAX_TRIANGLES, foot, points_on_segments, too_many_triangles
+from limitopt.geometry.noding import node as node_lines
+from limitopt.geometry.plan import ON_LINE, Plan
 from limitopt.mesh.delaunay import on_nodes, well_shaped
 from limitopt.mesh.fans import filled, without_fans
 from limitopt.mesh.grading import graded
-from limitopt.mesh.noding import MAX_TRIANGLES, foot, points_on_segments, too_many_triangles
-from limitopt.mesh.noding import node as node_lines
-from limitopt.mesh.plan import ON_LINE, Plan
 from limitopt.mesh.tagging import MeshedSlab, tag
 from limitopt.mesh.triangles import Mesh, compacted
 from limitopt.model.shapes import SNAP

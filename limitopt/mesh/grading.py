@@ -10,10 +10,10 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from limitopt.arrays import Floats, Ints, dot, norm, turn_right
+from limitopt.base.arrays import Floats, Ints, dot, norm, turn_right
+from limitopt.geometry.noding import MAX_TRIANGLES, foot, too_many_triangles
 from limitopt.mesh.delaunay import on_nodes
 from limitopt.mesh.fans import Outline
-from limitopt.mesh.noding import MAX_TRIANGLES, foot, too_many_triangles
 from limitopt.mesh.triangles import Mesh
 
 # The size at a point of the plan is this many times its clearance, and grows at this slope.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from limitopt.arrays import Bools, Floats, Ints
+from limitopt.base.arrays import Bools, Floats, Ints
 from limitopt.mesh.splitting import SHORTEST_EDGE, split_edges, split_order
 from limitopt.mesh.spokes import zoomed
 from limitopt.mesh.tagging import MeshedSlab

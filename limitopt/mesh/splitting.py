@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from limitopt.arrays import Bools, Floats, Ints, dot, pairing, turn_right
+from limitopt.base.arrays import Bools, Floats, Ints, dot, pairing, turn_right
 from limitopt.mesh.tagging import MeshedSlab, tag
 from limitopt.mesh.triangles import Mesh
 

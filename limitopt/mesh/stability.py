@@ -4,11 +4,11 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from limitopt.errors import InputError
-from limitopt.mesh.plan import HELD, RESTING, SCALED, UNSUPPORTED
+from limitopt.base.errors import InputError
+from limitopt.base.text import place
+from limitopt.geometry.plan import HELD, RESTING, SCALED, UNSUPPORTED
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.model.shapes import SNAP
-from limitopt.text import place
 
 
 def check_supports(slab: MeshedSlab) -> None:

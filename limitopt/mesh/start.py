@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from limitopt.errors import IdleLoadsError
+from limitopt.base.errors import IdleLoadsError
+from limitopt.geometry.guides import guides_for
+from limitopt.geometry.layout import lay_out
+from limitopt.geometry.loading import load_columns
 from limitopt.mesh.generation import adopt, triangulate
-from limitopt.mesh.guides import guides_for
-from limitopt.mesh.layout import lay_out
-from limitopt.mesh.loading import load_columns
 from limitopt.mesh.spokes import with_fans
 from limitopt.mesh.stability import can_move_loads, check_supports
 from limitopt.mesh.tagging import MeshedSlab, tag
@@ -22,7 +22,7 @@ def starting_meshes(model: Model, elements: int = START_ELEMENTS) -> dict[str | 
     """
     own = None
     if model.slab.mesh is not None:
-        from limitopt.mesh.imported import expand
+        from limitopt.importers.meshes import expand
 
         model, points, triangles = expand(model)
         own = points, triangles

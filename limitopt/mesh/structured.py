@@ -5,11 +5,11 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from limitopt.arrays import Floats, Ints, norm
-from limitopt.errors import InputError, VerificationError
-from limitopt.mesh.layout import lay_out
-from limitopt.mesh.noding import MAX_TRIANGLES, too_many_triangles
-from limitopt.mesh.plan import Plan
+from limitopt.base.arrays import Floats, Ints, norm
+from limitopt.base.errors import InputError, VerificationError
+from limitopt.geometry.layout import lay_out
+from limitopt.geometry.noding import MAX_TRIANGLES, too_many_triangles
+from limitopt.geometry.plan import Plan
 from limitopt.mesh.tagging import MeshedSlab, tag
 from limitopt.mesh.triangles import Mesh, compacted
 from limitopt.model.shapes import SNAP

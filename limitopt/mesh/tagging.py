@@ -13,10 +13,10 @@ import shapely
 from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
-from limitopt.arrays import Bools, Floats, Ints, dot, norm, pairing
-from limitopt.errors import VerificationError
-from limitopt.mesh.noding import points_on_segments
-from limitopt.mesh.plan import FIXED, HELD, ON_LINE, RESTING, SCALED, UNSUPPORTED, Plan
+from limitopt.base.arrays import Bools, Floats, Ints, dot, norm, pairing
+from limitopt.base.errors import VerificationError
+from limitopt.geometry.noding import points_on_segments
+from limitopt.geometry.plan import FIXED, HELD, ON_LINE, RESTING, SCALED, UNSUPPORTED, Plan
 from limitopt.mesh.triangles import Mesh
 
 

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from limitopt.arrays import Bools, Floats, Ints, cross, dot, norm, turn_right
+from limitopt.base.arrays import Bools, Floats, Ints, cross, dot, norm, turn_right
 
 NEXT, LAST = np.array([1, 2, 0]), np.array([2, 0, 1])
 

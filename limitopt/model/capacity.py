@@ -5,10 +5,10 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import BeforeValidator, model_validator
 
-from limitopt.document import Units
-from limitopt.errors import InputError
+from limitopt.base.document import Units
+from limitopt.base.errors import InputError
+from limitopt.base.schema import Item, NotNegative, Number, Positive, not_negative, number, words
 from limitopt.model.section import Section
-from limitopt.schema import Item, NotNegative, Number, Positive, not_negative, number, words
 
 
 class Designed(Item):

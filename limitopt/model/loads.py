@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
+from limitopt.base.schema import Item, Number, Point, words
 from limitopt.model.shapes import Line, Patch, check_one_of
-from limitopt.schema import Item, Number, Point, words
 
 _PLACES = {"area": ("outline", "circle"), "line": ("line",), "point": ("at",)}
 

@@ -5,9 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import PlainSerializer, PlainValidator, model_serializer, model_validator
 
-from limitopt.model.capacity import Capacity, RibStrength
-from limitopt.model.shapes import Line, Patch, Region, check_one_of, corners
-from limitopt.schema import (
+from limitopt.base.schema import (
     DECIMAL_COMMA,
     PAIR,
     Item,
@@ -17,6 +15,8 @@ from limitopt.schema import (
     Positive,
     words,
 )
+from limitopt.model.capacity import Capacity, RibStrength
+from limitopt.model.shapes import Line, Patch, Region, check_one_of, corners
 
 EdgeKind = Literal["free", "simple", "clamped", "symmetry", "resting"]
 

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 
 from pydantic import PlainValidator
 
-from limitopt.document import METRES, NEWTONS, Units
-from limitopt.schema import Item, number, positive, shown, suggestion
+from limitopt.base.document import METRES, NEWTONS, Units
+from limitopt.base.schema import Item, number, positive, shown, suggestion
 
 PASCALS = {"MPa": 1e6, "N/mm2": 1e6, "kPa": 1e3, "psi": 6894.757293168, "ksi": 6894757.293168}
 # Depth of the stress block over that of the neutral axis (EN 1992-1-1, 3.1.7).

@@ -8,9 +8,9 @@ import numpy as np
 import shapely
 from pydantic import AfterValidator, model_validator
 
-from limitopt.arrays import Floats, norm
-from limitopt.schema import Count, Item, Point, Positive
-from limitopt.text import place
+from limitopt.base.arrays import Floats, norm
+from limitopt.base.schema import Count, Item, Point, Positive
+from limitopt.base.text import place
 
 # Points closer than this share of the slab's size are one point.
 SNAP = 1e-6

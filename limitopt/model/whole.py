@@ -6,12 +6,12 @@ from typing import Self
 
 from pydantic import model_validator
 
-from limitopt.document import Document
+from limitopt.base.document import Document
+from limitopt.base.schema import Item, suggestion
 from limitopt.model.capacity import Capacity
 from limitopt.model.loads import Combination, Load
 from limitopt.model.parts import Column, Opening, Rib, Slab, Wall, Zone
 from limitopt.model.section import Length, Section
-from limitopt.schema import Item, suggestion
 
 
 def label(kind: str, index: int, item: Item) -> str:
@@ -48,12 +48,12 @@ class Model(Document):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model as TOML, or as JSON if the name ends in .json."""
-        from limitopt.io.models import save_model
+        from limitopt.model.files import save_model
 
         save_model(self, path)
 
     def _repr_html_(self) -> str:
-        from limitopt.plot.notebook import model_html
+        from limitopt.output.plot.notebook import model_html
 
         return model_html(self)
 

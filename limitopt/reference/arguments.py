@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from limitopt import schema
-from limitopt.errors import InputError
+from limitopt.base import schema
+from limitopt.base.errors import InputError
 
 # Lets a value through that misses the end of its range only by rounding, as 3 * (1 / 3) may.
 SLACK = 1e-12

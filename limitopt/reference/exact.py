@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import shapely
 
-from limitopt.errors import InputError
+from limitopt.base.errors import InputError
 from limitopt.reference import models
 from limitopt.reference.arguments import not_negative, one_of, pair, positive, require, within
 from limitopt.reference.result import Reference, known

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from scipy.optimize import minimize
 
-from limitopt.arrays import Floats
+from limitopt.base.arrays import Floats
 
 
 def roof(a: float, b: float, mx: float, my: float) -> tuple[float, dict[str, float]]:

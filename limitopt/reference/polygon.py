@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from limitopt.arrays import Floats, cross, dot
+from limitopt.base.arrays import Floats, cross, dot
 from limitopt.model.shapes import corners
 from limitopt.reference import models
 from limitopt.reference.arguments import positive, require

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.polynomial.legendre import leggauss
 from scipy.optimize import minimize
 
-from limitopt.arrays import Floats
+from limitopt.base.arrays import Floats
 
 HINGE = 2 / math.sqrt(3)
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from limitopt.errors import InputError
+from limitopt.base.errors import InputError
+from limitopt.base.text import place
 from limitopt.spacegrid.cautions import cautions
 from limitopt.spacegrid.continuum import plate_response
 from limitopt.spacegrid.elastic import ElasticSolver
@@ -13,7 +14,6 @@ from limitopt.spacegrid.response import response
 from limitopt.spacegrid.result import Result
 from limitopt.spacegrid.roof import GROUPS, TRIANGULAR_LAYOUTS, Grid, Roof
 from limitopt.spacegrid.truss import Truss, assemble
-from limitopt.text import place
 
 
 def _mechanism_warning(grid: Grid, frame: Framework, truss: Truss, solver: ElasticSolver) -> str:

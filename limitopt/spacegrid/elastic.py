@@ -4,8 +4,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from limitopt.arrays import Floats
-from limitopt.errors import InputError
+from limitopt.base.arrays import Floats
+from limitopt.base.errors import InputError
 
 # Added to the unit diagonal so that a singular matrix can be factorised; refinement removes it.
 _SHIFT = 2e-15

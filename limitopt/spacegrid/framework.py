@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from limitopt.arrays import Bools, Floats, Ints
+from limitopt.base.arrays import Bools, Floats, Ints
 from limitopt.spacegrid.layouts import CELLS, SIXTHS
 from limitopt.spacegrid.roof import Grid, Roof
 

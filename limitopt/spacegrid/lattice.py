@@ -5,8 +5,8 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import model_validator
 
-from limitopt.arrays import Floats
-from limitopt.schema import Item, Number, Point, Positive, words
+from limitopt.base.arrays import Floats
+from limitopt.base.schema import Item, Number, Point, Positive, words
 
 
 class Chords(Item):

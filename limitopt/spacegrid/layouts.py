@@ -3,7 +3,7 @@
 from math import atan2, degrees, hypot
 from typing import NamedTuple
 
-from limitopt.errors import InputError
+from limitopt.base.errors import InputError
 from limitopt.spacegrid.lattice import Chords, Diagonals, Lattice
 from limitopt.spacegrid.roof import Roof
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from limitopt.arrays import Floats, pairing
+from limitopt.base.arrays import Floats, pairing
 from limitopt.spacegrid.lattice import Lattice
 from limitopt.spacegrid.roof import Patch, clipped
 

@@ -8,14 +8,14 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 
-from limitopt.arrays import Bools, Floats
-from limitopt.io.writing import PICTURE_SUFFIXES, check_writable
-from limitopt.plot.canvas import HOGGING, SAGGING, finish, literal, new_figure
+from limitopt.base.arrays import Bools, Floats
+from limitopt.base.text import figure as number
+from limitopt.base.text import rounded_down
+from limitopt.base.writing import PICTURE_SUFFIXES, check_writable
+from limitopt.output.plot.canvas import HOGGING, SAGGING, finish, literal, new_figure
 from limitopt.spacegrid.plastic import yielding
 from limitopt.spacegrid.result import Result
 from limitopt.spacegrid.roof import GROUPS
-from limitopt.text import figure as number
-from limitopt.text import rounded_down
 
 _COLOURS = LinearSegmentedColormap.from_list("force", [HOGGING, "#dcdcdc", SAGGING])
 _TITLES = ("Top chords", "Bottom chords", "Diagonals")

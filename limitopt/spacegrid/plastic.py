@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from limitopt.arrays import Bools, Floats
-from limitopt.errors import VerificationError
+from limitopt.base.arrays import Bools, Floats
+from limitopt.base.errors import VerificationError
 from limitopt.spacegrid.elastic import ElasticSolver
 from limitopt.spacegrid.truss import Truss
 

@@ -6,9 +6,9 @@ from typing import Annotated, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from limitopt.arrays import Floats
-from limitopt.errors import InputError
-from limitopt.schema import PAIR, Count, Item, Number, Positive, words
+from limitopt.base.arrays import Floats
+from limitopt.base.errors import InputError
+from limitopt.base.schema import PAIR, Count, Item, Number, Positive, words
 from limitopt.spacegrid.lattice import Chords, Diagonals, Lattice
 from limitopt.spacegrid.navier import NavierSeries
 from limitopt.spacegrid.roof import Patch, check_patches

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from limitopt.arrays import Floats, Ints
+from limitopt.base.arrays import Floats, Ints
 from limitopt.spacegrid.framework import BOTTOM, DIAGONAL, TOP
 
 

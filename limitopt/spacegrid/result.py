@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from limitopt.arrays import Floats, Ints
-from limitopt.io.writing import csv_text, write_text
+from limitopt.base.arrays import Floats, Ints
+from limitopt.base.text import figure, rounded_down, table
+from limitopt.base.writing import csv_text, write_text
 from limitopt.spacegrid.lattice import Lattice
 from limitopt.spacegrid.plastic import Collapse, yielding
 from limitopt.spacegrid.response import Response
 from limitopt.spacegrid.roof import GROUPS, Roof
-from limitopt.text import figure, rounded_down, table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 from scipy.integrate import quad_vec
 
-from limitopt.arrays import Floats
+from limitopt.base.arrays import Floats
 from limitopt.spacegrid.layouts import homogenise
 from limitopt.spacegrid.roof import Roof
 

@@ -7,10 +7,10 @@ from typing import Annotated, Any, Self
 
 from pydantic import field_validator, model_validator
 
-from limitopt.document import Document
-from limitopt.errors import InputError
-from limitopt.io.reading import read
-from limitopt.schema import PAIR, Count, Item, Number, Point, Positive, words
+from limitopt.base.document import Document
+from limitopt.base.errors import InputError
+from limitopt.base.reading import read
+from limitopt.base.schema import PAIR, Count, Item, Number, Point, Positive, words
 
 MAX_MODULES = 10_000
 MAX_MODULES_ALONG = 200

@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 from scipy import sparse
 
-from limitopt.arrays import Bools, Floats
-from limitopt.errors import InputError
+from limitopt.base.arrays import Bools, Floats
+from limitopt.base.errors import InputError
 from limitopt.spacegrid.framework import Framework
 from limitopt.spacegrid.layouts import SIXTHS
 from limitopt.spacegrid.roof import Grid, Roof, clipped

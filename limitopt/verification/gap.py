@@ -7,11 +7,11 @@ the mechanism. No safe field does more than is dissipated, so every part is non-
 import numpy as np
 from scipy.special import comb, factorial
 
-from limitopt.arrays import Floats, Ints
-from limitopt.criteria import DOUBLE_TWIST
-from limitopt.fields import exponents
+from limitopt.base.arrays import Floats, Ints
+from limitopt.mesh.fields import exponents
 from limitopt.mesh.tagging import Places
 from limitopt.mesh.triangles import Mesh
+from limitopt.model.criteria import DOUBLE_TWIST
 from limitopt.verification.mechanism import UpperBound, pad_means
 from limitopt.verification.moments import LowerBound
 

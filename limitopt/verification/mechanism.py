@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from limitopt.arrays import Floats, dot
-from limitopt.errors import VerificationError
-from limitopt.fields import Mechanism
-from limitopt.mesh.plan import FIXED, HELD, RESTING, SCALED
+from limitopt.base.arrays import Floats, dot
+from limitopt.base.errors import VerificationError
+from limitopt.geometry.plan import FIXED, HELD, RESTING, SCALED
+from limitopt.mesh.fields import Mechanism
 from limitopt.mesh.tagging import MeshedSlab, Places
 from limitopt.verification.polynomials import (
     elevation,

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from limitopt.arrays import Floats, Ints, dot, pairing
-from limitopt.criteria import BOTTOM, TOP, Criterion, Metal, principal
-from limitopt.errors import VerificationError
-from limitopt.fields import MomentField
-from limitopt.mesh.plan import FIXED, HELD, RESTING, SCALED
+from limitopt.base.arrays import Floats, Ints, dot, pairing
+from limitopt.base.errors import VerificationError
+from limitopt.geometry.plan import FIXED, HELD, RESTING, SCALED
+from limitopt.mesh.fields import MomentField
 from limitopt.mesh.tagging import MeshedSlab, Places
+from limitopt.model.criteria import BOTTOM, TOP, Criterion, Metal, principal
 from limitopt.verification.mechanism import most_needed, pad_means
 from limitopt.verification.polynomials import (
     basis,

@@ -9,8 +9,8 @@ from functools import cache
 import numpy as np
 from scipy.special import comb, factorial
 
-from limitopt.arrays import Floats
-from limitopt.fields import exponents
+from limitopt.base.arrays import Floats
+from limitopt.mesh.fields import exponents
 from limitopt.mesh.triangles import Mesh
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from limitopt.arrays import Floats
-from limitopt.mesh.plan import FIXED, SCALED
+from limitopt.base.arrays import Floats
+from limitopt.geometry.plan import FIXED, SCALED
 from limitopt.verification.moments import LowerBound
 
 

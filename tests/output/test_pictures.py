@@ -5,9 +5,9 @@ import pytest
 
 import limitopt
 from limitopt import examples
-from limitopt.analysis.candidates import upper_bound
-from limitopt.analysis.settings import Settings
-from limitopt.plot.yield_lines import rib_hinges, trace_yield_lines
+from limitopt.adaptive.candidates import upper_bound
+from limitopt.adaptive.settings import Settings
+from limitopt.output.plot.yield_lines import rib_hinges, trace_yield_lines
 
 
 def legend(figure):

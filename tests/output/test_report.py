@@ -9,11 +9,11 @@ import pytest
 
 import limitopt
 from limitopt import examples
-from limitopt.analysis.proof import Proof
-from limitopt.io.summary import reaction_rows
-from limitopt.plot.report import report_page
-from limitopt.plot.tables import input_tables
-from limitopt.text import bounds_text
+from limitopt.adaptive.proof import Proof
+from limitopt.base.text import bounds_text
+from limitopt.output.report.page import report_page
+from limitopt.output.report.tables import input_tables
+from limitopt.output.summary import reaction_rows
 
 
 def text_of(page):

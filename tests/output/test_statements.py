@@ -6,9 +6,9 @@ import re
 import pytest
 
 import limitopt
-from limitopt.io.summary import assumptions, collapse_loads, combination_rows
-from limitopt.plot.report import report_page
-from limitopt.text import bounds_text
+from limitopt.base.text import bounds_text
+from limitopt.output.report.page import report_page
+from limitopt.output.summary import assumptions, collapse_loads, combination_rows
 
 SPAN = ["free", "simple", "free", "simple"]
 BOTH = {"m": 1, "m_top": 1}

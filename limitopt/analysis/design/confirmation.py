@@ -2,14 +2,14 @@
 
 from collections.abc import Callable
 
-from limitopt.analysis.design.problem import Problem
+from limitopt.adaptive.design.problem import Problem
+from limitopt.adaptive.design.search import Search, Trial
+from limitopt.adaptive.design.unknowns import filled
+from limitopt.adaptive.settings import DEFAULT_GAP, Settings
 from limitopt.analysis.design.refusal import solved
-from limitopt.analysis.design.search import Search, Trial
-from limitopt.analysis.design.unknowns import filled
 from limitopt.analysis.result import Result
-from limitopt.analysis.settings import DEFAULT_GAP, Settings
-from limitopt.errors import LimitoptError, VerificationError
-from limitopt.text import figure
+from limitopt.base.errors import LimitoptError, VerificationError
+from limitopt.base.text import figure
 
 # Rounding changes the meshes that `solve` takes, so a little more is asked than it lacked.
 _ALLOWANCE = 1.001

@@ -4,15 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from limitopt.analysis.design.problem import Problem
-from limitopt.analysis.design.search import strongest
-from limitopt.analysis.design.unknowns import filled
+from limitopt.adaptive.design.problem import Problem
+from limitopt.adaptive.design.search import strongest
+from limitopt.adaptive.design.unknowns import filled
+from limitopt.adaptive.settings import Settings
 from limitopt.analysis.result import Result
-from limitopt.analysis.settings import Settings
 from limitopt.analysis.solve import solve
-from limitopt.errors import NoDesignError
+from limitopt.base.errors import NoDesignError
+from limitopt.base.text import figure, rounded_up
 from limitopt.model import Model
-from limitopt.text import figure, rounded_up
 
 # An unlimited capacity is tried at this many times the usual size.
 _UNLIMITED = 200.0

@@ -12,23 +12,23 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from limitopt.analysis.design.problem import Problem
-from limitopt.analysis.design.programme import Variables, least_steel, recheck
-from limitopt.analysis.design.search import Trial, verified
-from limitopt.analysis.design.unknowns import Unknowns, chosen_capacity, number_of
-from limitopt.analysis.settings import Settings
-from limitopt.arrays import Floats, Ints
+from limitopt.adaptive.design.problem import Problem
+from limitopt.adaptive.design.programme import Variables, least_steel, recheck
+from limitopt.adaptive.design.search import Trial, verified
+from limitopt.adaptive.design.unknowns import Unknowns, chosen_capacity, number_of
+from limitopt.adaptive.settings import Settings
+from limitopt.base.arrays import Floats, Ints
+from limitopt.base.document import Units
+from limitopt.base.errors import InputError, LimitoptError
+from limitopt.base.text import figure, printable, rounded_down, rounded_up, table
+from limitopt.base.writing import csv_text, write_text
 from limitopt.bounds.solver import Solver
-from limitopt.document import Units
-from limitopt.errors import InputError, LimitoptError
-from limitopt.io.writing import csv_text, write_text
-from limitopt.mesh.plan import Plan
+from limitopt.geometry.plan import Plan
+from limitopt.geometry.strength import criterion_of
 from limitopt.mesh.refinement import refine_towards
-from limitopt.mesh.strength import criterion_of
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.model import Capacity
 from limitopt.model.capacity import moment_of
-from limitopt.text import figure, printable, rounded_down, rounded_up, table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -86,7 +86,7 @@ class CapacityMap:
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Figure:
         """Draw a map for each layer of bars; as PNG, SVG or PDF if given a path."""
-        from limitopt.plot.design import plot_map
+        from limitopt.output.plot.design import plot_map
 
         return plot_map(self, path)
 

@@ -6,16 +6,16 @@ import os
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
-from limitopt.analysis.design.problem import Problem
+from limitopt.adaptive.design.problem import Problem
+from limitopt.adaptive.design.search import Trial
+from limitopt.adaptive.rounds import Stop
+from limitopt.adaptive.settings import DEFAULT_TIME_LIMIT, Settings
 from limitopt.analysis.design.required import CapacityMap, capacity_map
-from limitopt.analysis.design.search import Trial
 from limitopt.analysis.result import NOT_CHECKED, Result
-from limitopt.analysis.rounds import Stop
-from limitopt.analysis.settings import DEFAULT_TIME_LIMIT, Settings
-from limitopt.io.summary import assumptions
-from limitopt.io.verdict import STOPS
+from limitopt.base.text import bounds_text, figure, printable, table
 from limitopt.model import Designed, Model
-from limitopt.text import bounds_text, figure, printable, table
+from limitopt.output.summary import assumptions
+from limitopt.output.verdict import STOPS
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -150,6 +150,6 @@ class Design:
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Figure:
         """Draw the plan and the capacities; as PNG, SVG or PDF if given a path."""
-        from limitopt.plot.design import plot_design
+        from limitopt.output.plot.design import plot_design
 
         return plot_design(self, path)

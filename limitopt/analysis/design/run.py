@@ -3,23 +3,23 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from limitopt.analysis.check import require_model
-from limitopt.analysis.design.confirmation import confirmed
-from limitopt.analysis.design.problem import Problem, problem_of
-from limitopt.analysis.design.refusal import none_found, refuse_if_too_weak
-from limitopt.analysis.design.result import Design
-from limitopt.analysis.design.search import Search, Trial
-from limitopt.analysis.design.unknowns import filled, tie_warnings
-from limitopt.analysis.rounds import Stop
-from limitopt.analysis.settings import (
+from limitopt.adaptive.design.problem import Problem, problem_of
+from limitopt.adaptive.design.search import Search, Trial
+from limitopt.adaptive.design.unknowns import filled, tie_warnings
+from limitopt.adaptive.rounds import Stop
+from limitopt.adaptive.settings import (
     DEFAULT_GAP,
     DEFAULT_MAX_ELEMENTS,
     DEFAULT_TIME_LIMIT,
     Settings,
 )
-from limitopt.mesh.review import geometry_warnings
+from limitopt.analysis.check import require_model
+from limitopt.analysis.design.confirmation import confirmed
+from limitopt.analysis.design.refusal import none_found, refuse_if_too_weak
+from limitopt.analysis.design.result import Design
+from limitopt.base.text import figure
+from limitopt.geometry.review import geometry_warnings
 from limitopt.model import Model
-from limitopt.text import figure
 
 # The shares of the time limit by which the least steel, and then the uniform steel, are due.
 _LEAST_BY, _UNIFORM_BY = 0.45, 0.65

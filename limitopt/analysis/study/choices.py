@@ -5,13 +5,13 @@ from collections.abc import Iterable, Mapping
 from itertools import product
 from numbers import Real
 
-from limitopt.analysis.settings import check_whole
-from limitopt.analysis.study.rows import Series
-from limitopt.errors import InputError
-from limitopt.fields import MAX_DEGREE
+from limitopt.adaptive.settings import check_whole
+from limitopt.base.errors import InputError
+from limitopt.base.schema import suggestion
+from limitopt.mesh.fields import MAX_DEGREE
 from limitopt.mesh.structured import PATTERNS
 from limitopt.mesh.tagging import MeshedSlab
-from limitopt.schema import suggestion
+from limitopt.results.series import Series
 
 MESHES = ("unstructured", *PATTERNS)
 REFINEMENTS = ("uniform", "adaptive", "moving")

@@ -7,13 +7,13 @@ from dataclasses import asdict, dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any
 
 from limitopt.analysis.result import FilePath
-from limitopt.analysis.study import fitting
-from limitopt.analysis.study.rows import End, Row, Series, values_of
-from limitopt.errors import VerificationError
-from limitopt.io.summary import assumptions
-from limitopt.io.writing import csv_text, write_text
-from limitopt.mesh.plan import Plan
+from limitopt.base.errors import VerificationError
+from limitopt.base.writing import csv_text, write_text
+from limitopt.geometry.plan import Plan
 from limitopt.model import Model
+from limitopt.output.summary import assumptions
+from limitopt.results import fitting
+from limitopt.results.series import End, Row, Series, values_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -59,7 +59,7 @@ class Study:
 
     def summary(self) -> str:
         """What `limitopt study` prints."""
-        from limitopt.analysis.study.summary import summary
+        from limitopt.output.study_summary import summary
 
         return summary(self)
 
@@ -75,7 +75,7 @@ class Study:
 
     def plot(self, path: FilePath | None = None) -> Figure:
         """Draw the bounds and their convergence; as PNG, SVG or PDF if given a path."""
-        from limitopt.plot.study import plot_study
+        from limitopt.output.plot.study import plot_study
 
         return plot_study(self, path)
 

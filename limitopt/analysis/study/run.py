@@ -3,31 +3,31 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from limitopt.analysis.candidates import with_expected_load
-from limitopt.analysis.check import require_model
-from limitopt.analysis.proof import Case, Proof
-from limitopt.analysis.settings import (
+from limitopt.adaptive.candidates import with_expected_load
+from limitopt.adaptive.proof import Case, Proof
+from limitopt.adaptive.settings import (
     DEFAULT_GAP,
     DEFAULT_MAX_ELEMENTS,
     DEFAULT_TIME_LIMIT,
     Settings,
     check_whole,
 )
+from limitopt.analysis.check import require_model
 from limitopt.analysis.solve import unscaled_proof
 from limitopt.analysis.study.choices import Degrees, check_exact, chosen_combination, chosen_series
 from limitopt.analysis.study.result import Study, concluded
-from limitopt.analysis.study.rows import Series, values_of
 from limitopt.analysis.study.sequence import MeshSequence
+from limitopt.base.errors import InputError, LimitoptError
+from limitopt.base.text import bounds_text
 from limitopt.bounds.solver import solver_name
-from limitopt.errors import InputError, LimitoptError
-from limitopt.mesh.noding import MAX_TRIANGLES
-from limitopt.mesh.plan import FIXED
-from limitopt.mesh.review import plan_warnings
+from limitopt.geometry.noding import MAX_TRIANGLES
+from limitopt.geometry.plan import FIXED
+from limitopt.geometry.review import plan_warnings
 from limitopt.mesh.stability import can_move_loads
 from limitopt.mesh.start import starting_meshes
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.model import Model
-from limitopt.text import bounds_text
+from limitopt.results.series import Series, values_of
 
 # The solver's tolerances follow the gap. Without one they are as tight as for this gap, so that
 # differences between meshes are not the solver's.

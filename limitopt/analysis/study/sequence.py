@@ -3,16 +3,16 @@
 import time
 from dataclasses import replace
 
-from limitopt.analysis.candidates import Static, both_bounds, upper_bound
-from limitopt.analysis.guidance import errors_of, refined
-from limitopt.analysis.moving import move_nodes
-from limitopt.analysis.proof import Proof
-from limitopt.analysis.settings import Settings
-from limitopt.analysis.study.rows import End, Row, Series
+from limitopt.adaptive.candidates import Static, both_bounds, upper_bound
+from limitopt.adaptive.estimation import errors_of, refined
+from limitopt.adaptive.moving import move_nodes
+from limitopt.adaptive.proof import Proof
+from limitopt.adaptive.settings import Settings
 from limitopt.bounds.kinematics import Kinematics
 from limitopt.mesh.splitting import refine_uniformly
 from limitopt.mesh.structured import PATTERNS, structured
 from limitopt.mesh.tagging import MeshedSlab
+from limitopt.results.series import End, Row, Series
 from limitopt.verification.mechanism import UpperBound
 
 DEFAULT_LEVELS = 4

@@ -16,13 +16,13 @@ from limitopt.analysis.check import check
 from limitopt.analysis.sweep.job import Job
 from limitopt.analysis.sweep.loading import Loading
 from limitopt.analysis.sweep.numbers import Numbers
-from limitopt.analysis.sweep.rows import Outcome, Value, explained
 from limitopt.analysis.sweep.travel import MAX_CASES, Move, Travel, too_many_cases
-from limitopt.errors import IdleLoadsError, InputError, naming
-from limitopt.io.reading import read_bytes
-from limitopt.mesh.strength import typical_capacity
+from limitopt.base.errors import IdleLoadsError, InputError, naming
+from limitopt.base.reading import read_bytes
+from limitopt.base.schema import shown
+from limitopt.geometry.strength import typical_capacity
 from limitopt.model import Model
-from limitopt.schema import shown
+from limitopt.results.sweep_rows import Outcome, Value, explained
 
 POSITION = ("x", "y", "distance")
 
@@ -124,7 +124,7 @@ class Cases:
 
     @staticmethod
     def _read_mesh(path: str) -> tuple[bytes, str]:
-        from limitopt.mesh.imported.cells import MAX_BYTES
+        from limitopt.importers.meshes.cells import MAX_BYTES
 
         with naming(path):
             content = read_bytes(path, MAX_BYTES)

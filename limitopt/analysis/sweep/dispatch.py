@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 from limitopt.analysis.sweep.job import Job, solve_job
 from limitopt.analysis.sweep.local import LocalWorkers
-from limitopt.analysis.sweep.rows import Outcome, explained
-from limitopt.errors import InputError, LimitoptError
+from limitopt.base.errors import InputError, LimitoptError
+from limitopt.results.sweep_rows import Outcome, explained
 
 # The most jobs that are handed out at a time.
 _WINDOW = 2000

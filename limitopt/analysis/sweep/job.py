@@ -7,15 +7,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from limitopt import __version__
-from limitopt.analysis.proof import Case, Proof
-from limitopt.analysis.rounds import Method
-from limitopt.analysis.settings import Settings
+from limitopt.adaptive.proof import Case, Proof
+from limitopt.adaptive.rounds import Method
+from limitopt.adaptive.settings import Settings
 from limitopt.analysis.sweep.loading import Loading, loading_of
-from limitopt.analysis.sweep.rows import Outcome, explained, one_line
-from limitopt.errors import IdleLoadsError
+from limitopt.base.errors import IdleLoadsError
+from limitopt.base.text import bounds_text
 from limitopt.mesh.start import starting_meshes
 from limitopt.model import Model
-from limitopt.text import bounds_text
+from limitopt.results.sweep_rows import Outcome, explained, one_line
 
 _OVERLOADED = "the unscaled loads alone exceed the strength"
 

@@ -14,7 +14,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 
 from limitopt.analysis.sweep.job import Job
-from limitopt.analysis.sweep.rows import Outcome
+from limitopt.results.sweep_rows import Outcome
 
 _ATTEMPTS = 2
 _THREAD_LIMITS = ("OMP", "OPENBLAS", "MKL", "RAYON")

@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from limitopt.errors import InputError
+from limitopt.base.errors import InputError
+from limitopt.base.schema import shown, suggestion
 from limitopt.model import Model
-from limitopt.schema import shown, suggestion
 
 Place = tuple[str | int, ...]
 _WITH_UNIT = re.compile(r"[-+.\de]+ (\S+)")

@@ -10,10 +10,10 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from limitopt.analysis.result import NOT_CHECKED
-from limitopt.analysis.sweep.rows import Outcome, Row, Status, Value
 from limitopt.analysis.sweep.travel import Move
+from limitopt.base.text import bounds_text, printable, table
 from limitopt.model import Model
-from limitopt.text import bounds_text, printable, table
+from limitopt.results.sweep_rows import Outcome, Row, Status, Value
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -162,6 +162,6 @@ class Sweep:
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Figure:
         """Chart both bounds, or map the factor; as PNG, SVG or PDF if given a path."""
-        from limitopt.plot.sweep import plot_sweep
+        from limitopt.output.plot.sweep import plot_sweep
 
         return plot_sweep(self, path)

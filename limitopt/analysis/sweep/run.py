@@ -8,8 +8,8 @@ from contextlib import AbstractContextManager, closing, suppress
 from types import MappingProxyType
 from typing import Any
 
-from limitopt.analysis.rounds import Method
-from limitopt.analysis.settings import (
+from limitopt.adaptive.rounds import Method
+from limitopt.adaptive.settings import (
     DEFAULT_GAP,
     DEFAULT_MAX_ELEMENTS,
     DEFAULT_TIME_LIMIT,
@@ -22,12 +22,12 @@ from limitopt.analysis.sweep.dispatch import Pool, borrowed_pool, dask_pool, loc
 from limitopt.analysis.sweep.job import Job
 from limitopt.analysis.sweep.local import usable_cores
 from limitopt.analysis.sweep.result import Sweep
-from limitopt.analysis.sweep.rows import Outcome, Row, one_line
 from limitopt.analysis.sweep.table import Table
 from limitopt.analysis.sweep.travel import Move
-from limitopt.errors import InputError
+from limitopt.base.errors import InputError
+from limitopt.base.text import printable
 from limitopt.model import Model
-from limitopt.text import printable
+from limitopt.results.sweep_rows import Outcome, Row, one_line
 
 
 class _Record:

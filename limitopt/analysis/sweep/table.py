@@ -13,9 +13,9 @@ from pathlib import Path
 from typing import Any
 
 from limitopt.analysis.sweep.cases import Case
-from limitopt.analysis.sweep.rows import Outcome
-from limitopt.errors import InputError, LimitoptError
-from limitopt.io.writing import check_writable, csv_text, write_text
+from limitopt.base.errors import InputError, LimitoptError
+from limitopt.base.writing import check_writable, csv_text, write_text
+from limitopt.results.sweep_rows import Outcome
 
 _ADVICE = "choose another file, or start again with --restart (restart=True)"
 # An older table has this note on rows whose unscaled loads were not checked: they are solved again.

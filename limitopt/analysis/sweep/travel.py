@@ -10,13 +10,13 @@ from pydantic import BeforeValidator, model_validator
 from shapely.geometry.base import BaseGeometry
 
 from limitopt.analysis.sweep.loading import Loading, loading_of
-from limitopt.arrays import Floats, norm
-from limitopt.errors import InputError
-from limitopt.mesh.features import features_of
+from limitopt.base.arrays import Floats, norm
+from limitopt.base.errors import InputError
+from limitopt.base.schema import Item, Positive, shown
+from limitopt.geometry.features import features_of
 from limitopt.model import Load, Model
 from limitopt.model.shapes import SNAP, Line, Points, check_one_of, check_outline
 from limitopt.model.whole import label
-from limitopt.schema import Item, Positive, shown
 
 MAX_CASES = 100_000
 # The steps along a path, and across an area, unless a step is given.
@@ -106,7 +106,7 @@ def _over(area: BaseGeometry, step: float | None) -> list[Position]:
 def slab_shape(model: Model) -> BaseGeometry:
     """The outline less the openings."""
     if model.slab.mesh is not None:
-        from limitopt.mesh.imported import expand
+        from limitopt.importers.meshes import expand
 
         model = expand(model)[0]
     slab, *openings = (

@@ -1,0 +1,1 @@
+"""Searches that drive the two programmes, and keep what verification accepts."""

@@ -1,0 +1,150 @@
+"""Solve on one mesh, and keep only what verification accepts."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from limitopt.adaptive.settings import Settings
+from limitopt.base.arrays import Floats
+from limitopt.base.errors import VerificationError
+from limitopt.bounds.conditioning import ceiling_of, conditioned, has_wide_range, is_cut_down
+from limitopt.bounds.lower import best_field, shortfall
+from limitopt.bounds.solver import DEFAULT_SOLVER, InfeasibleError, SolveError
+from limitopt.bounds.threads import awaited, in_thread
+from limitopt.bounds.upper import best_mechanism
+from limitopt.geometry.plan import FIXED, SCALED
+from limitopt.mesh.fields import MomentField
+from limitopt.mesh.tagging import MeshedSlab
+from limitopt.model.criteria import principal
+from limitopt.verification.mechanism import UpperBound, check_mechanism
+from limitopt.verification.moments import LowerBound, check_field, measure_field
+
+_LITTLE_STEEL = 0.05
+# The size to which the static objective is weighted, if the slab carries no more than the usual
+# load, in units of its largest capacity. See `Solver.weight`.
+_OBJECTIVE, _DEGENERATE_OBJECTIVE, _USUAL_LOAD = 5e-2, 1e-3, 5.0
+
+
+class Static(NamedTuple):
+    bound: LowerBound | None = None  # None if no field was found, or none that verifies
+    strain: Floats | None = None  # (T,) how much each triangle's strength limits the field
+
+
+def _accuracy(settings: Settings) -> float:
+    return min(settings.gap / 25, 1e-3)
+
+
+def upper_bound(slab: MeshedSlab, degree: int, settings: Settings) -> UpperBound | None:
+    """None if the mesh has no mechanism, or the solver fails."""
+    accuracy = _accuracy(settings)
+    quick = settings.solver(accuracy, accuracy / 50)
+    if is_cut_down(slab):
+        # What the solver leaves of a deformation that should vanish is multiplied many times over.
+        quick = settings.solver(accuracy / 30, 1e-10, careful=True)
+    for solver in (quick, replace(quick, careful=True)):
+        try:
+            return check_mechanism(best_mechanism(slab, degree, solver))
+        except (SolveError, VerificationError):
+            if settings.halt():
+                break
+    return None
+
+
+def sharpened(bound: UpperBound, settings: Settings) -> UpperBound:
+    """One pattern of rigid triangles, where an interior-point solver blends equally good ones."""
+    if settings.solver_name != DEFAULT_SOLVER or settings.halt():
+        return bound
+    simplex = upper_bound(bound.mechanism.slab, 1, replace(settings, solver_name="SCIPY"))
+    as_good = simplex is not None and simplex.factor <= bound.factor + 1e-7 * abs(bound.factor)
+    return simplex if simplex is not None and as_good else bound
+
+
+def _scaled_back(field: MomentField) -> MomentField:
+    """Shrink a field that is just outside the criterion, if its loads and steel allow that."""
+    slab, excess = field.slab, measure_field(field).yield_residual
+    if excess <= 0 or slab.plan.load_values[:, FIXED].any():
+        return field
+    share = 1 - min(1.01 * excess, 1e-3)
+    smaller = replace(field.times(share), factor=share * field.factor)
+    return smaller if measure_field(smaller).yield_residual < excess / 2 else field
+
+
+def lacks_steel(slab: MeshedSlab) -> bool:
+    """Some face has little or no steel in some direction, which leaves moments little room."""
+    steel = np.array([[each.sagging, each.hogging] for each in conditioned(slab)[0].plan.criteria])
+    return bool(principal(steel)[1].min() < _LITTLE_STEEL)
+
+
+def lower_bound(slab: MeshedSlab, degree: int, settings: Settings, about: float = np.inf) -> Static:
+    """`about` is the factor to expect, if there is an estimate."""
+    carried = float(np.clip(about * conditioned(slab)[0].live_load(SCALED), 1e-4, _USUAL_LOAD))
+    degenerate = lacks_steel(slab)
+    weight = (_DEGENERATE_OBJECTIVE if degenerate else _OBJECTIVE) / carried
+    usual = settings.solver(_accuracy(settings), 1e-8)
+    # Equilibration lets the firm pivots of a degenerate programme cost up to 1% of its optimum,
+    # but it is the surer way to a field that verifies.
+    quick = replace(usual, degenerate=degenerate, equilibrate=not degenerate, weight=weight)
+    careful = replace(usual, feasibility=1e-9, careful=True, degenerate=True, weight=weight)
+    strain = None
+    for solver in (quick, careful):
+        try:
+            field, strain = best_field(slab, degree, solver)
+            return Static(check_field(_scaled_back(field)), strain)
+        except InfeasibleError:
+            break
+        except (SolveError, VerificationError):
+            if settings.halt():
+                break
+    return Static(None, strain)
+
+
+def weak_parts(slab: MeshedSlab, degree: int, factor: float, settings: Settings) -> Floats | None:
+    """(T,) like `Static.strain`, but for every part that cannot carry this factor."""
+    try:
+        rough = replace(settings.solver(0.05, 1e-3), degenerate=True, equilibrate=False)
+        return shortfall(slab, degree, factor, rough)
+    except SolveError:
+        return None
+
+
+def both_bounds(
+    slab: MeshedSlab,
+    upper_degree: int,
+    lower_degree: int,
+    settings: Settings,
+    about: float = np.inf,
+) -> tuple[UpperBound | None, Static]:
+    """Side by side if the settings allow."""
+    if not settings.parallel:
+        return upper_bound(slab, upper_degree, settings), lower_bound(
+            slab, lower_degree, settings, about
+        )
+    static = in_thread(lambda: lower_bound(slab, lower_degree, settings, about))
+    upper = in_thread(lambda: upper_bound(slab, upper_degree, settings))
+    limits = settings.cancelled, settings.deadline
+    return awaited(upper, *limits), awaited(static, *limits) or Static()
+
+
+def quick_lower_bound(slab: MeshedSlab, settings: Settings) -> LowerBound | None:
+    """A rough bound of the least degree."""
+    return lower_bound(slab, 2, replace(settings, gap=max(settings.gap, 0.1))).bound
+
+
+def with_expected_load(slab: MeshedSlab, settings: Settings) -> MeshedSlab:
+    """Where capacities differ widely, find which of them govern, from the weakest upwards."""
+    if not has_wide_range(slab):
+        return slab
+    rough = replace(settings.solver(0.05, 1e-6), degenerate=True)
+    load = max(slab.plan.least_capacity, slab.live_load(FIXED))
+    while True:
+        slab = replace(slab, plan=replace(slab.plan, expected_load=load))
+        try:
+            carried = slab.load_at(max(best_field(slab, 2, rough)[0].factor, 0.0))
+        except SolveError:
+            carried = ceiling_of(slab)
+        if carried < 2 * load or not is_cut_down(slab) or settings.halt():
+            return replace(
+                slab, plan=replace(slab.plan, expected_load=max(carried, slab.plan.least_capacity))
+            )
+        load = carried

@@ -1,0 +1,154 @@
+"""A model to design: where its unknown steel lies, and the loads that it must carry."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from limitopt.adaptive.design.unknowns import Unknowns, filled, number_of, numbered, unknowns_of
+from limitopt.base.arrays import Floats, norm
+from limitopt.geometry.layout import lay_out
+from limitopt.geometry.loading import load_columns
+from limitopt.geometry.plan import FIXED, SCALED, Plan
+from limitopt.geometry.strength import criterion_of
+from limitopt.mesh.spokes import with_fans
+from limitopt.mesh.stability import can_move_loads
+from limitopt.mesh.start import starting_meshes
+from limitopt.mesh.tagging import MeshedSlab, tag
+from limitopt.model import Designed, Model
+from limitopt.model.criteria import BOTTOM, TOP, steel_tensor
+
+# The face of a metal plate's plastic moment, which has none.
+METAL = 0
+
+
+class SlabSteel(NamedTuple):
+    """What a unit capacity in one slot adds to one of the plan's criteria."""
+
+    slot: int
+    criterion: int
+    face: int
+    tensor: Floats
+
+
+class RibSteel(NamedTuple):
+    slot: int
+    rib: int
+    face: int
+
+
+def _slab_steel(model: Model) -> list[SlabSteel]:
+    found = []
+    for index, (_, capacity) in enumerate(model.capacities()):
+        is_metal = capacity.criterion != "johansen"
+        for layer in capacity.layers()[: 1 if is_metal else None]:
+            if isinstance(layer.strength, Designed):
+                face = METAL if is_metal else TOP if layer.top else BOTTOM
+                tensor = steel_tensor([(layer.angle, 1.0)])
+                found.append(SlabSteel(number_of(layer.strength), index, face, tensor))
+    return found
+
+
+def _rib_steel(model: Model) -> list[RibSteel]:
+    return [
+        RibSteel(number_of(strength), index, face)
+        for index, rib in enumerate(model.ribs)
+        for face, strength in [(BOTTOM, rib.sagging), (TOP, rib.hogging)]
+        if isinstance(strength, Designed)
+    ]
+
+
+def _extents(plan: Plan, slabs: list[SlabSteel], ribs: list[RibSteel], count: int) -> Floats:
+    areas = np.bincount(plan.face_criterion, shapely.area(plan.faces), len(plan.criteria))
+    lengths = np.zeros(len(plan.rib_capacities))
+    for run in plan.rib_runs:
+        lengths[run.rib] += norm(np.diff(plan.points[run.points], axis=0)).sum()
+    extents = np.zeros(count)
+    for steel in slabs:
+        extents[steel.slot] += areas[steel.criterion] * plan.scale.length**2
+    for rib in ribs:
+        extents[rib.slot] += lengths[rib.rib] * plan.scale.length
+    return extents
+
+
+def _loaded(slab: MeshedSlab, values: Floats) -> MeshedSlab:
+    columns = np.zeros((len(values), 2))
+    columns[:, SCALED] = values
+    return replace(slab, plan=slab.plan.with_loads(columns))
+
+
+def _combinations(model: Model) -> list[Floats]:
+    return [load_columns(model, each) for each in model.combinations or [None]]
+
+
+def _under_every_load(slab: MeshedSlab) -> MeshedSlab:
+    """So that refinement keeps a fan at each combination's point loads."""
+    return _loaded(slab, np.abs(_combinations(slab.plan.model)).max(axis=(0, 2)))
+
+
+def demands(slab: MeshedSlab, factor: float) -> list[MeshedSlab]:
+    """The slab under each set of loads that needs a moment field of its own, all as SCALED.
+
+    Those are each combination with `factor` on its scaled loads, and its unscaled loads alone. A
+    set that is a fraction of another is carried by that fraction of the other's field.
+    """
+    sets = [
+        _loaded(slab, values)
+        for columns in _combinations(slab.plan.model)
+        for values in (columns[:, FIXED] + factor * columns[:, SCALED], factor * columns[:, FIXED])
+    ]
+    spread = [(np.concatenate([part[:, SCALED] for part in each.loads]), each) for each in sets]
+    kept: list[tuple[Floats, MeshedSlab]] = []
+    for loads, each in sorted(spread, key=lambda pair: -np.abs(pair[0]).max()):
+        shares = [(abs(float(loads @ other / (other @ other))), other) for other, _ in kept]
+        is_fraction = any(np.allclose(loads, s * other, rtol=1e-12, atol=0) for s, other in shares)
+        if can_move_loads(each) and not is_fraction:
+            kept.append((loads, each))
+    return [each for _, each in kept]
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    model: Model  # the user's, with numbered slots
+    expanded: Model  # the same without its mesh and groups
+    unknowns: Unknowns
+    start: MeshedSlab
+    guess: Floats  # (unknowns,) of the right order
+    slab_steel: list[SlabSteel]
+    rib_steel: list[RibSteel]
+    extents: Floats  # (slots,) the area of each layer of bars, summed; or the length
+
+    @property
+    def prices(self) -> Floats:
+        """(slots,) the steel in a unit capacity."""
+        return np.asarray(self.extents * [slot.wanted.weight for slot in self.unknowns.slots])
+
+    def laid_out(self, slab: MeshedSlab, capacities: Floats, force: float = 0.0) -> MeshedSlab:
+        """The same mesh with these capacities. `force` scales the plan, if it is given."""
+        model, plan = filled(self.expanded, capacities), slab.plan
+        largest = max(criterion_of(each, model.units).largest for _, each in model.capacities())
+        load = self.start.live_load(SCALED) * self.start.plan.scale.force
+        scale = replace(plan.scale, force=force or min(largest, load) or load)
+        return _under_every_load(tag(lay_out(model, scale, plan.guides), slab.mesh))
+
+
+def problem_of(given: Model) -> Problem:
+    """Raises InputError as `solve` would, or if there is nothing to design."""
+    model, slots = numbered(given)
+    unknowns = unknowns_of(slots)
+    trial = unknowns.capacities(np.clip(1.0, unknowns.least, unknowns.most))
+    start = next(iter(starting_meshes(filled(model, trial)).values()))
+    start = with_fans(_under_every_load(start))
+    expanded = model
+    if model.slab.mesh is not None:
+        from limitopt.importers.meshes import expand
+
+        expanded = expand(model)[0]
+    slabs, ribs, scale = _slab_steel(expanded), _rib_steel(expanded), start.plan.scale
+    extents = _extents(start.plan, slabs, ribs, len(slots))
+    # Steel that lies nowhere costs nothing, so nothing else would settle it.
+    lies_somewhere = np.bincount(unknowns.index, extents) > 0
+    unknowns = replace(unknowns, most=np.where(lies_somewhere, unknowns.most, unknowns.least))
+    guess = start.live_load(SCALED) / 20 * np.where(unknowns.is_rib, scale.moment, scale.force)
+    return Problem(model, expanded, unknowns, start, guess, slabs, ribs, extents)

@@ -1,0 +1,205 @@
+"""Refine until the steel stops falling."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+
+from limitopt.adaptive.design.problem import Problem, demands
+from limitopt.adaptive.design.programme import least_steel, recheck, whole_slab
+from limitopt.adaptive.design.unknowns import Unknowns
+from limitopt.adaptive.rounds import Stop
+from limitopt.adaptive.settings import Settings
+from limitopt.base.arrays import Bools, Floats
+from limitopt.base.errors import VerificationError
+from limitopt.bounds.lower import best_field
+from limitopt.bounds.solver import InfeasibleError, SolveError, Solver
+from limitopt.mesh.fields import MomentField
+from limitopt.mesh.refinement import refine_towards
+from limitopt.mesh.splitting import refine_uniformly
+from limitopt.mesh.tagging import MeshedSlab
+
+# Cubic fields pay unless the start has more triangles than this, counted once for each field.
+_CROWDED = 400
+_GROWTH = 1.7
+_MOST_FAILURES = 4
+# A value within this share of the largest from its least is tried at its least.
+_NEARLY = 1e-3
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """Rounded capacities, and the mesh on which they have been shown to carry the loads."""
+
+    unknowns: Unknowns
+    values: Floats  # (unknowns,) before rounding
+    capacities: Floats  # (slots,)
+    steel: float
+    unrounded_steel: float
+    slab: MeshedSlab
+    degree: int
+    multipliers: Floats
+
+
+def verified(attempt: Callable[[Solver], T], settings: Settings) -> T | None:
+    """What a quick solve gives, or failing that a careful one."""
+    accuracy = min(settings.gap / 1000, 1e-5)
+    for solver in (settings.solver(accuracy, 1e-8), settings.solver(accuracy, 1e-10, careful=True)):
+        if settings.halt():
+            break
+        try:
+            # Least steel leaves faces with none, so there is often no strictly feasible point.
+            return attempt(replace(solver, degenerate=True, equilibrate=False))
+        except InfeasibleError:
+            break
+        except (SolveError, VerificationError):
+            continue
+    return None
+
+
+def strongest(problem: Problem, unknowns: Unknowns, times: float) -> Floats:
+    """Each unknown at its maximum; where it has none, this many times the usual size."""
+    unlimited = times * np.maximum(problem.guess.max(), unknowns.least)
+    return np.where(np.isfinite(unknowns.most), unknowns.most, unlimited)
+
+
+class Search:
+    """Designs for one problem. Whatever it returns has passed verification after rounding."""
+
+    def __init__(self, problem: Problem, settings: Settings) -> None:
+        self.problem, self.settings = problem, settings
+        crowded = len(problem.start.mesh) * len(demands(problem.start, 1.0)) > _CROWDED
+        self.degree = 2 if crowded else 3
+        self.stop: Stop = "done"
+
+    def _trial(
+        self, unknowns: Unknowns, guess: Floats, slab: MeshedSlab, factor: float = 1.0
+    ) -> Trial | None:
+        problem, degree = self.problem, self.degree
+
+        def attempt(solver: Solver) -> Trial:
+            variables = whole_slab(unknowns, slab)
+            values, fields, multipliers = least_steel(
+                problem,
+                unknowns,
+                variables,
+                guess,
+                slab,
+                degree=degree,
+                factor=factor,
+                solver=solver,
+            )
+            capacities = unknowns.rounded(values)
+            force = fields[0].slab.plan.scale.force if fields else 0.0
+            designed = problem.laid_out(slab, capacities, force)
+            recheck(fields, designed)
+            steel, exact = (
+                float(problem.prices @ each) for each in (capacities, unknowns.capacities(values))
+            )
+            return Trial(unknowns, values, capacities, steel, exact, designed, degree, multipliers)
+
+        return verified(attempt, self.settings)
+
+    def _guess(self, trial: Trial) -> Floats:
+        """The trial's values; but a kind of steel that is not needed keeps a usable size."""
+        first = trial.unknowns.peaks(self._first_guess(trial.unknowns))
+        return np.where(trial.unknowns.peaks(trial.values) > 1e-6 * first, trial.values, first)
+
+    def _first_guess(self, unknowns: Unknowns) -> Floats:
+        guess = np.zeros(len(unknowns))
+        np.maximum.at(guess, unknowns.index, self.problem.guess[self.problem.unknowns.index])
+        return guess
+
+    def _error_indicator(self, unknowns: Unknowns, slab: MeshedSlab) -> Floats | None:
+        """Where the strongest slab's fields fall short on this mesh, if they do."""
+        values = strongest(self.problem, unknowns, 10.0)
+        strong = self.problem.laid_out(slab, unknowns.capacities(values))
+        solver, total = self.settings.solver(1e-3, 1e-7), np.zeros(len(slab.mesh))
+        for each in demands(strong, 1.0):
+            with suppress(SolveError):
+                field, multipliers = best_field(each, self.degree, solver)
+                total += multipliers * (field.factor < 1.001)
+        return total if total.any() else None
+
+    def _refined(self, slab: MeshedSlab, multipliers: Floats | None) -> MeshedSlab:
+        if multipliers is None or not multipliers.any():
+            return refine_uniformly(slab)
+        # The multipliers are zero where nothing yields, so size counts a little too.
+        errors = multipliers / multipliers.sum() + 0.1 * slab.mesh.areas / slab.mesh.areas.sum()
+        count = min(self.settings.max_elements, int(_GROWTH * len(slab.mesh)) + 50)
+        return refine_towards(slab, errors, count, 0.0)
+
+    def rounds(self, unknowns: Unknowns) -> Iterator[Trial | None]:
+        """The best design so far, after each mesh. Sets `stop` when it ends."""
+        slab = self.problem.start
+        best: Trial | None = None
+        steels: list[float] = []
+        failures = 0
+        while True:
+            guess = self._guess(best) if best else self._first_guess(unknowns)
+            trial = self._trial(unknowns, guess, slab)
+            failures = 0 if trial else failures + 1
+            if trial:
+                steels.append(trial.unrounded_steel)
+                best = trial if best is None or trial.steel <= best.steel else best
+            yield best
+            settings = self.settings  # the caller may have changed the deadline
+            if trial and self._has_settled(trial, steels):
+                self.stop = "done"
+                return
+            if settings.halt() or failures > (1 if best else _MOST_FAILURES):
+                self.stop = settings.halt() or "solver"
+                return
+            guide = trial.multipliers if trial else self._error_indicator(unknowns, slab)
+            finer = self._refined(slab, guide)
+            if not len(slab.mesh) < len(finer.mesh) <= settings.max_elements:
+                self.stop = "element limit"
+                return
+            slab = finer
+
+    def _has_settled(self, trial: Trial, steels: list[float]) -> bool:
+        """A bound can stand still for a round and then move, so two rounds are compared."""
+        if self.near_least(trial).all():
+            return True
+        return len(steels) > 2 and steels[-3] - steels[-1] <= self.settings.gap * steels[-1]
+
+    def near_least(self, trial: Trial) -> Bools:
+        peaks = trial.unknowns.peaks(self._guess(trial))
+        return np.asarray(trial.values - trial.unknowns.least <= _NEARLY * peaks)
+
+    def _with_unneeded_at_minimum(self, trial: Trial, factor: float) -> Trial | None:
+        """A solver leaves unneeded steel just above its least value, or zero: put it there."""
+        unknowns = trial.unknowns
+        most = np.where(self.near_least(trial), unknowns.least, unknowns.most)
+        found = self._trial(replace(unknowns, most=most), self._guess(trial), trial.slab, factor)
+        return found and replace(found, unknowns=unknowns)
+
+    def without_unneeded_steel(self, trial: Trial) -> Trial:
+        unknowns = trial.unknowns
+        if not (self.near_least(trial) & (unknowns.least < unknowns.most)).any():
+            return trial
+        found = self._with_unneeded_at_minimum(trial, 1.0)
+        return (
+            found if found and found.steel <= trial.steel * (1 + self.settings.gap / 4) else trial
+        )
+
+    def on_mesh_of(self, trial: Trial, field: MomentField) -> Trial | None:
+        """A design with less steel, if the mesh and degree of this field allow one."""
+        degree, self.degree = self.degree, field.degree
+        found = self._trial(trial.unknowns, self._guess(trial), field.slab)
+        if found is None or found.steel >= trial.steel:
+            self.degree = degree
+            return None
+        return self.without_unneeded_steel(found)
+
+    def for_factor(self, trial: Trial, factor: float) -> Trial | None:
+        """The design on the same mesh for more than the given loads."""
+        found = self._with_unneeded_at_minimum(trial, factor)
+        if found is None or found.steel > trial.steel * factor * (1 + self.settings.gap / 4):
+            free = self._trial(trial.unknowns, self._guess(trial), trial.slab, factor)
+            found = min(filter(None, [found, free]), key=lambda each: each.steel, default=None)
+        return found

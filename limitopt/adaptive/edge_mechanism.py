@@ -1,0 +1,91 @@
+"""Loads that a free edge without top steel cannot carry at all.
+
+A force or line load on such an edge breaks off a chip, which resists the less the thinner it is.
+Refinement would close in on that without end, so the chip is cut out at once.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from limitopt.base.arrays import Floats, norm, turn_right
+from limitopt.base.errors import InputError, VerificationError
+from limitopt.geometry.plan import ON_LINE, SCALED, UNSUPPORTED, Plan
+from limitopt.mesh.fields import Mechanism
+from limitopt.mesh.generation import triangulate
+from limitopt.mesh.splitting import refine_uniformly, split_edges
+from limitopt.mesh.tagging import MeshedSlab, Places, tag
+from limitopt.mesh.triangles import Mesh
+from limitopt.verification.mechanism import UpperBound, check_mechanism, load_work
+
+# Of a chip on a straight edge: just enough to keep its inner node off the edge.
+_THINNEST = 5 * ON_LINE
+_MOST_TRIES = 20
+
+
+def _loaded_tips(slab: MeshedSlab) -> Iterator[tuple[int, Floats]]:
+    """Nodes of free edges that a chip could start from, and the direction into the slab."""
+    mesh, loads, count = slab.mesh, slab.loads, len(slab.mesh.points)
+    free = np.flatnonzero(~slab.is_hinge & (slab.edge_hold == UNSUPPORTED))
+    bare = slab.plan.lacks_top[slab.criterion[mesh.edge_triangles[free, 0]]]
+    free = free[bare]
+    tangents = mesh.side_tangents[mesh.edge_sides[free, 0]]
+    inwards, turn = np.zeros((count, 2)), np.zeros((count, 2))
+    np.add.at(inwards, mesh.edges[free], -turn_right(tangents)[:, None])
+    np.add.at(turn, mesh.edges[free], tangents[:, None] * np.array([[1.0], [-1.0]]))
+    loaded = loads.vertices[:, SCALED] > 0
+    loaded[mesh.edges[free[loads.edges[free, SCALED] > 0]]] = True
+    # A corner that juts out breaks off under any load.
+    juts = (turn * inwards).sum(axis=1) > 1e-6
+    under = np.isin(np.arange(count), mesh.triangles[loads.triangles[:, SCALED] > 0])
+    under[mesh.edges[loads.edges[:, SCALED] > 0]] = True
+    unheld = (np.bincount(mesh.edges[free].ravel(), minlength=count) == 2) & (
+        slab.vertex_hold == UNSUPPORTED
+    )
+    for tip in np.flatnonzero(unheld & (loaded | (juts & under)))[:_MOST_TRIES]:
+        yield int(tip), inwards[tip] / norm(inwards[tip])
+
+
+def _with_chip(slab: MeshedSlab, tip: int, inwards: Floats) -> MeshedSlab:
+    """The mesh in which this node can sink with little or no sagging."""
+    mesh = slab.mesh
+    spokes = (mesh.edges == tip).any(axis=1)
+    reach = mesh.points[mesh.edges[spokes].sum(axis=1) - tip] - mesh.points[tip]
+    depths = reach @ inwards
+    if depths.min() > _THINNEST:
+        # A corner hinges on one straight line.
+        nodes = mesh.points[tip] + reach * (depths.min() / 2 / depths)[:, None]
+        return split_edges(slab, spokes, nodes)[0]
+    # Two slivers go between the edge and the mesh, whose node steps back along any inner line.
+    lined = (slab.segment >= 0)[spokes] & ~mesh.is_boundary[spokes]
+    back = (reach[lined] / depths[lined, None])[0] if lined.any() else inwards
+    new = len(mesh.points)
+    slivers = np.column_stack([mesh.edges[spokes & mesh.is_boundary], [new, new]])
+    triangles = np.vstack([np.where(mesh.triangles == tip, new, mesh.triangles), slivers])
+    points = np.vstack([mesh.points, mesh.points[tip] + _THINNEST * back])
+    return tag(slab.plan, Mesh(points, triangles))
+
+
+def _chip(slab: MeshedSlab, tip: int, inwards: Floats) -> UpperBound | None:
+    try:
+        slab = _with_chip(slab, tip, inwards)
+        w = 1.0 * (np.arange(len(slab.mesh.points)) == tip)
+        unit = Places(w[slab.mesh.triangles], w[slab.mesh.edges], w)
+        work = load_work(slab, unit)[SCALED]
+        return check_mechanism(Mechanism(slab, 1, unit.triangles / work)) if work > 0 else None
+    except VerificationError:
+        return None
+
+
+def free_chip(plan: Plan) -> UpperBound | None:
+    """A verified mechanism that meets no resistance, if a free edge has one."""
+    is_free = plan.is_boundary & ~plan.takes_moment & (plan.segment_hold == UNSUPPORTED)
+    if not (plan.lacks_top.any() and is_free.any()):
+        return None
+    # A long chip resists least, so this mesh is coarse and has no fans under the loads.
+    try:
+        slab = refine_uniformly(tag(plan, triangulate(plan.with_loads(0 * plan.load_values), 10)))
+    except (InputError, VerificationError):  # the outline of a user's mesh may be too intricate
+        return None
+    chips = (_chip(slab, tip, inwards) for tip, inwards in _loaded_tips(slab))
+    return next((chip for chip in chips if chip is not None and chip.factor <= 0), None)

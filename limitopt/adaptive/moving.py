@@ -1,0 +1,64 @@
+"""Move the nodes towards the mechanism's hinges, one linearised step at a time."""
+
+import numpy as np
+
+from limitopt.adaptive.settings import Settings
+from limitopt.base.arrays import Floats, dot
+from limitopt.base.errors import VerificationError
+from limitopt.bounds.kinematics import Kinematics
+from limitopt.bounds.solver import SolveError, Solver
+from limitopt.bounds.upper import admissible, best_move
+from limitopt.mesh.fields import Mechanism
+from limitopt.mesh.splitting import SHORTEST_EDGE
+from limitopt.mesh.tagging import tag
+from limitopt.mesh.triangles import Mesh
+
+# No step shrinks a triangle below this share of its area.
+_LEAST_SHRINK = 0.15
+_AT_REST = 1e-3
+# Triangles flatter than this (area over longest side squared) are not flattened further.
+_FLATTEST = 2e-3
+
+
+def _sound(mesh: Mesh, shift: Floats) -> Floats:
+    """The shift, held back at the corners of triangles that it would spoil."""
+    floor = np.minimum(_FLATTEST, 0.999 * mesh.flatness)
+    least = np.minimum(np.maximum(_LEAST_SHRINK * mesh.areas, SHORTEST_EDGE**2), 0.999 * mesh.areas)
+    shift = shift.copy()
+    for attempt in range(100):
+        moved = Mesh(mesh.points + shift, mesh.triangles)
+        spoilt = (moved.areas < least) | (moved.flatness < floor)
+        if not spoilt.any():
+            return shift
+        shift[np.unique(mesh.triangles[spoilt])] *= 0.5 if attempt < 6 else 0.0
+    return 0 * shift
+
+
+def _step(mechanism: Mechanism, reach: Floats, solver: Solver) -> tuple[Mechanism, Floats]:
+    """The mechanism on a moved mesh, and the shift. It is admissible but not yet the best."""
+    slab = mechanism.slab
+    # Moving a node among triangles at rest changes nothing, and on a large floor most are.
+    peaks = np.abs(mechanism.deflection).max(axis=1)
+    stirred = np.isin(np.arange(len(reach)), slab.mesh.triangles[peaks > _AT_REST * peaks.max()])
+    shift, deflection = best_move(mechanism, reach * stirred, solver)
+    shift = _sound(slab.mesh, shift)
+    moved = tag(slab.plan, Mesh(slab.mesh.points + shift, slab.mesh.triangles))
+    kinematics = Kinematics(moved, mechanism.degree)
+    return admissible(kinematics, kinematics.unknowns_of(deflection)), shift
+
+
+def move_nodes(mechanism: Mechanism, steps: int, reach: float, settings: Settings) -> Mechanism:
+    """Take some steps. A node that turns back has its reach halved, so that it settles."""
+    solver = settings.solver(min(settings.gap / 100, 1e-4), min(settings.gap / 1000, 1e-5))
+    reaches = np.full(len(mechanism.slab.mesh.points), reach)
+    previous: Floats = np.zeros_like(mechanism.slab.mesh.points)
+    for _ in range(steps):
+        if settings.halt():
+            break
+        try:
+            mechanism, shift = _step(mechanism, reaches, solver)
+        except (SolveError, VerificationError):
+            break
+        reaches *= np.where(dot(shift, previous) < 0, 0.5, 0.92)
+        previous = shift
+    return mechanism

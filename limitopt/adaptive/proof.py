@@ -1,0 +1,81 @@
+"""The verified fields behind a result, and the bounds that follow from them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from limitopt.adaptive.rounds import Round, Stop, relative_gap
+from limitopt.geometry.plan import FIXED, Plan
+from limitopt.verification.mechanism import UpperBound
+from limitopt.verification.moments import LowerBound
+
+
+@dataclass(frozen=True, eq=False)
+class Proof:
+    """The best bounds found for one set of loads. They need not share a mesh."""
+
+    upper: UpperBound | None = None
+    lower: LowerBound | None = None
+    history: tuple[Round, ...] = ()
+    stop: Stop = "done"
+
+    @property
+    def low(self) -> float:
+        return 0.0 if self.lower is None else self.lower.factor
+
+    @property
+    def high(self) -> float:
+        return np.inf if self.upper is None else max(self.upper.factor, 0.0)
+
+    @property
+    def gap(self) -> float:
+        return relative_gap(self.low, self.high)
+
+    def improved(self, upper: UpperBound | None, lower: LowerBound | None = None) -> "Proof":
+        best = self
+        if upper is not None and (self.upper is None or upper.factor < self.upper.factor):
+            best = replace(best, upper=upper)
+        if lower is not None and lower.factor > self.low:
+            best = replace(best, lower=lower)
+        return best
+
+
+def unscaled_alone(plan: Plan) -> Plan:
+    """The plan with only its unscaled loads, which now take the factor."""
+    values = plan.load_values[:, FIXED]
+    return plan.with_loads(np.column_stack([np.zeros_like(values), values]))
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """One combination.
+
+    A field at some factor says nothing of smaller ones when scaled loads relieve unscaled ones.
+    So a lower bound also needs `unscaled`, the proof that those alone are carried.
+    """
+
+    name: str | None
+    plan: Plan
+    main: Proof
+    unscaled: Proof | None = None
+
+    @property
+    def overloaded(self) -> bool:
+        return self.unscaled is not None and self.unscaled.high < 1
+
+    @property
+    def carries_unscaled(self) -> bool:
+        return self.unscaled is None or self.unscaled.low >= 1
+
+    @property
+    def shown(self) -> Proof:
+        """The proof whose mechanism and moments describe the collapse."""
+        return self.unscaled if self.unscaled is not None and self.overloaded else self.main
+
+    @property
+    def upper(self) -> float:
+        return 0.0 if self.overloaded else self.main.high
+
+    @property
+    def lower(self) -> float:
+        return self.main.low if self.carries_unscaled and self.upper > 0 else 0.0

@@ -1,0 +1,1 @@
+"""What every input file and message shares."""

@@ -1,0 +1,126 @@
+"""How the upper-bound programme changes, to first order, as the nodes move."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array, vstack
+
+from limitopt.base.arrays import Floats, Ints, dot, norm, pairing, turn_right
+from limitopt.bounds import bernstein
+from limitopt.bounds.bernstein import scaled_rows, sparse
+from limitopt.bounds.kinematics import Kinematics
+from limitopt.mesh.tagging import MeshedSlab
+
+
+class Drift(NamedTuple):
+    """Derivatives with respect to moves that each lie between −1 and 1."""
+
+    moves: csr_array  # to the x and y of every node
+    curvatures: csr_array
+    rotations: csr_array
+    rib_slopes: csr_array
+    pad_means: csr_array
+    work: Floats  # (2, moves)
+    turning: Floats  # dissipation gained as hinges turn in orthotropic steel
+
+
+def allowed_moves(slab: MeshedSlab, reach: Floats) -> csr_array:
+    """Nodes on a line of the plan slide along it, and its points stay.
+
+    A node moves at most `reach` (V,) in barycentric terms, so further along thin triangles than
+    across them.
+    """
+    mesh, count = slab.mesh, len(slab.mesh.points)
+    metric = np.zeros((count, 2, 2))
+    np.add.at(metric, mesh.triangles, np.einsum("tki,tkj->tij", *[mesh.gradients] * 2)[:, None])
+    axes = np.linalg.eigh(metric)[1].transpose(0, 2, 1)
+    lined = np.flatnonzero(slab.segment >= 0)
+    ends = slab.plan.points[slab.plan.segments[slab.segment[lined]]]
+    along = ends[:, 1] - ends[:, 0]
+    axes[mesh.edges[lined], 0] = (along / norm(along)[:, None])[:, None]
+    usable = np.ones((count, 2), dtype=bool) & (reach > 0)[:, None]
+    usable[mesh.edges[lined], 1] = False
+    usable[slab.vertex] = False
+    rates = np.abs(np.einsum("tki,tcai->tcak", mesh.gradients, axes[mesh.triangles])).max(axis=-1)
+    steepest = np.zeros((count, 2))
+    np.maximum.at(steepest, mesh.triangles, rates)
+    node, axis = np.nonzero(usable)
+    steps = axes[node, axis] * (reach[node] / steepest[node, axis])[:, None]
+    rows = 2 * node[:, None] + np.arange(2)
+    return sparse(steps, rows, np.arange(len(node))[:, None], (2 * count, len(node)))
+
+
+def drift(kinematics: Kinematics, w: Floats, moves: csr_array) -> Drift:
+    """Linearise about the deflection `w`, whose control values travel with the nodes."""
+    slab, degree = kinematics.slab, kinematics.degree
+    mesh, count = slab.mesh, len(slab.mesh)
+
+    def of_nodes(values: Floats, nodes: Ints, rows: Ints, height: int) -> csr_array:
+        columns = 2 * nodes[..., None] + np.arange(2)
+        by_node = sparse(values, rows[..., None, None], columns, (height, moves.shape[0]))
+        return csr_array(by_node @ moves)
+
+    def stretch(a: Floats, b: Floats, g: Floats) -> Floats:
+        """aᵀ(tr G − G − Gᵀ)b per unit move of each corner, where G is the moves' gradient."""
+        a, b = a[..., None, :], b[..., None, :]
+        return dot(a, b)[..., None] * g - a * dot(g, b)[..., None] - b * dot(g, a)[..., None]
+
+    gradients = mesh.gradients[:, None]
+    curvatures = nothing = csr_array((0, moves.shape[1]))
+    if degree > 1:
+        xx, yy, xy = (kinematics.curvatures @ w).reshape(3, count, -1)
+        by_x, by_y = np.stack([xx, xy], axis=-1), np.stack([xy, yy], axis=-1)
+        gx, gy = gradients[..., :1], gradients[..., 1:]
+        by_x, by_y = by_x[:, :, None], by_y[:, :, None]
+        changes = [
+            xx[..., None, None] * gradients - 2 * gx * by_x,
+            yy[..., None, None] * gradients - 2 * gy * by_y,
+            xy[..., None, None] * gradients - gx * by_y - gy * by_x,
+        ]
+        rows = np.arange(xx.size).reshape(xx.shape)
+        curvatures = csr_array(
+            vstack([of_nodes(each, mesh.triangles[:, None], rows, xx.size) for each in changes])
+        )
+
+    slopes = np.column_stack([each @ w for each in kinematics.slopes])
+    slopes = slopes[bernstein.side_points(mesh, degree - 1)]
+    normals = turn_right(mesh.side_vectors)[:, None] / degree
+    rotations = of_nodes(
+        stretch(normals, slopes, np.repeat(gradients, 3, axis=0)),
+        np.repeat(mesh.triangles, 3, axis=0)[:, None],
+        bernstein.along_edges(mesh, degree - 1),
+        degree * len(mesh.edges),
+    )
+
+    # Relative changes of areas and lengths, and the turn of each edge.
+    edges, tangents = np.arange(len(mesh.edges)), -turn_right(mesh.edge_normals)
+    apart = np.array([-1.0, 1.0])[:, None] / mesh.lengths[:, None, None]
+    swelling = of_nodes(mesh.gradients, mesh.triangles, np.arange(count), count)
+    lengthening = of_nodes(apart * tangents[:, None], mesh.edges, edges, len(edges))
+    swinging = of_nodes(-apart * mesh.edge_normals[:, None], mesh.edges, edges, len(edges))
+
+    values = kinematics.spread @ w
+    on_triangles = values[kinematics.on_triangles].mean(axis=1)
+    on_edges = values[kinematics.on_edges].mean(axis=1)
+    work = swelling.T @ (slab.span_loads.triangles * (mesh.areas * on_triangles)[:, None])
+    work += lengthening.T @ (slab.span_loads.edges * (mesh.lengths * on_edges)[:, None])
+
+    turns = (kinematics.rotations @ w).reshape(-1, degree)
+    amounts = np.column_stack([np.maximum(sign * turns, 0).sum(axis=1) for sign in (1, -1)])
+    rates = 2 * dot(slab.hinge_tensors, pairing(mesh.edge_normals, tangents)[:, None])
+    rib_slopes = pad_means = nothing
+    if slab.plan.rib_runs:
+        under_ribs = lengthening[np.repeat(slab.ribs.edge, degree)]
+        rib_slopes = scaled_rows(-(kinematics.rib_slopes @ w), under_ribs)
+    if slab.on_pad.any():
+        pad_means = kinematics.pad_shares @ scaled_rows(on_triangles, swelling)
+        work += pad_means.T @ kinematics.lifted_pad_loads
+    return Drift(
+        moves=moves,
+        curvatures=curvatures,
+        rotations=rotations,
+        rib_slopes=rib_slopes,
+        pad_means=pad_means,
+        work=work.T,
+        turning=swinging.T @ dot(amounts, rates),
+    )

@@ -1,0 +1,143 @@
+"""Find the slab among a model's lines, and refuse what lies off it."""
+
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from limitopt.base.arrays import Bools, Floats, Ints
+from limitopt.base.errors import InputError
+from limitopt.base.text import place
+from limitopt.geometry.features import Feature, Role
+from limitopt.geometry.graph import Graph
+from limitopt.geometry.plan import ON_LINE
+from limitopt.geometry.scale import Scale
+from limitopt.geometry.snapping import rounding_of, snap_advice, snaps_for
+from limitopt.geometry.strength import ductility_warnings
+from limitopt.model import Model
+
+
+class Ground:
+    """Arrays cover the whole graph; `kept` and `point_number` renumber its concrete part."""
+
+    def __init__(
+        self,
+        model: Model,
+        features: list[Feature],
+        scale: Scale,
+        graph: Graph,
+        left_out: Ints | None = None,
+    ) -> None:
+        self.model, self.features, self.scale, self.graph = model, features, scale, graph
+        self.warnings = ductility_warnings(model)
+        self.is_slab = self._slab_faces()
+        self.on_slab, self.point_on_slab = self._touching(self.is_slab)
+        self.face_column = self._footprints()
+        rigid = np.array([c.joint == "rigid" and not c.resting for c in model.columns] + [False])
+        self.is_rigid = rigid[self.face_column]
+        self.is_concrete = self.is_slab & ~self.is_rigid
+        if left_out is not None:
+            self.is_concrete[left_out] = False
+        if not self.is_concrete.any():
+            raise InputError("has no slab left: its openings and rigid columns cover all of it")
+        self.on_concrete, self.point_on_concrete = self._touching(self.is_concrete)
+        self.is_boundary = self.on_rim(self.is_concrete)
+        self.segment_number = np.cumsum(self.on_concrete) - 1
+        self.point_number = np.cumsum(self.point_on_concrete) - 1
+
+    def of(self, role: Role) -> list[Feature]:
+        return [feature for feature in self.features if feature.role == role]
+
+    def near(self, points: Floats, shapes: object) -> Ints:
+        """(2, n) pairs of a point and a shape that it touches."""
+        tree = shapely.STRtree(np.asarray(shapely.points(points)))
+        return tree.query(np.asarray(shapes), predicate="dwithin", distance=ON_LINE)[::-1]
+
+    @cached_property
+    def middles(self) -> Floats:
+        return np.asarray(self.graph.points[self.graph.segments].mean(axis=1))
+
+    def _touching(self, faces: Bools) -> tuple[Bools, Bools]:
+        """Which segments and which points lie on these faces."""
+        segments, points = (
+            np.isin(np.arange(len(places)), self.near(places, self.graph.faces[faces])[0])
+            for places in (self.middles, self.graph.points)
+        )
+        return segments, points
+
+    def on_rim(self, faces: Bools) -> Bools:
+        rim = shapely.boundary(shapely.union_all(self.graph.faces[faces]))
+        return np.isin(np.arange(len(self.graph.segments)), self.near(self.middles, [rim])[0])
+
+    def _off_slab(self, feature: Feature, point: Floats | None = None) -> InputError:
+        where = feature.parts[0][0] if point is None else self.scale.to_model(point)
+        return InputError(
+            f"{feature.label} is off the slab, or over an opening, near {place(*where)}: "
+            f"move it onto the slab{self._snap_advice(feature)}"
+        )
+
+    def _snap_advice(self, feature: Feature) -> str:
+        """For a point or a line that is off the slab by no more than rounding."""
+        if feature.kind == "area":
+            return ""
+        points = self.graph.points[self.graph.chains(feature)[0]]
+        spots = shapely.points(np.vstack([points, (points[1:] + points[:-1]) / 2]))
+        gap = np.max(shapely.distance(spots, shapely.union_all(self.graph.faces[self.is_slab])))
+        if not 0 < gap <= rounding_of(self.model, self.scale):
+            return ""
+        return next(map(snap_advice, snaps_for(gap, self.model, self.scale)), "")
+
+    def _slab_faces(self) -> Bools:
+        within = np.isin(np.arange(len(self.graph.faces)), self.graph.inside(self.features[0]))
+        is_slab = within.copy()
+        for opening in self.of("opening"):
+            faces = self.graph.inside(opening)
+            if not within[faces].any():
+                raise self._off_slab(opening)
+            is_slab[faces] = False
+        if not is_slab.any():
+            raise InputError("has no slab left: its openings cover all of it")
+        return is_slab
+
+    def faces_of(self, feature: Feature) -> Ints:
+        faces = self.graph.inside(feature)
+        if not self.is_slab[faces].any():
+            raise self._off_slab(feature)
+        return faces[self.is_slab[faces]]
+
+    def point_of(self, feature: Feature) -> int:
+        point = int(self.graph.chains(feature)[0][0])
+        if not self.point_on_slab[point]:
+            raise self._off_slab(feature)
+        return point
+
+    def segments_of(self, feature: Feature, *, may_overhang: bool = False) -> Ints:
+        segments = self.graph.along(self.graph.chains(feature)[0])
+        if not len(segments):
+            raise InputError(f"{feature.label} is too short for the slab: check its units")
+        off = segments[~self.on_slab[segments]]
+        if len(off) == len(segments) or (len(off) and not may_overhang):
+            raise self._off_slab(feature, self.middles[off[0]])
+        if len(off):
+            advice = self._snap_advice(feature)
+            self.warnings.append(
+                f"{feature.label} runs off the slab; only the part under it counts"
+                + (advice and f": move it onto the slab{advice}")
+            )
+        return segments
+
+    def kept(self, segments: Ints) -> Ints:
+        return self.segment_number[segments[self.on_concrete[segments]]]
+
+    def _footprints(self) -> Ints:
+        column_of = np.full(len(self.graph.faces), -1)
+        columns = self.of("column")
+        for feature in columns:
+            if feature.kind == "area":
+                faces = self.faces_of(feature)
+                if (other := column_of[faces].max()) >= 0:
+                    raise InputError(
+                        f"{feature.label} overlaps {columns[other].label}: draw them as one"
+                    )
+                column_of[faces] = feature.index
+        return column_of

@@ -1,0 +1,59 @@
+"""Overhangs that can be left out, since they carry nothing.
+
+Without top steel no moment hogs. Beyond a straight line that has all supports and loads on its
+other side, equilibrium then allows no moment at all, so the line is a free edge in all but name.
+Both bounds converge very slowly unless it is treated as one.
+"""
+
+import numpy as np
+import shapely
+
+from limitopt.base.arrays import Bools, Floats, norm, turn_right
+from limitopt.geometry.plan import ON_LINE, UNSUPPORTED, Plan
+from limitopt.model.shapes import SNAP
+
+# Snapping may move a guide, and the points on it, by this much.
+_ON_GUIDE = 3 * SNAP
+
+
+def _busy_spots(plan: Plan) -> Floats:
+    """Point loads and columns, and the ends and middles of all lines that do anything."""
+    is_busy = plan.takes_moment | (plan.segment_hold != UNSUPPORTED)
+    is_busy |= abs(plan.segment_loads).sum(axis=1) > 0
+    for run in plan.rib_runs:
+        is_busy[run.segments] = True
+    ends = plan.points[plan.segments[is_busy]]
+    points = [each.point for each in plan.supports if each.point is not None]
+    points += np.flatnonzero(abs(plan.point_loads).sum(axis=1)).tolist()
+    return np.vstack([plan.points[points], ends.reshape(-1, 2), ends.mean(axis=1)])
+
+
+def _beyond_guides(plan: Plan, busy: Floats) -> Bools:
+    """(faces,) those beyond a guide that has none of these points beyond it."""
+    found = np.zeros(len(plan.faces), dtype=bool)
+    corners, face = shapely.get_coordinates(plan.faces, return_index=True)
+    for start, end in plan.guides[norm(plan.guides[:, 1] - plan.guides[:, 0]) > 0]:
+        normal = turn_right(end - start) / norm(end - start)
+        for outwards in (normal, -normal):
+            depths = (corners - start) @ outwards
+            beyond, before = face[depths > _ON_GUIDE], face[depths < -_ON_GUIDE]
+            is_clear = ((busy - start) @ outwards <= _ON_GUIDE).all()
+            if is_clear and not np.isin(beyond, before).any():
+                found[beyond] = True
+    return found
+
+
+def idle_faces(plan: Plan) -> Bools:
+    """(faces,) those to leave out."""
+    none = np.zeros(len(plan.faces), dtype=bool)
+    if not len(plan.guides):
+        return none
+    has_top = np.array([each.hogging.any() for each in plan.criteria])[plan.face_criterion]
+    is_busy = has_top | (plan.face_support >= 0) | (abs(plan.face_loads).sum(axis=1) > 0)
+    spots = _busy_spots(plan)
+    idle = _beyond_guides(plan, np.vstack([spots, shapely.get_coordinates(plan.faces[is_busy])]))
+    if idle.all() or not idle.any():
+        return none
+    # A load on the guide itself may have nothing but the overhang under it.
+    rest = shapely.union_all(plan.faces[~idle])
+    return idle if shapely.dwithin(rest, shapely.points(spots), ON_LINE).all() else none

@@ -1,0 +1,61 @@
+"""Pressure that falls in an opening, and so is not carried."""
+
+from collections.abc import Iterator
+
+import shapely
+
+from limitopt.base.arrays import norm
+from limitopt.geometry.review.findings import Finding, named
+from limitopt.geometry.review.sides import TOUCHING, Sides
+
+# Nearly every floor has a riser or two, so a smaller share of a load is not worth a warning.
+_NOTABLE = 0.05
+
+
+def _open_rims(sides: Sides) -> dict[int, tuple[float, float]]:
+    """By opening, the length of slab around it, and the share of that which is free.
+
+    An opening with a line load on its rim is left out: its load has been thought of.
+    """
+    plan, rims = sides.plan, dict[int, list[float]]()
+    is_loaded = abs(plan.segment_loads).sum(axis=1) > 0
+    lengths = norm(plan.points[plan.segments[:, 1]] - plan.points[plan.segments[:, 0]])
+    for side in sides.all:
+        if side.feature.role == "opening" and side.kind != "symmetry":
+            segments = sides.segments_along(side)
+            free = segments[plan.segment_hold[segments] == 0]
+            rim = rims.setdefault(side.feature.index, [0.0, 0.0, 0.0])
+            for i, part in enumerate((segments, free, segments[is_loaded[segments]])):
+                rim[i] += float(lengths[part].sum())
+    return {
+        index: (whole, free / whole)
+        for index, (whole, free, loaded) in rims.items()
+        if free > TOUCHING and not loaded
+    }
+
+
+def loads_in_openings(sides: Sides) -> Iterator[Finding]:
+    rims, openings = _open_rims(sides), sides.features("opening")
+    if not rims:
+        return
+    scale, units = sides.plan.scale, sides.model.units
+    outline = sides.region(sides.plan.features[0])
+    holes = [sides.region(openings[index]) for index in rims]
+    for feature, load in zip(sides.features("load"), sides.model.loads, strict=True):
+        if load.kind != "area" or not load.value:
+            continue
+        region = sides.region(feature).intersection(outline)
+        areas = dict(zip(rims, shapely.area(shapely.intersection(holes, region)), strict=True))
+        # What would pass to supported sides of an opening does not bend the slab.
+        if sum(areas[i] * rims[i][1] for i in rims) <= (_NOTABLE + TOUCHING) * region.area:
+            continue
+        hit = sorted((i for i in rims if areas[i] > 0), key=lambda i: -areas[i])
+        per_length = load.value * areas[hit[0]] / rims[hit[0]][0] * scale.length
+        yield Finding(
+            "load in opening",
+            feature.label,
+            f"{sum(areas.values()) / region.area:.0%} of {feature.label} falls in "
+            f"{named([openings[i].label for i in hit])} and is not carried: if a window or a "
+            f"cover passes it to the slab, add a line load, such as {per_length:.3g} "
+            f"{units.line_load} around {openings[hit[0]].label}",
+        )

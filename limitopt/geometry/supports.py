@@ -1,0 +1,100 @@
+"""The edges, walls and columns that hold a slab."""
+
+import numpy as np
+
+from limitopt.base.arrays import Floats, Ints, cross, dot, norm
+from limitopt.geometry.domain import Ground
+from limitopt.geometry.features import Feature
+from limitopt.geometry.plan import HELD, RESTING, Support
+from limitopt.model import Edge
+
+# Directions closer than this, in radians, are the same.
+PARALLEL = 1e-4
+# However short two lines are, rounding is not taken to have turned them by more than this.
+NEARLY_PARALLEL = 0.05
+
+
+def side_names(feature: Feature) -> list[str]:
+    """Of the slab or an opening. All the sides of a circle have one name."""
+    name = "edge" if feature.role == "slab" else f"{feature.label} edge"
+    count = len(feature.parts[0])
+    return [name] * count if feature.is_circle else [f"{name} {i + 1}" for i in range(count)]
+
+
+class Supports:
+    """`items` are the sides, walls and columns in that order. Arrays cover the whole graph."""
+
+    def __init__(self, ground: Ground) -> None:
+        self.ground, count = ground, len(ground.graph.segments)
+        self.items: list[Support] = []
+        self.takes_moment = np.zeros(count, dtype=bool)
+        self.is_symmetry = np.zeros(count, dtype=bool)
+        self.hogging_limit = np.full(count, np.inf)
+        self._add_sides()
+        self._add_walls()
+        self.first_column = len(self.items)
+        self._add_columns()
+
+    def _add_sides(self) -> None:
+        ground = self.ground
+        unclaimed = ground.on_rim(ground.is_slab)
+        bounded = [ground.model.slab, *ground.model.openings]
+        for feature, item in zip(ground.features, bounded, strict=False):
+            chains = ground.graph.chains(feature)
+            edges = item.edges if isinstance(item.edges, tuple) else [item.edges] * len(chains)
+            sides = [ground.graph.along(chain) for chain in chains]
+            if feature.is_circle:
+                sides = [np.concatenate(sides)]
+            for name, side, edge in zip(side_names(feature), sides, edges, strict=False):
+                assert isinstance(edge, Edge)
+                segments = side[unclaimed[side]]
+                unclaimed[segments] = False
+                if edge.kind != "free" and len(side) and not len(segments):
+                    ground.warnings.append(f"{name} is {edge.kind}, but no slab is left along it")
+                self._add_side(name, edge, segments)
+
+    def _add_side(self, name: str, edge: Edge, segments: Ints) -> None:
+        self.takes_moment[segments] = edge.kind in ("clamped", "symmetry")
+        self.is_symmetry[segments] = edge.kind == "symmetry"
+        if edge.hogging is not None:
+            self.hogging_limit[segments] = edge.hogging / self.ground.scale.force
+        if edge.kind not in ("free", "symmetry") and len(segments):
+            hold = RESTING if edge.kind == "resting" else HELD
+            self.items.append(Support(name, "edge", hold, self.ground.kept(segments)))
+
+    def _add_walls(self) -> None:
+        ground = self.ground
+        for feature, wall in zip(ground.of("wall"), ground.model.walls, strict=True):
+            segments = ground.kept(ground.segments_of(feature, may_overhang=True))
+            hold = RESTING if wall.resting else HELD
+            self.items.append(Support(feature.label, "wall", hold, segments))
+
+    def _add_columns(self) -> None:
+        ground = self.ground
+        segment, face = ground.near(ground.middles, ground.graph.faces[ground.is_rigid])
+        beside = ground.face_column[ground.is_rigid][face]
+        for feature, column in zip(ground.of("column"), ground.model.columns, strict=True):
+            point = None
+            if feature.kind == "point" and ground.point_on_concrete[at := ground.point_of(feature)]:
+                point = int(ground.point_number[at])
+            rim = segment[beside == feature.index]
+            self.takes_moment[rim] = True
+            hold = RESTING if column.resting else HELD
+            uniform = feature.kind == "area" and column.joint == "pinned"
+            self.items.append(
+                Support(feature.label, "column", hold, ground.kept(rim), point, uniform)
+            )
+
+    def clamps_rib(self, point: int, direction: Floats) -> bool:
+        """A clamped side holds a rib that is not along it; a line of symmetry, one square to it."""
+        graph = self.ground.graph
+        fixed = self.takes_moment & self.ground.on_concrete & np.isinf(self.hogging_limit)
+        near = np.flatnonzero(fixed & (graph.segments == point).any(axis=1))
+        sides = graph.points[graph.segments[near, 1]] - graph.points[graph.segments[near, 0]]
+        sides = sides / (graph.lengths[near, None] * norm(direction))
+        # The turn that moving an end of the shorter line by `snap` would give.
+        turn = graph.snap / np.minimum(graph.lengths[near], norm(direction))
+        slack = np.clip(turn, PARALLEL, NEARLY_PARALLEL)
+        square = np.abs(dot(sides, direction)) < slack
+        across = np.abs(cross(sides, direction)) > slack
+        return bool(np.where(self.is_symmetry[near], square, across).any())

@@ -1,0 +1,1 @@
+"""From drawings and mesh files to models."""

@@ -1,0 +1,68 @@
+"""The two kinds of proof: a mechanism and a moment field, in the plan's unit scale.
+
+Both are polynomials on each triangle, given by Bernstein control values in the order of
+`exponents`.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from limitopt.base.arrays import Floats, Ints
+from limitopt.mesh.tagging import MeshedSlab
+
+MAX_DEGREE = 8
+
+
+@cache
+def exponents(degree: int) -> Ints:
+    """(n, 3) the powers of the three barycentric coordinates in each basis polynomial."""
+    powers = [
+        (i, j, degree - i - j) for i in range(degree, -1, -1) for j in range(degree - i, -1, -1)
+    ]
+    return np.array(powers, dtype=int).reshape(-1, 3)
+
+
+@dataclass(frozen=True, eq=False)
+class Mechanism:
+    """A continuous deflection on which the scaled loads do unit work."""
+
+    slab: MeshedSlab
+    degree: int
+    deflection: Floats  # (T, n)
+
+
+class Squares(NamedTuple):
+    """Terms g·v vᵀ, each semidefinite everywhere, that are part of a face's spare capacity.
+
+    g is a basis polynomial two degrees below the field, and v a linear vector field. They prove
+    a field safe where its control values alone cannot.
+    """
+
+    triangle: Ints  # (K,)
+    face: Ints  # (K,) BOTTOM or TOP
+    basis: Ints  # (K,) which g
+    vectors: Floats  # (K, 3, 2) v at the triangle's corners
+
+
+@dataclass(frozen=True, eq=False)
+class MomentField:
+    """Moments that carry the fixed loads and `factor` times the scaled ones."""
+
+    slab: MeshedSlab
+    degree: int
+    factor: float
+    moments: Floats  # (T, n, 3)
+    rib_moments: Floats  # (R, degree + 2) along each piece of rib
+    squares: Squares
+
+    def times(self, multiple: float) -> Self:
+        """With every moment multiplied, and the factor as it was."""
+        return replace(
+            self,
+            moments=multiple * self.moments,
+            rib_moments=multiple * self.rib_moments,
+            squares=self.squares._replace(vectors=np.sqrt(multiple) * self.squares.vectors),
+        )

@@ -1,0 +1,72 @@
+"""Loads on a plan. Their values go in the legend, where they cannot hide the drawing."""
+
+from typing import Any
+
+import shapely
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from limitopt.base.document import Units
+from limitopt.geometry.features import Feature
+from limitopt.geometry.plan import Plan
+from limitopt.model import Load
+from limitopt.output.plot.sheet import MARKS, OUTLINE, SUPPORTS, Legend, patch
+from limitopt.output.summary import load_unit
+
+_COLOURS = ("#1b7f4b", "#b26a00", "#7b3fa0", "#00838f")
+
+
+def area_on_slab(plan: Plan, feature: Feature) -> shapely.Geometry:
+    """The part of a zone or a patch that counts, in unit scale."""
+    outer, *holes = (
+        shapely.make_valid(shapely.Polygon(plan.scale.to_unit(ring))) for ring in feature.parts
+    )
+    return outer.difference(shapely.union_all(holes)).intersection(plan.concrete).buffer(0)
+
+
+def _entry(load: Load, units: Units, *, everywhere: bool) -> str:
+    name = load.name if len(load.name) <= 26 else load.name[:25] + "…"
+    value = f"{load.value:g} {load_unit(load, units)}" + " all over" * everywhere
+    notes = [f"case {load.case[:12]}" if load.case else "", "" if load.scaled else "unscaled"]
+    return ", ".join(filter(None, [f"{name}: {value}" if name else value, *notes]))
+
+
+def _draw_load(axes: Axes, plan: Plan, feature: Feature, colour: str) -> Artist:
+    style: dict[str, Any]
+    if feature.kind == "everywhere":
+        return Line2D([], [], ls="", marker=r"$\downdownarrows$", ms=8, color=_COLOURS[0], mew=0)
+    if feature.kind == "area":
+        style = {"fc": to_rgba(colour, 0.22), "ec": colour, "lw": 0.8}
+        axes.add_patch(patch(plan, area_on_slab(plan, feature), zorder=OUTLINE, **style))
+        return Patch(**style)
+    if feature.kind == "line":
+        style = {"color": colour, "lw": 3.2, "ls": (0, (0.01, 1.5)), "dash_capstyle": "round"}
+    else:
+        style = {"color": colour, "ls": "", "marker": "v", "ms": 8, "mec": "white", "mew": 0.6}
+    axes.plot(*feature.parts[0].T, zorder=SUPPORTS if feature.kind == "line" else MARKS, **style)
+    return Line2D([], [], **style)
+
+
+def draw_loads(axes: Axes, plan: Plan, *, acting_only: bool = False) -> Legend:
+    """Every load as given, or only those that take part in the plan's combination."""
+    features = [each for each in plan.features if each.role == "load"]
+    entries = [
+        _entry(load, plan.model.units, everywhere=feature.kind == "everywhere")
+        for feature, load in zip(features, plan.model.loads, strict=True)
+    ]
+    for kind in {each.kind for each in features}:
+        own = [each.index for each in features if each.kind == kind]
+        if len({entries[index] for index in own}) > len(_COLOURS):
+            for index in own:
+                entries[index] = "loads all over" if kind == "everywhere" else f"{kind} loads"
+    legend, colours = Legend(), dict[str, dict[str, str]]()
+    for feature, entry in zip(features, entries, strict=True):
+        # Colour tells apart only loads that would otherwise look the same.
+        taken = colours.setdefault(feature.kind, {})
+        colour = taken.setdefault(entry, _COLOURS[len(taken) % len(_COLOURS)])
+        if not acting_only or plan.load_values[feature.index].any():
+            legend[entry] = _draw_load(axes, plan, feature, colour)
+    return legend

@@ -1,0 +1,158 @@
+"""Plan views arranged on a figure, with one title and one legend."""
+
+import math
+import textwrap
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import BboxTransformTo, ScaledTranslation, blended_transform_factory
+
+from limitopt.base.arrays import Floats
+from limitopt.geometry.plan import Plan
+from limitopt.output.plot.canvas import INK, MUTED, literal, new_figure
+
+# What a drawing wants in the legend, by its text.
+Legend = dict[str, Artist]
+Panel = Callable[[Axes], Legend]
+
+# From the bottom of a drawing to its top.
+CONCRETE, FIELD, OUTLINE, SUPPORTS, YIELD_LINES, MARKS, LABELS = range(1, 8)
+ON_WHITE: dict[str, Any] = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.8}
+# A view narrower than this, either way, is a strip.
+THIN = 0.3
+_TALLEST_PANEL = 6.0  # inches
+
+
+def symbol_size(plan: Plan) -> float:
+    """The size of a support's hatching, as a share of the slab's."""
+    return 0.022 * max(math.sqrt(np.ptp(plan.points, axis=0).min()), 0.35)
+
+
+def _window(plan: Plan) -> tuple[Floats, Floats]:
+    """The corners of the view. A thin slab keeps its shape, and gets room at its sides."""
+    low, high = plan.points.min(axis=0), plan.points.max(axis=0)
+    half = np.maximum((high - low) / 2 + 2.8 * symbol_size(plan), [0.09, 0.04])
+    middle = (low + high) / 2
+    return plan.scale.to_model(middle - half), plan.scale.to_model(middle + half)
+
+
+def frame(axes: Axes, plan: Plan, *, coordinates: bool = True) -> None:
+    """Show the whole slab, true to scale."""
+    low, high = _window(plan)
+    axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
+    axes.spines[["top", "right"] if coordinates else list(axes.spines)].set_visible(False)
+    if not coordinates:
+        axes.set(xticks=[], yticks=[])
+        return
+    axes.spines[:].set_color(MUTED)
+    axes.tick_params(labelsize=7.5, color=MUTED, length=2.5)
+    axes.ticklabel_format(useOffset=False, scilimits=(-5, 11))
+    most = 4 if np.abs([low, high]).max() >= 1e5 else 7
+    for axis, name, span in zip((axes.xaxis, axes.yaxis), "xy", high - low, strict=True):
+        count = max(1, round(most * span / (high - low).max()))
+        axis.set_major_locator(MaxNLocator(count, steps=[1, 2, 5, 10], min_n_ticks=1))
+        axis.set_label_text(f"{name} ({plan.model.units.length})", fontsize=7.5)
+
+
+def heading(axes: Axes, text: str) -> None:
+    axes.set_title(literal(text), fontsize=9.5, loc="left", color=INK, y=1)
+
+
+def colour_bar(axes: Axes, field: ScalarMappable, length: float, ticks: MaxNLocator) -> None:
+    """Below the panel: a share of its width long, and equally thick whatever its shape."""
+    inches = axes.figure.dpi_scale_trans + ScaledTranslation(0, 0, BboxTransformTo(axes.bbox))
+    below = blended_transform_factory(axes.transAxes, inches)
+    bar_axes = axes.inset_axes(((1 - length) / 2, -0.15, length, 0.09), transform=below)
+    bar = axes.figure.colorbar(field, bar_axes, orientation="horizontal", ticks=ticks)
+    bar.ax.tick_params(labelsize=7.5, length=2)
+
+
+def patch(plan: Plan, shape: shapely.Geometry, **style: Any) -> PathPatch:
+    """The polygons of a shape in unit scale, with their holes, in the model's coordinates."""
+    rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(shape)))
+    paths = [Path(plan.scale.to_model(shapely.get_coordinates(r)), closed=True) for r in rings]
+    return PathPatch(Path.make_compound_path(*paths), **style)
+
+
+def _wrapped(text: str, width: float) -> list[str]:
+    lines = (line for each in text.splitlines() for line in textwrap.wrap(each, int(width)))
+    return [literal(line) for line in lines]
+
+
+def _add_legend(figure: Figure, legend: Legend) -> float:
+    """In as many columns as fit. Returns its height in inches."""
+    texts, width = list(legend), figure.get_figwidth()
+
+    def width_in(lines: int) -> float:
+        columns = np.array_split([len(text) for text in texts], math.ceil(len(texts) / lines))
+        return float(sum(0.62 + 0.062 * column.max() for column in columns))
+
+    lines = next((n for n in range(1, len(texts)) if width_in(n) < width - 0.2), len(texts))
+    figure.legend(
+        list(legend.values()),
+        [literal(text) for text in texts],
+        loc="lower center",
+        ncols=math.ceil(len(texts) / lines),
+        fontsize=8,
+        handlelength=2.6,
+        frameon=False,
+    )
+    return 0.175 * lines + 0.2
+
+
+def sheet(
+    plan: Plan,
+    rows: Sequence[Sequence[Panel]],
+    width: float,
+    title: str = "",
+    text: str = "",
+    *,
+    coordinates: bool = True,
+) -> Figure:
+    """A figure `width` inches wide. Rows are split or joined to suit a long or a tall slab.
+
+    Only the first row has room for coordinates. The places are worked out here, in inches, since
+    matplotlib's layout engines let the labels of true-to-scale axes overlap.
+    """
+    low, high = _window(plan)
+    shape = float((high - low)[1] / (high - low)[0])
+    if shape < THIN:
+        rows = [[panel] for row in rows for panel in row]
+    elif shape > 1 / THIN:
+        rows = [[panel for row in rows for panel in row]]
+    titles = _wrapped(textwrap.shorten(title, 240, placeholder=" …"), 8.5 * width)
+    texts = _wrapped(text, 13 * width)[:10]
+    figure, legend = new_figure(width, width), Legend()
+    figure.set_layout_engine("none")
+
+    gutter = 0.45 + 0.07 * len(f"{np.abs([low[1], high[1]]).max():.0f}")
+    depth, places = 0.1 + 0.22 * len(titles) + 0.17 * len(texts), []
+    for index, row in enumerate(rows):
+        left, cell = (
+            gutter if coordinates and (index == 0 or shape < THIN) else 0.1,
+            (width - 0.1) / len(row),
+        )
+        across = min(cell - left, _TALLEST_PANEL / shape)
+        depth += 0.32 + shape * across
+        for column, panel in enumerate(row):
+            axes = figure.add_axes((0, 0, 1, 1))
+            legend |= panel(axes)
+            places.append((axes, column * cell + (cell + left - across) / 2, depth, across))
+        depth += 0.5
+    height = depth + (_add_legend(figure, legend) if legend else 0)
+    figure.set_figheight(height)
+    for axes, x, down, across in places:
+        axes.set_position((x / width, 1 - down / height, across / width, shape * across / height))
+    left, below = 0.15 / width, 1 - (0.14 + 0.22 * len(titles)) / height
+    figure.text(left, 1 - 0.1 / height, "\n".join(titles), va="top", size=12, weight="bold")
+    figure.text(left, below, "\n".join(texts), va="top", size=9.5)
+    return figure

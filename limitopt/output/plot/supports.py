@@ -1,0 +1,168 @@
+"""Edges, walls and columns in the convention of yield-line textbooks."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from limitopt.base.arrays import Floats, Ints, norm, turn_right
+from limitopt.geometry.plan import RESTING, Plan, Support
+from limitopt.output.plot.canvas import INK, MUTED
+from limitopt.output.plot.sheet import LABELS, MARKS, ON_WHITE, SUPPORTS, Legend, patch, symbol_size
+
+_MOST_LABELS = 80
+_GREY = "#a9a9a9"
+# Which way the strokes lean, their colour, and their likeness in the legend.
+_HATCHING = {
+    "simple support": ((1,), INK, "/////"),
+    "clamped": ((1, -1), INK, "xxxxx"),
+    "partly clamped": ((1, -1), _GREY, "xxxxx"),
+}
+
+
+def _edge_kind(plan: Plan, support: Support) -> str:
+    if support.hold == RESTING:
+        return "resting edge"
+    if not plan.takes_moment[support.segments].any():
+        return "simple support"
+    return "clamped" if np.isinf(plan.hogging_limit[support.segments]).all() else "partly clamped"
+
+
+def _chains(plan: Plan, segments: Ints) -> list[Any]:
+    pieces = shapely.multilinestrings(plan.points[plan.segments[segments]])
+    return list(shapely.get_parts(shapely.line_merge(pieces)))
+
+
+def _stations(plan: Plan, chain: Any, spacing: float) -> tuple[Floats, Floats]:
+    """Evenly spaced points along a piece of boundary, and the directions out of the slab."""
+    count = max(1, round(chain.length / spacing))
+    shares = (np.arange(count) + 0.5) / count
+    points, ahead = (
+        shapely.get_coordinates(shapely.line_interpolate_point(chain, at, normalized=True))
+        for at in (shares, shares + 1e-3 / count)
+    )
+    normals = turn_right(ahead - points) / norm(ahead - points)[:, None]
+    inward = shapely.contains_xy(plan.concrete, *(points + 1e-7 * normals).T)
+    return points, normals * (-1 if inward.mean() > 0.5 else 1)
+
+
+def _lines(axes: Axes, plan: Plan, segments: Ints, **style: Any) -> Line2D:
+    lines = [plan.scale.to_model(shapely.get_coordinates(c)) for c in _chains(plan, segments)]
+    axes.add_collection(LineCollection(lines, zorder=SUPPORTS, **style))
+    return Line2D([], [], **style)
+
+
+def _draw_edge(axes: Axes, plan: Plan, kind: str, segments: Ints) -> Legend:
+    size = symbol_size(plan)
+    spacing = size * (1.1 if kind == "resting edge" else 0.7)
+    stations = [_stations(plan, chain, spacing) for chain in _chains(plan, segments)]
+    points, normals = map(np.concatenate, zip(*stations, strict=True))
+    if kind == "resting edge":
+        rollers = shapely.buffer(shapely.points(points + 0.38 * size * normals), 0.38 * size)
+        shape = shapely.MultiPolygon(np.asarray(rollers).tolist())
+        axes.add_patch(patch(plan, shape, fc="white", ec=INK, lw=0.6, zorder=SUPPORTS))
+        return {kind: Line2D([], [], color=INK, lw=0.8, marker="o", mfc="white", ms=5, mew=0.6)}
+    leans, colour, hatch = _HATCHING[kind]
+    for lean in leans:
+        along = lean * size / 2 * turn_right(normals)
+        strokes = np.stack([points - along, points + along + size * normals], axis=1)
+        axes.add_collection(
+            LineCollection(
+                list(plan.scale.to_model(strokes)), color=colour, lw=0.5, zorder=SUPPORTS
+            )
+        )
+    return {kind: Patch(fc="white", ec=colour, hatch=hatch, lw=0)}
+
+
+def _draw_edges(axes: Axes, plan: Plan) -> Legend:
+    legend, kinds = Legend(), dict[str, list[Ints]]()
+    unheld = plan.is_boundary.copy()
+    for support in plan.supports:
+        if support.role != "wall":
+            unheld[support.segments] = False
+        if support.role == "edge" and len(support.segments):
+            kinds.setdefault(_edge_kind(plan, support), []).append(support.segments)
+    if (unheld & ~plan.takes_moment).any():
+        legend["free edge"] = Line2D([], [], color=INK, lw=0.9)
+    for kind, segments in kinds.items():
+        legend |= _draw_edge(axes, plan, kind, np.concatenate(segments))
+    if len(mirrors := np.flatnonzero(unheld & plan.takes_moment)):
+        _lines(axes, plan, mirrors, color="white", lw=2)
+        legend["line of symmetry"] = _lines(axes, plan, mirrors, color=INK, lw=1.1, ls="-.")
+    return legend
+
+
+def _draw_walls(axes: Axes, plan: Plan) -> Legend:
+    legend = Legend()
+    for wall in plan.supports:
+        if wall.role == "wall" and len(wall.segments):
+            if wall.hold == RESTING:
+                style = {"color": MUTED, "lw": 5, "ls": (0, (0.35, 0.35))}
+                legend["resting wall"] = _lines(axes, plan, wall.segments, **style)
+            else:
+                legend["wall"] = _lines(axes, plan, wall.segments, color=MUTED, lw=5)
+    return legend
+
+
+def _draw_columns(axes: Axes, plan: Plan) -> Legend:
+    legend = Legend()
+    for feature in (each for each in plan.features if each.role == "column"):
+        column, points = plan.model.columns[feature.index], feature.parts[0]
+        is_point = feature.kind == "point"
+        name = "point column" if is_point else f"{column.joint} column"
+        fill = _GREY if name == "pinned column" else INK
+        if column.resting:
+            name, fill = "resting " + ("point column" if is_point else "column"), "white"
+        style: dict[str, Any] = {"ls": "", "ms": 6, "mfc": fill, "mec": INK, "mew": 0.8}
+        legend[name] = Line2D([], [], marker="o" if is_point else "s", **style)
+        if is_point:
+            axes.plot(*points.T, marker="o", zorder=MARKS, **style)
+        else:
+            axes.fill(*points.T, fc=fill, ec=INK, lw=0.8, zorder=MARKS)
+    return legend
+
+
+def draw_supports(axes: Axes, plan: Plan) -> Legend:
+    return _draw_edges(axes, plan) | _draw_walls(axes, plan) | _draw_columns(axes, plan)
+
+
+def tag(axes: Axes, at: Floats, text: str, offset: tuple[float, float] = (0, 0)) -> None:
+    """A short name at a point of the model, or some points of type away from it."""
+    axes.annotate(
+        text,
+        (at[0], at[1]),
+        xytext=offset,
+        textcoords="offset points",
+        ha="left" if offset[0] else "center",
+        va="center",
+        size=6.5,
+        color=INK,
+        bbox=ON_WHITE,
+        zorder=LABELS,
+    ).set_in_layout(False)
+
+
+def name_supports(axes: Axes, plan: Plan) -> None:
+    """Number the supports as the table of reactions does, unless there are too many to read."""
+    if len(plan.supports) > _MOST_LABELS:
+        return
+    edges = [each for each in plan.supports if each.role == "edge" and len(each.segments)]
+    for support in edges if len(edges) <= _MOST_LABELS / 4 else []:
+        chain = max(_chains(plan, support.segments), key=lambda each: each.length)
+        (middle,), (outwards,) = _stations(plan, chain, np.inf)
+        at = plan.scale.to_model(middle + 1.9 * symbol_size(plan) * outwards)
+        tag(axes, at, "e" + support.label.rpartition("edge")[2].strip())
+    for feature in plan.features:
+        if feature.role == "column":
+            tag(
+                axes,
+                feature.parts[0][feature.parts[0].sum(axis=1).argmax()],
+                f"c{feature.index + 1}",
+                (4, 7),
+            )
+        elif feature.role == "wall":
+            tag(axes, feature.parts[0][:2].mean(axis=0), f"w{feature.index + 1}", (5, 7))

@@ -1,0 +1,157 @@
+"""A model as tables, with every number that a checker needs to rebuild it."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from limitopt.base.document import Units
+from limitopt.base.schema import Item
+from limitopt.base.text import figure
+from limitopt.geometry.plan import Plan
+from limitopt.model import Capacity, Column, Edge, Model, Section
+from limitopt.model.capacity import moment_of
+from limitopt.model.parts import Bounded
+from limitopt.model.shapes import Region, corners
+from limitopt.model.whole import label
+from limitopt.output.summary import given_loads
+
+
+class Table(NamedTuple):
+    caption: str
+    heading: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    numbers_from: int  # the first column that is aligned right
+
+
+def _number(value: float) -> str:
+    """As it was typed, survey coordinates too."""
+    return f"{value:.12g}"
+
+
+def _points(*points: Sequence[float]) -> str:
+    return ", ".join(f"({_number(x)},\u00a0{_number(y)})" for x, y in points)
+
+
+def _place(item: Item) -> str:
+    if isinstance(item, Region) and item.circle:
+        text = f"circle of radius {_number(item.circle.radius)} at {_points(item.circle.centre)}"
+    elif at := getattr(item, "at", None):
+        text = _points(at)
+    else:
+        text = _points(*getattr(item, "outline", None) or getattr(item, "line", None) or ())
+    holes = (f"; without {_points(*hole)}" for hole in getattr(item, "holes", ()))
+    return (text or "the whole slab") + "".join(holes)
+
+
+def _edge(edge: Edge, units: Units) -> str:
+    if edge.hogging is None:
+        return edge.kind
+    return f"clamped up to {_number(edge.hogging)} {units.moment_per_width}"
+
+
+def _sides(prefix: str, item: Bounded, units: Units) -> Iterator[list[str]]:
+    if item.outline is None or (prefix and item.edges == Edge(kind="free")):
+        assert isinstance(item.edges, Edge)
+        yield [prefix.strip() or "edge", _place(item), _edge(item.edges, units)]
+        return
+    points = corners(item.outline).tolist()
+    edges = item.edges if isinstance(item.edges, tuple) else [item.edges] * len(points)
+    for index, edge in enumerate(edges):
+        assert isinstance(edge, Edge)
+        ends = f"{_points(points[index])} to {_points(points[(index + 1) % len(points)])}"
+        yield [f"{prefix}edge {index + 1}", ends, _edge(edge, units)]
+
+
+def _section(section: Section, units: Units) -> str:
+    def given(value: float | str, unit: str) -> str:
+        return (value if isinstance(value, str) else f"{value:g} {unit}").replace(" ", "\u00a0")
+
+    diameter, spacing, depth = (
+        given(size, units.length) for size in (section.diameter, section.spacing, section.depth)
+    )
+    fy, fc = (given(stress, units.pressure) for stress in (section.fy, section.fc))
+    ratio = section.neutral_axis_ratio(units)
+    return f"{diameter} at {spacing}, depth {depth}, fy {fy}, fc {fc}; x/d\u00a0=\u00a0{ratio:.2f}"
+
+
+def _layers(capacity: Capacity, units: Units) -> Iterator[list[str]]:
+    if capacity.criterion != "johansen":
+        name = {"von-mises": "von Mises", "tresca": "Tresca"}[capacity.criterion]
+        yield [f"{name} plate", "", _number(moment_of(capacity.layers()[0].strength, units))]
+        return
+    for layer in sorted(capacity.layers(), key=lambda each: each.top):
+        steel = f"{'top' if layer.top else 'bottom'}, at {layer.angle:g}°".replace(" ", "\u00a0")
+        moment = moment_of(layer.strength, units)
+        if isinstance(layer.strength, Section):
+            yield [steel, _section(layer.strength, units), figure(moment)]
+        else:
+            yield [steel, "", _number(moment)]
+
+
+def _column(column: Column) -> list[str]:
+    shape = "point" if column.outline is None else "outline"
+    if column.size:
+        shape = " × ".join(map(_number, column.size)) + f" at {column.angle:g}°" * bool(
+            column.angle
+        )
+    elif column.diameter:
+        shape = f"diameter {_number(column.diameter)}"
+    return [_place(column), f"{shape}, {column.joint}" + ", resting" * column.resting]
+
+
+def _geometry(model: Model) -> list[Table]:
+    units, where = model.units, f"place ({model.units.length})"
+    sides = list(_sides("", model.slab, units))
+    for index, opening in enumerate(model.openings):
+        sides += _sides(label("opening", index, opening) + " ", opening, units)
+    supports = [
+        [label("wall", index, wall), _place(wall), "resting" if wall.resting else "held down"]
+        for index, wall in enumerate(model.walls)
+    ] + [[label("column", i, column), *_column(column)] for i, column in enumerate(model.columns)]
+    zones = [[label("zone", index, zone), _place(zone)] for index, zone in enumerate(model.zones)]
+    return [
+        Table("Outline and openings", ["", where, "support"], sides, 3),
+        Table("Walls and columns", ["", where, "kind"], supports, 3),
+        Table("Zones; a later one overrides an earlier one", ["", where], zones, 2),
+    ]
+
+
+def _strength(model: Model) -> list[Table]:
+    units = model.units
+    layers = [
+        ["" if index else name, *row]
+        for name, capacity in model.capacities()
+        for index, row in enumerate(_layers(capacity, units))
+    ]
+    section = "section" if any(row[2] for row in layers) else ""
+    ribs = [
+        [label("rib", index, rib), _place(rib)]
+        + [_number(moment_of(each, units)) for each in (rib.sagging, rib.hogging)]
+        for index, rib in enumerate(model.ribs)
+    ]
+    signs = [f"{sign} ({units.moment})" for sign in ("sagging", "hogging")]
+    return [
+        Table("Capacities", ["", "steel", section, units.moment_per_width], layers, 3),
+        Table("Ribs", ["", f"place ({units.length})", *signs], ribs, 2),
+    ]
+
+
+def _loading(plan: Plan) -> list[Table]:
+    model, units = plan.model, plan.model.units
+    heading, *rows = given_loads(plan)
+    loads = [[row[0], _place(load), *row[1:]] for load, row in zip(model.loads, rows, strict=True)]
+    combinations = [
+        [
+            each.name,
+            " + ".join(f"{_number(factor)} × {case}" for case, factor in each.factors.items()),
+        ]
+        for each in model.combinations
+    ]
+    return [
+        Table("Loads, downwards", ["", f"place ({units.length})", *heading[1:]], loads, 3),
+        Table("Combinations", ["", "factors"], combinations, 2),
+    ]
+
+
+def input_tables(plan: Plan) -> list[Table]:
+    tables = _geometry(plan.model) + _strength(plan.model) + _loading(plan)
+    return [table for table in tables if table.rows]

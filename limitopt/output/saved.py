@@ -1,0 +1,258 @@
+"""Saved results: the model, the bounds, and the fields that prove them.
+
+The layout is described in docs/saved-results.md.
+"""
+
+import io
+import json
+import math
+import os
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from limitopt.adaptive.proof import Case, Proof, unscaled_alone
+from limitopt.adaptive.rounds import Method, Round, Stop
+from limitopt.analysis.result import Result
+from limitopt.base.errors import InputError, VerificationError, naming
+from limitopt.base.reading import parse_json
+from limitopt.base.schema import Count, Item, Number, Point, Positive
+from limitopt.base.writing import whole_file
+from limitopt.geometry.features import features_of
+from limitopt.geometry.layout import lay_out, scale_of
+from limitopt.geometry.loading import load_columns
+from limitopt.geometry.plan import FIXED, Plan
+from limitopt.geometry.scale import Scale
+from limitopt.mesh.fields import MAX_DEGREE, Mechanism, MomentField, Squares, exponents
+from limitopt.mesh.stability import can_move_loads
+from limitopt.mesh.tagging import MeshedSlab, tag
+from limitopt.mesh.triangles import Mesh
+from limitopt.model import Model
+from limitopt.model.criteria import BOTTOM, TOP
+from limitopt.output.archive import read_arrays
+from limitopt.verification.mechanism import check_mechanism, work_equation
+from limitopt.verification.moments import check_field
+
+FORMAT = 2
+# The stated bounds must be those of the fields to this share.
+_AGREEMENT = 1e-8
+# In slab sizes; a guide needs only to cross the slab.
+_GUIDE_REACH = 100
+
+Arrays = dict[str, NDArray[Any]]
+
+
+class _Bound(Item):
+    factor: float
+    degree: Count
+
+
+class _Proof(Item):
+    upper: _Bound | None
+    lower: _Bound | None
+    stop: Stop
+    history: tuple[tuple[int, Number | None, Number, Number, str], ...]
+
+
+class _Case(Item):
+    name: str | None
+    main: _Proof
+    unscaled: _Proof | None
+
+
+class _Header(Item):
+    format: Literal[1, 2]
+    model: Model
+    method: Method
+    lower: float | None
+    upper: float
+    requested_gap: Positive
+    seconds: Number
+    centre: Point
+    length: Positive
+    force: Positive
+    cases: tuple[_Case, ...]
+
+
+def _store_proof(proof: Proof, key: str, arrays: Arrays) -> _Proof:
+    def store(name: str, slab: MeshedSlab, **fields: NDArray[Any]) -> None:
+        fields |= {"points": slab.mesh.points, "triangles": slab.mesh.triangles}
+        arrays.update({f"{key}.{name}.{part}": values for part, values in fields.items()})
+
+    upper = lower = None
+    if proof.upper is not None:
+        mechanism = proof.upper.mechanism
+        store("upper", mechanism.slab, deflection=mechanism.deflection)
+        upper = _Bound(factor=proof.upper.factor, degree=mechanism.degree)
+    if proof.lower is not None:
+        field = proof.lower.field
+        squares = {f"squares_{name}": part for name, part in field.squares._asdict().items()}
+        store("lower", field.slab, moments=field.moments, rib_moments=field.rib_moments, **squares)
+        lower = _Bound(factor=field.factor, degree=field.degree)
+    history = tuple((r.elements, r.lower, r.upper, r.seconds, r.stage) for r in proof.history)
+    return _Proof(upper=upper, lower=lower, stop=proof.stop, history=history)
+
+
+def save_result(result: Result, path: str | os.PathLike[str]) -> None:
+    plan = result._case.plan
+    arrays: Arrays = {"guides": plan.guides}
+    cases = tuple(
+        _Case(
+            name=case.name,
+            main=_store_proof(case.main, f"{index}.main", arrays),
+            unscaled=_store_proof(case.unscaled, f"{index}.unscaled", arrays)
+            if case.unscaled
+            else None,
+        )
+        for index, case in enumerate(result._cases)
+    )
+    header = _Header(
+        format=2,
+        model=plan.model,
+        method=result.method,
+        lower=result.lower,
+        upper=result.upper,
+        requested_gap=result.requested_gap,
+        seconds=result.seconds,
+        centre=plan.scale.centre,
+        length=plan.scale.length,
+        force=plan.scale.force,
+        cases=cases,
+    )
+    arrays["header"] = np.frombuffer(json.dumps(header.to_dict()).encode(), dtype=np.uint8)
+    # Packed in memory, since older numpy leaves its archive open when a disk is full.
+    packed = io.BytesIO()
+    np.savez_compressed(packed, **arrays)  # type: ignore[arg-type]
+    with whole_file(path) as scratch:
+        scratch.write_bytes(packed.getbuffer())
+
+
+def _take(arrays: Arrays, key: str, shape: tuple[int, ...], below: int | None = None) -> Any:
+    """An array of this shape (−1 is any length): finite numbers, or indices `below` a count."""
+    values = arrays.get(key)
+    if values is None or values.ndim != len(shape):
+        raise VerificationError(f"its array '{key}' is missing or of the wrong shape")
+    if any(wanted not in (-1, found) for wanted, found in zip(shape, values.shape, strict=True)):
+        raise VerificationError(f"its array '{key}' does not fit the mesh")
+    if below is None:
+        if not (np.abs(values) < np.float64(1e100)).all():
+            raise VerificationError(f"its array '{key}' is not finite")
+        return values.astype(float)
+    if values.dtype.kind == "f" or not ((values >= 0) & (values < below)).all():
+        raise VerificationError(f"its array '{key}' points outside the mesh")
+    return values.astype(np.int64)
+
+
+def _slab(arrays: Arrays, key: str, plan: Plan, degree: int, least: int) -> MeshedSlab:
+    if not least <= degree <= MAX_DEGREE:
+        raise VerificationError(f"a field cannot have degree {degree}")
+    points = _take(arrays, f"{key}.points", (-1, 2))
+    triangles = _take(arrays, f"{key}.triangles", (-1, 3), len(points))
+    if not len(triangles) or len(np.unique(triangles)) != len(points):
+        raise VerificationError("the mesh is empty or has unused points")
+    return tag(plan, Mesh(points, triangles))
+
+
+def _agree(name: str, stated: float | None, found: float | None) -> None:
+    if stated is None and found is None:
+        return
+    if stated is None or found is None or not math.isclose(stated, found, rel_tol=_AGREEMENT):
+        raise VerificationError(
+            f"its {name} bound is stated as {stated}, but the fields give {found}"
+        )
+
+
+def _checked_proof(stored: _Proof, key: str, arrays: Arrays, plan: Plan, version: int) -> Proof:
+    upper = lower = None
+    if stored.upper is not None:
+        degree = stored.upper.degree
+        slab = _slab(arrays, f"{key}.upper", plan, degree, 1)
+        w = _take(arrays, f"{key}.upper.deflection", (len(slab.mesh), len(exponents(degree))))
+        # Format 1 counted every capacity in full, however large.
+        upper = (work_equation if version == 1 else check_mechanism)(Mechanism(slab, degree, w))
+        _agree("upper", stored.upper.factor, upper.factor)
+    if stored.lower is not None:
+        degree, key = stored.lower.degree, f"{key}.lower"
+        slab = _slab(arrays, key, plan, degree, 2)
+        count = len(slab.mesh)
+        triangle = _take(arrays, f"{key}.squares_triangle", (-1,), count)
+        squares = Squares(
+            triangle,
+            np.where(_take(arrays, f"{key}.squares_face", triangle.shape) > 0, BOTTOM, TOP),
+            _take(arrays, f"{key}.squares_basis", triangle.shape, len(exponents(degree - 2))),
+            _take(arrays, f"{key}.squares_vectors", (len(triangle), 3, 2)),
+        )
+        moments = _take(arrays, f"{key}.moments", (count, len(exponents(degree)), 3))
+        ribs = _take(arrays, f"{key}.rib_moments", (len(slab.ribs.rib), degree + 2))
+        lower = check_field(MomentField(slab, degree, stored.lower.factor, moments, ribs, squares))
+    return Proof(upper, lower, tuple(Round(*each) for each in stored.history), stored.stop)
+
+
+def _checked_case(stored: _Case, index: int, arrays: Arrays, plan: Plan, header: _Header) -> Case:
+    method, version = header.method, header.format
+    main, unscaled = _checked_proof(stored.main, f"{index}.main", arrays, plan, version), None
+    if stored.unscaled is not None:
+        unscaled = _checked_proof(
+            stored.unscaled, f"{index}.unscaled", arrays, unscaled_alone(plan), version
+        )
+    case = Case(stored.name, plan, main, unscaled)
+    if case.shown.upper is None or (method == "rigid" and case.shown.upper.mechanism.degree > 1):
+        raise VerificationError("it holds no mechanism of its method")
+    if unscaled is None and can_move_loads(case.shown.upper.mechanism.slab, FIXED):
+        raise VerificationError("it holds no proof that the unscaled loads are carried")
+    return case
+
+
+def _header(arrays: Arrays) -> _Header:
+    if "header" not in arrays:
+        raise InputError("is not a saved result: write one with `limitopt solve --save`")
+    data = parse_json(arrays["header"].tobytes())
+    version = data.get("format")
+    if isinstance(version, int) and version > FORMAT:
+        raise InputError(
+            f"has format {version}, but this limitopt reads up to {FORMAT}: upgrade it"
+        )
+    header = _Header.from_dict(data)
+    if header.model.slab.mesh is not None:
+        raise InputError("is damaged: its model refers to another file")
+    return header
+
+
+def verify(path: str | os.PathLike[str]) -> Result:
+    """Open a saved result and recheck its bounds from its fields, with no solver.
+
+    Raises VerificationError if they do not follow, and InputError if the file cannot be read.
+    """
+    try:
+        with naming(path):
+            arrays = read_arrays(path)
+            header = _header(arrays)
+            model, scale = header.model, Scale(header.centre, header.length, header.force)
+            _check_scale(scale, scale_of(model, features_of(model)))
+            guides = _take(arrays, "guides", (-1, 2, 2))
+            if (np.abs(guides) > _GUIDE_REACH).any():
+                raise VerificationError("its array 'guides' lies far off the slab")
+            plan = lay_out(model, scale, guides)
+        combinations = model.combinations or (None,)
+        if [case.name for case in header.cases] != [each and each.name for each in combinations]:
+            raise VerificationError("its results are not those of the model's combinations")
+        cases = tuple(
+            _checked_case(stored, i, arrays, plan.with_loads(load_columns(model, each)), header)
+            for i, (stored, each) in enumerate(zip(header.cases, combinations, strict=True))
+        )
+        result = Result(model, header.method, header.requested_gap, header.seconds, cases)
+        _agree("lower", header.lower, result.lower)
+        _agree("upper", header.upper, result.upper)
+    except VerificationError as error:
+        raise VerificationError(f"{os.fspath(path)} does not verify: {error}") from None
+    return result
+
+
+def _check_scale(stored: Scale, own: Scale) -> None:
+    """Tolerances are set in unit scale, so a far-fetched scale would loosen them."""
+    shift = np.abs(own.to_unit(np.array(stored.centre))).max()
+    if not (
+        shift < 1 and 0.5 < stored.length / own.length < 2 and 0.1 < stored.force / own.force < 10
+    ):
+        raise VerificationError("its scale is not that of its model")

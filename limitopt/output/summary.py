@@ -1,0 +1,204 @@
+"""Results in an engineer's words."""
+
+from limitopt.adaptive.pattern import Pattern
+from limitopt.analysis.check import Checked
+from limitopt.analysis.result import NOT_CHECKED, Result, Statics
+from limitopt.base.document import Units
+from limitopt.base.text import bounds_text, figure, printable, rounded_up, table
+from limitopt.geometry.plan import SCALED, Plan
+from limitopt.model import Load
+from limitopt.model.capacity import moment_of
+from limitopt.model.whole import label
+from limitopt.output.verdict import may_govern, shown_combination, state_of_moments, verdict
+from limitopt.verification.moments import TOLERANCE
+
+
+def load_unit(load: Load, units: Units) -> str:
+    return {"area": units.pressure, "line": units.line_load, "point": units.force}[load.kind]
+
+
+def given_loads(plan: Plan) -> list[list[str]]:
+    """The heading, and a row for each load as the model gives it, before any combination."""
+    model, units = plan.model, plan.model.units
+    return [["Loads", "", "given", "in all"]] + [
+        [
+            label("load", index, load),
+            ("scaled" if load.scaled else "unscaled") + f", case {load.case}" * bool(load.case),
+            f"{load.value:.12g} {load_unit(load, units)}",
+            f"{figure(load.value * total * plan.scale.force)} {units.force}",
+        ]
+        for index, (load, total) in enumerate(zip(model.loads, plan.load_totals, strict=True))
+    ]
+
+
+def collapse_loads(result: Result) -> list[list[str]]:
+    """The heading, and a row for each load of the combination that is shown."""
+    # The result's upper bound may be another combination's, and says nothing of these loads.
+    own = result if result.combination is None else result.combinations[result.combination]
+    plan = own._case.plan
+    rows = [["Loads", "factored" if result.combinations else "given", "at collapse"]]
+    for index, (load, values) in enumerate(zip(plan.model.loads, plan.load_values, strict=True)):
+        unit = load_unit(load, plan.model.units)
+        at_collapse = "unscaled"
+        if values[SCALED]:
+            at_collapse = f"{bounds_text(own.lower, own.upper, values[SCALED])} {unit}"
+        if values.any():
+            rows.append([label("load", index, load), f"{values.sum():g} {unit}", at_collapse])
+    return rows
+
+
+def combination_rows(result: Result) -> list[list[str]]:
+    candidates = may_govern(result)
+    remark = "governs" if len(candidates) == 1 else "may govern"
+    return [
+        [
+            name,
+            "overloaded" if each.overloaded else bounds_text(each.lower, each.upper),
+            remark if name in candidates else "",
+        ]
+        for name, each in result.combinations.items()
+    ]
+
+
+def _missing_top_steel(plan: Plan) -> list[str]:
+    model, notes = plan.model, []
+    for index, (name, capacity) in enumerate(model.capacities()):
+        top = [layer for layer in capacity.layers() if layer.top]
+        directions = {
+            round(layer.angle, 9) % 180 for layer in top if moment_of(layer.strength, model.units)
+        }
+        if capacity.criterion != "johansen" or len(directions) > 1:
+            continue
+        if index not in plan.face_criterion:
+            continue
+        whole = "Outside its zones, the slab" if model.zones else "The slab"
+        part = name[0].upper() + name[1:] if index else whole
+        lack = "top steel in one direction only" if directions else "no top steel"
+        is_left_out = not capacity.bars and len(top) < 2
+        notes.append(f"{part} has {lack}{': steel that is not given is zero' * is_left_out}.")
+    return notes
+
+
+def assumptions(plan: Plan) -> list[str]:
+    """What the bounds take for granted, and a reader of the model might not expect."""
+    notes = _missing_top_steel(plan)
+    circles: dict[tuple[int, str], list[str]] = {}
+    for feature in plan.features:
+        if feature.is_circle:
+            fit = "inscribed in it" if feature.role == "slab" else "of equal area"
+            circles.setdefault((len(feature.parts[0]), fit), []).append(feature.label)
+    for (sides, fit), names in circles.items():
+        listed = ", ".join(names[:4]) + (f" and {len(names) - 4} more" if len(names) > 4 else "")
+        notes.append(
+            f"The circle of {listed} is solved as a polygon of {sides} sides {fit}; "
+            "the bounds hold for that polygon."
+        )
+    return notes
+
+
+def force_text(force: float, largest: float) -> str:
+    """With the decimals that suit the largest force of a table."""
+    decimals = len(figure(largest, 5).partition(".")[2]) if 1e-4 < largest < 1e9 else None
+    return f"{force:.4g}" if decimals is None else f"{round(force, decimals) + 0.0:.{decimals}f}"
+
+
+def reaction_rows(statics: Statics) -> list[list[str]]:
+    forces = [(reaction.support, reaction.force) for reaction in statics.reactions]
+    forces += [("all supports", statics.total_reaction), ("total load", statics.total_load)]
+    largest = max(abs(force) for _, force in forces)
+    return [[name, force_text(force, largest)] for name, force in forces]
+
+
+def work_rows(pattern: Pattern, size: float) -> list[list[str]]:
+    """The heading and rows of the work equation, for a slab of about this size."""
+
+    def point(xy: tuple[float, float]) -> str:
+        return f"({force_text(xy[0], 10 * size)}, {force_text(xy[1], 10 * size)})"
+
+    def total(name: str, value: float) -> list[str]:
+        return [name, "", "", "", "", "", figure(value, 5)]
+
+    rows = [["", "from", "to", "length", "capacity", "rotation", "work"]]
+    for number, line in enumerate(pattern.lines, 1):
+        numbers = [figure(value) for value in (line.length, line.capacity, line.rotation)]
+        ends = [point(line.start), point(line.end)]
+        rows.append([f"{number} {line.kind}", *ends, *numbers, figure(line.dissipation, 5)])
+    for hinge in pattern.rib_hinges:
+        numbers = [figure(hinge.capacity), figure(hinge.rotation), figure(hinge.dissipation, 5)]
+        rows.append([f"{hinge.rib} {hinge.kind}", point(hinge.at), "", "", *numbers])
+    if pattern.unlisted > 1e-6 * pattern.dissipation:
+        rows.append(total("smaller rotations", pattern.unlisted))
+    rows.append(total("dissipation", pattern.dissipation))
+    return rows + [
+        total(load.load + ("" if load.scaled else ", unscaled"), load.work)
+        for load in pattern.loads
+    ]
+
+
+def work_caption(units: Units) -> str:
+    return (
+        f"Work equation for a largest deflection of 1 {units.length}, "
+        f"in {units.force} and {units.length}"
+    )
+
+
+def work_equation(pattern: Pattern, *, overloaded: bool) -> str:
+    """The pattern of an overloaded slab has the factor on its unscaled loads."""
+    unscaled, scaled = pattern.work(scaled=False), pattern.work(scaled=True)
+    net = figure(pattern.dissipation, 5)
+    if unscaled:
+        net = f"({net} {'−' if unscaled > 0 else '+'} {figure(abs(unscaled), 5)})"
+    name = "Factor on the unscaled loads" if overloaded else "Factor"
+    factor = (pattern.dissipation - unscaled) / scaled
+    return f"{name} ≤ {net} / {figure(scaled, 5)} = {rounded_up(factor)}"
+
+
+def verification_text(result: Result) -> str:
+    text = f"Rechecked from the fields, on {result.elements:,} triangles"
+    if result.statics is None:
+        return text + "."
+    return (
+        f"{text}. Residuals: equilibrium {result.statics.equilibrium_residual:.0e}, "
+        f"yield {result.statics.yield_residual:.0e} (limit {TOLERANCE:.0e})."
+    )
+
+
+def summary(result: Result) -> str:
+    plan, units = result._case.plan, result.model.units
+    blocks = [result.model.title, "\n".join(verdict(result))]
+    if result.combinations:
+        blocks.append("Combinations\n" + table(combination_rows(result)))
+        blocks.append(f"What follows is for {shown_combination(result)}.")
+    if result.upper > 0:
+        blocks.append(_headed_table(collapse_loads(result)))
+    if result.statics is not None:
+        heading = f"Reactions at {state_of_moments(result)}, {units.force} upwards"
+        blocks.append(f"{heading}\n{table(reaction_rows(result.statics))}")
+    if result.pattern is not None:
+        blocks.append(
+            f"{work_caption(units)}\n{table(work_rows(result.pattern, plan.scale.length))}\n"
+            f"  {work_equation(result.pattern, overloaded=result.overloaded)}"
+        )
+    blocks.append("\n".join([verification_text(result), *assumptions(plan), NOT_CHECKED]))
+    return printable("\n\n".join(filter(None, blocks)))
+
+
+def _headed_table(rows: list[list[str]]) -> str:
+    return table([rows[0], *(["  " + first, *others] for first, *others in rows[1:])], "")
+
+
+def check_summary(checked: Checked) -> str:
+    plan = checked._slab.plan
+    model, units = plan.model, plan.model.units
+    kinds = ("opening", "zone", "wall", "column", "rib", "combination")
+    counts = [(kind, len(getattr(model, f"{kind}s"))) for kind in kinds]
+    counts.insert(0, ("supported edge", sum(each.role == "edge" for each in plan.supports)))
+    parts = ", ".join(f"{count} {kind}{'s' * (count > 1)}" for kind, count in counts if count)
+    blocks = [
+        model.title,
+        f"The model is valid: {figure(checked.area)} {units.length}² of slab, {parts}.\n"
+        f"Its starting mesh has {checked.elements:,} triangles.",
+        _headed_table(given_loads(plan)),
+        "\n".join(assumptions(plan)),
+    ]
+    return printable("\n\n".join(filter(None, blocks)))

@@ -1,0 +1,111 @@
+"""The sentences that state a result, for the summary, the picture and the report alike."""
+
+import numpy as np
+
+from limitopt.analysis.result import Result
+from limitopt.base.text import bounds_text, percent, place, rounded_down
+from limitopt.geometry.plan import FIXED
+from limitopt.verification.mechanism import UpperBound
+
+# A mechanism is local if the area that moves is under this share of the slab's size squared.
+_LOCAL_AREA = 1e-4
+# It is a rigid-body movement if all its rotations, per unit of deflection, sum to less than this.
+_LEAST_BENDING = 1e-3
+
+STOPS = {
+    "time limit": "The time limit stopped the run",
+    "element limit": "The element limit stopped the refinement",
+    "interrupted": "The run was interrupted",
+    "solver": "The solver failed on finer meshes",
+}
+
+
+def _is_rigid_body(bound: UpperBound) -> bool:
+    mesh = bound.mechanism.slab.mesh
+    in_hinges = mesh.lengths @ np.abs(bound.rotations).max(axis=1)
+    in_triangles = mesh.areas @ np.abs(bound.curvatures).max(axis=(1, 2), initial=0.0)
+    peak = np.abs(bound.mechanism.deflection).max()
+    return bool(in_hinges + in_triangles < _LEAST_BENDING * peak)
+
+
+def _unusual_mechanism(bound: UpperBound) -> list[str]:
+    """Name a mechanism whose picture shows no yield lines."""
+    slab, w = bound.mechanism.slab, bound.deflections.vertices
+    moving_area = slab.mesh.areas[bound.mechanism.deflection.any(axis=1)].sum()
+    if bound.factor <= 0 and moving_area <= _LOCAL_AREA:
+        where = place(*slab.plan.scale.to_model(slab.mesh.points[np.abs(w).argmax()]))
+        return [f"A local mechanism forms at the free edge near {where}, which has no top steel."]
+    if _is_rigid_body(bound):
+        movement = "tips over" if w.max() > -_LEAST_BENDING * w.min() else "lifts off its supports"
+        return [f"The slab {movement} as a rigid body, which more steel would not prevent."]
+    return []
+
+
+def _without_capacity(result: Result) -> list[str]:
+    """Why the collapse factor is zero."""
+    bound, unscaled = result._upper_bound, result.unscaled_factor
+    cause = _unusual_mechanism(bound)
+    if result.overloaded and unscaled:
+        return [
+            "The unscaled loads alone "
+            + ("move the slab." if _is_rigid_body(bound) else "exceed the strength of the slab."),
+            f"It carries {bounds_text(*unscaled)} times those loads. "
+            "The collapse factor on the scaled loads is 0.",
+            *cause,
+        ]
+    if not _is_rigid_body(bound):
+        left = " left after the unscaled loads" if bound.work[FIXED] > 0 else " against this load"
+        cause.insert(0, f"The slab has no strength{left}.")
+    return ["Collapse factor: 0", *cause]
+
+
+def verdict(result: Result) -> list[str]:
+    """The answer in a few sentences, the bounds first."""
+    if result.upper == 0:
+        return _without_capacity(result)
+    lines = [f"Collapse factor: {bounds_text(result.lower, result.upper)}"]
+    if result.gap is None:
+        lines.append("This is an upper bound from yield lines: the slab may collapse at less.")
+    else:
+        lines[0] += f" (gap {percent(result.gap)})"
+        if result.lower:
+            lines.append("The true factor lies between these bounds: use the lower one.")
+    for name, each in (result.combinations or {"": result}).items():
+        if each.unscaled_factor:
+            whose = f" of combination '{name}'" if name else ""
+            lines.append(
+                f"The slab is not shown to carry the unscaled loads{whose} alone: "
+                f"the factor on them is {bounds_text(*each.unscaled_factor)}."
+            )
+    lines += _unusual_mechanism(result._upper_bound)
+    if result.stopped_by:
+        goal = f"a gap of {100 * result.requested_gap:g}%"
+        goal = "the search ended" if result.gap is None else goal
+        lines.append(f"{STOPS[result.stopped_by]} before {goal}; the bounds are still valid.")
+    return lines
+
+
+def may_govern(result: Result) -> list[str]:
+    """The combinations that the bounds do not rule out as the one with the least factor."""
+    return [
+        name
+        for name, each in result.combinations.items()
+        if name == result.combination or (each.lower or 0.0) < result.upper
+    ]
+
+
+def shown_combination(result: Result) -> str:
+    """The combination whose loads, mechanism and moments are shown, and why it is that one."""
+    if len(may_govern(result)) == 1:
+        return f"the governing combination: {result.combination}"
+    bound = "upper" if result.lower is None else "lower"
+    return f"the combination with the least {bound} bound: {result.combination}"
+
+
+def state_of_moments(result: Result) -> str:
+    """The loads that the moments and reactions are in equilibrium with."""
+    if result.overloaded:
+        return "the share of the unscaled loads that is carried"
+    if result.unscaled_factor:
+        return f"a factor of {rounded_down(result._case.main.low)}, which is not a lower bound"
+    return "the lower bound"

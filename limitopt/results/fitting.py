@@ -1,0 +1,85 @@
+"""Rates of convergence and extrapolation. Nothing here is a bound."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+from scipy.optimize import brentq
+
+from limitopt.results.series import Series, values_of
+
+# Triangles, and a value on that mesh.
+Points = Sequence[tuple[int, float]]
+
+# Relative errors below this are the solver's own, and say nothing about the mesh.
+NOISE = 1e-5
+# Coarser meshes are seldom in the asymptotic range.
+_FITTED_MESHES = 3
+# Outside these rates a fit is a stall or a lucky mesh, not a trend.
+_SLOWEST, _FASTEST = 0.25, 8.0
+
+
+def rate(errors: Points) -> float | None:
+    """The least-squares slope of log error over log h on the finest meshes."""
+    finest = errors[-_FITTED_MESHES:]
+    if len(finest) < 2 or min(error for _, error in finest) <= NOISE:
+        return None
+    triangles, sizes = np.log(np.array(finest)).T
+    return float(np.polyfit(-triangles / 2, sizes, 1)[0])
+
+
+def limit(values: Points) -> float | None:
+    """Richardson's extrapolation: the v∞ of v = v∞ + C·h^r through the three finest meshes."""
+    if len(values) < 3:
+        return None
+    triangles, (first, second, third) = np.array(values[-3:]).T
+    if (first - second) * (second - third) <= 0 or abs(second - third) <= NOISE * abs(third):
+        return None
+    h = np.sqrt(triangles[-1] / triangles)
+
+    def misfit(r: float) -> float:
+        return float(
+            (h[0] ** r - h[1] ** r) / (h[1] ** r - 1) - (first - second) / (second - third)
+        )
+
+    if misfit(_SLOWEST) * misfit(_FASTEST) > 0:
+        return None
+    return float(third - (second - third) / (h[1] ** brentq(misfit, _SLOWEST, _FASTEST) - 1))
+
+
+def estimate(series: Sequence[Series], lower: float | None, upper: float | None) -> float | None:
+    """Of the limits within the verified bounds, the one that is the shortest step from its data."""
+    low, high = lower or 0.0, np.inf if upper is None else upper
+    if low >= high * (1 - 10 * NOISE):
+        return (low + high) / 2
+    sequences = [values_of(each, "lower") for each in series]
+    # Rigid triangles on fixed nodes tend to a limit that is not the collapse load.
+    sequences += [
+        values_of(each, "upper")
+        for each in series
+        if each.upper_degree > 1 or each.refinement == "moving"
+    ]
+    steps = [
+        (abs(found - values[-1][1]), found)
+        for values in sequences
+        if (found := limit(values)) is not None and low < found < high
+    ]
+    return min(steps)[1] if steps else None
+
+
+def errors(series: Series, bound: Literal["lower", "upper"], target: float | None) -> Points:
+    """How far a bound stays from the target, as a share of it."""
+    if not target:
+        return []
+    sign = 1 if bound == "upper" else -1
+    return [(elements, sign * (value / target - 1)) for elements, value in values_of(series, bound)]
+
+
+def with_rates(series: Series, target: float | None) -> Series:
+    return replace(
+        series,
+        lower_rate=rate(errors(series, "lower", target)),
+        upper_rate=rate(errors(series, "upper", target)),
+        gap_rate=rate(values_of(series, "gap")),
+    )

@@ -1,0 +1,55 @@
+"""What a study records of each mesh, and of each sequence of meshes."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from limitopt.adaptive.rounds import Stop, relative_gap
+
+End = Stop | Literal["level limit"]
+
+
+@dataclass(frozen=True)
+class Row:
+    """The verified bounds on one mesh. A bound is None if it was not asked for or not found."""
+
+    elements: int
+    lower_unknowns: int | None
+    upper_unknowns: int | None
+    lower: float | None
+    upper: float | None
+    seconds: float  # to make this mesh and solve on it
+
+    @property
+    def gap(self) -> float | None:
+        if self.lower is None or self.upper is None:
+            return None
+        return relative_gap(self.lower, self.upper)
+
+
+@dataclass(frozen=True)
+class Series:
+    """One mesh family, refinement and pair of degrees.
+
+    A rate r says that an error falls as h^r, with h = 1/√triangles.
+    """
+
+    mesh: str
+    refinement: str
+    upper_degree: int
+    lower_degree: int | None
+    rows: tuple[Row, ...] = ()
+    stopped_by: End | None = None
+    lower_rate: float | None = None
+    upper_rate: float | None = None
+    gap_rate: float | None = None
+
+    @property
+    def name(self) -> str:
+        lower = f"/{self.lower_degree}" if self.lower_degree else ""
+        return f"{self.mesh}, {self.refinement}, degree {self.upper_degree}{lower}"
+
+
+def values_of(series: Series, column: Literal["lower", "upper", "gap"]) -> list[tuple[int, float]]:
+    """The triangles and the value, for each row that has one."""
+    pairs = [(row.elements, getattr(row, column)) for row in series.rows]
+    return [(elements, value) for elements, value in pairs if value is not None]

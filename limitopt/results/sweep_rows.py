@@ -1,0 +1,51 @@
+"""What is known of one case."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+Value = float | int | bool | str
+Status = Literal["converged", "wide", "unloaded", "failed"]
+
+
+class Outcome(NamedTuple):
+    """A case's own columns of the table, in order."""
+
+    lower: float | None = None
+    upper: float | None = None
+    gap: float | None = None
+    status: Status = "failed"
+    combination: str = ""
+    elements: int | None = None
+    seconds: float | None = None
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Row:
+    """One case of a sweep. `values` has each parameter, and the position of the moving loads.
+
+    `status` is "converged"; "wide", for valid bounds that a limit left wider than asked;
+    "unloaded", if no scaled load stands on the span and the unscaled ones cause no collapse;
+    or "failed", with the cause in `note`.
+    """
+
+    values: Mapping[str, Value]
+    lower: float | None
+    upper: float | None
+    gap: float | None
+    status: Status
+    combination: str
+    elements: int | None
+    seconds: float | None
+    note: str
+
+
+def one_line(text: str) -> str:
+    return " ".join(text.split())
+
+
+def explained(error: BaseException) -> str:
+    """limitopt's own errors explain themselves; any other needs its kind."""
+    is_own = type(error).__module__ == "limitopt.base.errors"
+    return one_line(str(error) if is_own else f"{type(error).__name__}: {error}")[:500]
