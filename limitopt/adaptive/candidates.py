@@ -8,7 +8,7 @@ import numpy as np
 from limitopt.adaptive.settings import Settings
 from limitopt.base.arrays import Floats
 from limitopt.base.errors import VerificationError
-from limitopt.bounds.conditioning import ceiling_of, conditioned, has_wide_range, is_cut_down
+from limitopt.bounds.conditioning import conditioned, has_wide_range, is_cut_down, static_ceiling
 from limitopt.bounds.lower import best_field, shortfall
 from limitopt.bounds.solver import DEFAULT_SOLVER, InfeasibleError, SolveError
 from limitopt.bounds.threads import awaited, in_thread
@@ -142,8 +142,9 @@ def with_expected_load(slab: MeshedSlab, settings: Settings) -> MeshedSlab:
         try:
             carried = slab.load_at(max(best_field(slab, 2, rough)[0].factor, 0.0))
         except SolveError:
-            carried = ceiling_of(slab)
-        if carried < 2 * load or not is_cut_down(slab) or settings.halt():
+            carried = 10 * load
+        is_whole = static_ceiling(slab.plan, load) > slab.plan.capacities.max()
+        if carried < 2 * load or is_whole or settings.halt():
             return replace(
                 slab, plan=replace(slab.plan, expected_load=max(carried, slab.plan.least_capacity))
             )

@@ -17,6 +17,8 @@ WIDE_RANGE = 100.0
 # The solver sees no capacity above this many times the expected load, spread over the narrowest
 # part of the slab; nor, to keep its digits, over a narrower part than this.
 _CEILING, _NARROWEST = 10.0, 3e-3
+# Where moments are free they drift up to the ceiling, so the static programme has a lower one.
+_STATIC_CEILING, _STATIC_NARROWEST = 3.0, 3e-2
 # The whole load on a panel is about this many times its moments per width.
 _LOAD_PER_MOMENT = 20.0
 # This share of the moments is taken off every capacity, to leave room for the solver's errors.
@@ -29,13 +31,13 @@ def has_wide_range(slab: MeshedSlab) -> bool:
     return bool(slab.plan.capacities.max() > WIDE_RANGE * slab.plan.least_capacity)
 
 
-def ceiling_for(plan: Plan, load: float) -> float:
-    return _CEILING * load / max(plan.narrowest, _NARROWEST)
+def static_ceiling(plan: Plan, load: float) -> float:
+    return _STATIC_CEILING * load / max(plan.narrowest, _STATIC_NARROWEST)
 
 
 def ceiling_of(slab: MeshedSlab) -> float:
     load = slab.plan.expected_load
-    return np.inf if load is None else ceiling_for(slab.plan, load)
+    return np.inf if load is None else _CEILING * load / max(slab.plan.narrowest, _NARROWEST)
 
 
 def is_cut_down(slab: MeshedSlab) -> bool:
@@ -64,13 +66,13 @@ def _held_by_ballast(slab: MeshedSlab) -> MeshedSlab:
     return replace(slab, plan=replace(plan, supports=tuple(supports)))
 
 
-def conditioned(slab: MeshedSlab) -> tuple[MeshedSlab, float]:
+def conditioned(slab: MeshedSlab, *, static: bool = False) -> tuple[MeshedSlab, float]:
     """The slab for the solver, and its unit of force. The collapse factor needs no scaling."""
     slab = _held_by_ballast(slab)
     plan, load = slab.plan, slab.plan.expected_load
     if load is None:
         return slab, 1.0
-    ceiling = ceiling_of(slab)
+    ceiling = static_ceiling(plan, load) if static else ceiling_of(slab)
     usual = load / _LOAD_PER_MOMENT
     # On many bays the load is far greater than the moments, which then reach some capacity.
     unit = min(usual, float(plan.capacities[plan.capacities < ceiling].max()))

@@ -172,7 +172,7 @@ class SafeField:
 
 def best_field(slab: MeshedSlab, degree: int, solver: Solver) -> tuple[MomentField, Floats]:
     """The field, and how much each triangle's strength limits it."""
-    solved, unit = conditioned(slab)
+    solved, unit = conditioned(slab, static=True)
     with modelling():
         # The unknown is the whole scaled load, which is of the size of the moments.
         carried = cp.Variable()
@@ -186,7 +186,7 @@ def shortfall(slab: MeshedSlab, degree: int, factor: float, solver: Solver) -> F
 
     The field sheds as little of the load as it can, by least squares.
     """
-    slab = conditioned(slab)[0]
+    slab = conditioned(slab, static=True)[0]
     with modelling():
         field = SafeField(slab, degree, cp.Constant(factor))
         loads = np.abs(field.rows.balance_loads[:, SCALED]) / slab.live_load(SCALED)

@@ -111,9 +111,9 @@ class Johansen(Criterion):
         return np.where(values > 1e-14 * values[1], values, 0.0), vectors.T
 
     def bar_direction(self) -> Floats | None:
-        """The direction of one-way steel; None if there is steel in more directions, or none."""
+        """The direction of steel that is one-way, or nearly so; otherwise None."""
         (least, most), (_, along) = self._axes()
-        return along if least == 0 < most else None
+        return along if least < 1e-4 * most else None
 
     def idle_moments(self) -> Floats:
         # Stated as equations, since a cone with no inside makes the solver inaccurate.
