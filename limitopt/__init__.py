@@ -7,12 +7,17 @@ The names listed here are the public API, with `limitopt.reference`, `limitopt.b
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from limitopt.base.notebook import RENDERERS as _RENDERERS
+from limitopt.base.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from limitopt.analysis.check import check as check
     from limitopt.analysis.design.required import CapacityMap as CapacityMap
     from limitopt.analysis.design.result import Design as Design
     from limitopt.analysis.design.run import design as design
+    from limitopt.analysis.drawings import import_drawing as import_drawing
     from limitopt.analysis.result import Result as Result
+    from limitopt.analysis.result import verify as verify
     from limitopt.analysis.solve import solve as solve
     from limitopt.analysis.study import Study as Study
     from limitopt.analysis.study import study as study
@@ -23,7 +28,6 @@ if TYPE_CHECKING:
     from limitopt.base.errors import LimitoptError as LimitoptError
     from limitopt.base.errors import NoDesignError as NoDesignError
     from limitopt.base.errors import VerificationError as VerificationError
-    from limitopt.importers.dxf import import_drawing as import_drawing
     from limitopt.model import Bars as Bars
     from limitopt.model import Capacity as Capacity
     from limitopt.model import Circle as Circle
@@ -39,10 +43,7 @@ if TYPE_CHECKING:
     from limitopt.model import Slab as Slab
     from limitopt.model import Wall as Wall
     from limitopt.model import Zone as Zone
-    from limitopt.model.files import load as load
-    from limitopt.output.saved import verify as verify
-
-__version__ = "0.1.0"
+    from limitopt.model.whole import load as load
 
 _EXPORTS = {
     "base.errors": ["InputError", "LimitoptError", "NoDesignError", "VerificationError"],
@@ -50,15 +51,14 @@ _EXPORTS = {
     "analysis.design.required": ["CapacityMap"],
     "analysis.design.result": ["Design"],
     "analysis.design.run": ["design"],
-    "analysis.result": ["Result"],
+    "analysis.result": ["Result", "verify"],
     "analysis.solve": ["solve"],
     "analysis.study": ["Study", "study"],
     "analysis.sweep.result": ["Sweep"],
     "analysis.sweep.run": ["sweep"],
     "analysis.sweep.travel": ["Move"],
-    "output.saved": ["verify"],
-    "importers.dxf": ["import_drawing"],
-    "model.files": ["load"],
+    "analysis.drawings": ["import_drawing"],
+    "model.whole": ["load"],
     "model": [
         "Bars",
         "Capacity",
@@ -79,6 +79,7 @@ _EXPORTS = {
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
 __all__ = sorted(_HOMES)
+_RENDERERS["model"] = lambda model: import_module("limitopt.analysis.check").model_html(model)
 
 
 def __getattr__(name: str) -> object:

@@ -1,241 +1,27 @@
-"""The answer to `solve`."""
+"""The answer to `solve` and `verify`."""
 
 from __future__ import annotations
 
-import os
-from dataclasses import asdict, dataclass, field, replace
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from limitopt.adaptive.pattern import Pattern, pattern_of
-from limitopt.adaptive.proof import Case
-from limitopt.adaptive.rounds import Method, Round, Stop, relative_gap
-from limitopt.base.errors import VerificationError
-from limitopt.geometry.review import plan_warnings
-from limitopt.model import Model
-from limitopt.results.reaction_warnings import reaction_warnings
-from limitopt.results.samples import (
-    MechanismSamples,
-    MomentSamples,
-    sample_mechanism,
-    sample_moments,
-)
-from limitopt.verification.mechanism import UpperBound
-from limitopt.verification.reactions import support_forces, total_load
+from limitopt.base.writing import FilePath
+from limitopt.output.saved import read_result, save_result
+from limitopt.output.summary import summary
+from limitopt.results.collapse import Collapse
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-FilePath = str | os.PathLike[str]
 
-NOT_CHECKED = "Only bending is checked: not shear, punching, deflection or ductility."
-# Each bound is good to the residuals that verification accepts.
-_OVERLAP = 1e-5
-
-
-@dataclass(frozen=True)
-class Reaction:
-    support: str
-    force: float  # upwards
-
-
-@dataclass(frozen=True)
-class Statics:
-    """The lower bound's field at a glance, in the model's units."""
-
-    total_load: float
-    reactions: tuple[Reaction, ...]
-    equilibrium_residual: float
-    yield_residual: float
-
-    @property
-    def total_reaction(self) -> float:
-        return sum(reaction.force for reaction in self.reactions)
-
-
-@dataclass(frozen=True, eq=False)
-class Result:
-    """Verified bounds on the factor on the scaled loads at which the slab collapses.
-
-    With combinations, the bounds are the least of theirs, and the details are those of the
-    governing one: the one with the least lower bound.
-    """
-
-    model: Model = field(repr=False)
-    method: Method
-    requested_gap: float
-    seconds: float
-    _cases: tuple[Case, ...] = field(repr=False)
-
-    def __post_init__(self) -> None:
-        for case in self._cases:
-            for proof in filter(None, (case.main, case.unscaled)):
-                if proof.low > proof.high * (1 + _OVERLAP) > 0:
-                    raise VerificationError(
-                        "the lower bound exceeds the upper one, so neither can be trusted: "
-                        "please report this model"
-                    )
-
-    def __repr__(self) -> str:
-        return f"Result(lower={self.lower!r}, upper={self.upper!r}, converged={self.converged})"
-
-    @cached_property
-    def _case(self) -> Case:
-        """The governing combination."""
-
-        def severity(case: Case) -> tuple[float, ...]:
-            return (not case.overloaded, case.lower, case.upper, case.shown.high)
-
-        return min(self._cases, key=severity)
-
-    @property
-    def upper(self) -> float:
-        """The slab collapses at this factor or below."""
-        return min(case.upper for case in self._cases)
-
-    @property
-    def lower(self) -> float | None:
-        """The slab carries this factor. None for the rigid method."""
-        if self.method == "rigid":
-            return None
-        return min(self.upper, *(case.lower for case in self._cases))
-
-    @property
-    def gap(self) -> float | None:
-        """(upper − lower) / upper."""
-        return None if self.lower is None else relative_gap(self.lower, self.upper)
-
-    @property
-    def converged(self) -> bool:
-        """The gap is as asked; or, for the rigid method, the search ran to its end."""
-        if self.gap is None:
-            return all(case.shown.stop == "done" for case in self._cases)
-        decided = self.overloaded or all(case.carries_unscaled for case in self._cases)
-        return decided and self.gap <= self.requested_gap
-
-    @property
-    def stopped_by(self) -> Stop | None:
-        """What kept the run from converging, if a limit did."""
-        proofs = [p for case in (self._case, *self._cases) for p in (case.main, case.unscaled) if p]
-        stops = [proof.stop for proof in proofs if proof.stop != "done"]
-        return stops[0] if stops and not self.converged else None
-
-    @property
-    def overloaded(self) -> bool:
-        """The unscaled loads alone exceed the strength. Both bounds are then zero."""
-        return self._case.overloaded
-
-    @property
-    def unscaled_factor(self) -> tuple[float | None, float] | None:
-        """Bounds on the factor on the unscaled loads alone; None if those are carried."""
-        case = self._case
-        if case.unscaled is None or case.carries_unscaled:
-            return None
-        if self.method == "rigid":
-            return (None, case.unscaled.high) if case.overloaded else None
-        return min(case.unscaled.low, case.unscaled.high), case.unscaled.high
-
-    @property
-    def combination(self) -> str | None:
-        """The name of the governing combination."""
-        return self._case.name
-
-    @cached_property
-    def combinations(self) -> dict[str, Result]:
-        """Each combination's own result, by name."""
-        return {c.name: replace(self, _cases=(c,)) for c in self._cases if c.name is not None}
-
-    @property
-    def elements(self) -> int:
-        """The triangles in the larger of the two bounds' meshes."""
-        upper, lower = self._case.shown.upper, self._case.shown.lower
-        slabs = [upper.mechanism.slab if upper else None, lower.field.slab if lower else None]
-        return max(len(slab.mesh) for slab in slabs if slab)
-
-    @property
-    def history(self) -> tuple[Round, ...]:
-        case = self._case
-        if case.overloaded or case.carries_unscaled:
-            return case.shown.history
-        return tuple(each.unproved() for each in case.shown.history)
-
-    @cached_property
-    def warnings(self) -> tuple[str, ...]:
-        """Those of `check`, and any about the reactions of any combination."""
-        return plan_warnings(self._case.plan) + reaction_warnings(self._cases)
-
-    @cached_property
-    def statics(self) -> Statics | None:
-        """Reactions and residuals at the lower bound. None if no moment field was found."""
-        bound = self._case.shown.lower
-        if bound is None or self._case.shown.high == 0:
-            return None
-        forces = zip(self._case.plan.supports, support_forces(bound).tolist(), strict=True)
-        reactions = tuple(Reaction(support.label, force) for support, force in forces)
-        return Statics(
-            total_load(bound), reactions, bound.equilibrium_residual, bound.yield_residual
-        )
-
-    @cached_property
-    def pattern(self) -> Pattern | None:
-        """The yield lines and their work equation, from the rigid method."""
-        bound = self._case.shown.upper
-        return pattern_of(bound) if self.method == "rigid" and bound else None
-
-    @property
-    def _upper_bound(self) -> UpperBound:
-        bound = self._case.shown.upper
-        assert bound is not None, "neither `solve` nor `verify` returns without a mechanism"
-        return bound
-
-    @cached_property
-    def mechanism(self) -> MechanismSamples:
-        """The upper bound's deflection, sampled at points in the model's coordinates."""
-        return sample_mechanism(self._upper_bound.mechanism)
-
-    @cached_property
-    def moments(self) -> MomentSamples | None:
-        """The lower bound's moments and utilisation, sampled likewise. None if `statics` is."""
-        bound = self._case.shown.lower
-        return sample_moments(bound.field) if bound and self.statics else None
-
-    def _headline(self) -> dict[str, Any]:
-        keys = ("lower", "upper", "gap", "converged", "stopped_by", "elements", "overloaded")
-        return {key: getattr(self, key) for key in keys}
-
-    def to_dict(self) -> dict[str, Any]:
-        """What `limitopt solve --json` prints."""
-        from limitopt.output.summary import assumptions
-
-        unscaled = self.unscaled_factor
-        if unscaled is not None and unscaled[1] == float("inf"):
-            unscaled = None
-        return self._headline() | {
-            "seconds": self.seconds,
-            "method": self.method,
-            "title": self.model.title,
-            "units": self.model.units.model_dump(),
-            "unscaled_factor": unscaled and {"lower": unscaled[0], "upper": unscaled[1]},
-            "combination": self.combination,
-            "combinations": [{"name": n} | r._headline() for n, r in self.combinations.items()],
-            "statics": self.statics
-            and asdict(self.statics) | {"total_reaction": self.statics.total_reaction},
-            "pattern": self.pattern and self.pattern.to_dict(),
-            "history": [asdict(each) for each in self.history],
-            "assumptions": assumptions(self._case.plan),
-            "warnings": list(self.warnings),
-        }
+class Result(Collapse):
+    """Verified bounds on the factor on the scaled loads at which the slab collapses."""
 
     def summary(self) -> str:
         """What `limitopt solve` prints."""
-        from limitopt.output.summary import summary
-
         return summary(self)
 
     def save(self, path: FilePath) -> None:
         """Write the model, the bounds and their fields as .npz, for `limitopt.verify`."""
-        from limitopt.output.saved import save_result
-
         save_result(self, path)
 
     def plot(self, path: FilePath | None = None) -> Figure:
@@ -257,6 +43,15 @@ class Result:
         write_vtu(self, path)
 
     def _repr_html_(self) -> str:
-        from limitopt.output.plot.notebook import result_html
+        from limitopt.output.plot.notebook import as_html
 
-        return result_html(self)
+        return as_html(self.plot(), self.summary(), self.warnings)
+
+
+def verify(path: FilePath) -> Result:
+    """Open a saved result and recheck its bounds from its fields, with no solver.
+
+    Raises VerificationError if they do not follow, and InputError if the file cannot be read.
+    """
+    found = read_result(path)
+    return Result(found.model, found.method, found.requested_gap, found.seconds, found._cases)

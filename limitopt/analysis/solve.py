@@ -20,8 +20,8 @@ from limitopt.adaptive.settings import (
 from limitopt.analysis.check import require_model
 from limitopt.analysis.result import Result
 from limitopt.base.errors import InputError, LimitoptError
+from limitopt.base.limits import MAX_TRIANGLES
 from limitopt.bounds.solver import solver_name
-from limitopt.geometry.noding import MAX_TRIANGLES
 from limitopt.geometry.plan import FIXED
 from limitopt.mesh.stability import can_move_loads
 from limitopt.mesh.start import START_ELEMENTS, starting_meshes

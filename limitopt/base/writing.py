@@ -10,6 +10,8 @@ from pathlib import Path
 
 from limitopt.base.errors import InputError, LimitoptError
 
+FilePath = str | os.PathLike[str]
+
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 
 

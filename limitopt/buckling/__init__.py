@@ -4,12 +4,11 @@
 dimensionless values for given moduli.
 """
 
-from limitopt.buckling.analysis import solve
+from limitopt.buckling.analysis import Result, solve
 from limitopt.buckling.bifurcation import Coefficients, coefficients
 from limitopt.buckling.critical import Estimate
 from limitopt.buckling.modes import Mode, Zone
 from limitopt.buckling.problem import Material, Plate, Problem, load
-from limitopt.buckling.result import Result
 
 __all__ = [
     "Coefficients",

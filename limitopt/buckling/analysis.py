@@ -1,14 +1,30 @@
 """From a plate to its buckling result."""
 
+import os
+from typing import TYPE_CHECKING
+
 from limitopt.base.text import figure
 from limitopt.buckling.bifurcation import bifurcation, initial_slope
 from limitopt.buckling.critical import Estimate, critical_stress, estimates
 from limitopt.buckling.modes import Mode
 from limitopt.buckling.problem import Problem
-from limitopt.buckling.result import Result
+from limitopt.buckling.result import CriticalLoads
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _STOCKY = 5.0  # R/h
 _LARGE_STRAIN = 0.05
+
+
+class Result(CriticalLoads):
+    """Critical forces per unit length of edge; None where a method finds no bifurcation."""
+
+    def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
+        """Draw the critical force against slenderness, and the mode; save it if given a path."""
+        from limitopt.buckling.picture import draw
+
+        return draw(self, path)
 
 
 def _mode(problem: Problem, exact: Estimate) -> Mode | None:

@@ -9,14 +9,14 @@ from matplotlib.figure import Figure
 from limitopt.base.writing import PICTURE_SUFFIXES, check_writable
 from limitopt.buckling.critical import critical_stress, estimates
 from limitopt.buckling.modes import Mode
-from limitopt.buckling.result import LABELS, Result
+from limitopt.buckling.result import LABELS, CriticalLoads
 from limitopt.output.plot.canvas import HOGGING, INK, MUTED, SAGGING, finish, literal, new_figure
 
 _STYLES = ((SAGGING, "-"), (INK, "--"), (HOGGING, "-"))
 _ZONES = {"mixed": (HOGGING, "one face unloads"), "active": (SAGGING, "both faces load")}
 
 
-def _draw_forces(axes: Axes, result: Result) -> None:
+def _draw_forces(axes: Axes, result: CriticalLoads) -> None:
     plate, material = result.problem.plate, result.problem.material
     own = plate.slenderness
     # Span both this plate and the one whose elastic buckling load is the yield load.
@@ -64,7 +64,7 @@ def _draw_mode(axes: Axes, mode: Mode) -> None:
         axes.legend(fontsize="small", loc="lower left")
 
 
-def draw(result: Result, path: str | os.PathLike[str] | None) -> Figure:
+def draw(result: CriticalLoads, path: str | os.PathLike[str] | None) -> Figure:
     if path is not None:
         check_writable(path, PICTURE_SUFFIXES)
     figure = new_figure(9 if result.mode else 5.5, 3.8)

@@ -1,16 +1,12 @@
 """What `limitopt buckle` reports."""
 
-import os
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from limitopt.base.text import figure, table
 from limitopt.buckling.critical import Estimate, Estimates, State
 from limitopt.buckling.modes import Mode
 from limitopt.buckling.problem import Problem
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 LABELS = ("growing load", "constant load, Ilyushin", "constant load, exact")
 _VERDICTS = {
@@ -28,7 +24,7 @@ _ZONES = {"mixed": "one face unloads", "active": "both faces load", "elastic": "
 
 
 @dataclass(frozen=True)
-class Result:
+class CriticalLoads:
     """Critical forces per unit length of edge; None where a method finds no bifurcation.
 
     `estimates.growing`, `.ilyushin` and `.exact` say why, and give the stresses and moduli.
@@ -131,12 +127,6 @@ class Result:
                 for zone in self.mode.zones
             ]
         return lines
-
-    def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
-        """Draw the critical force against slenderness, and the mode; save it if given a path."""
-        from limitopt.buckling.picture import draw
-
-        return draw(self, path)
 
 
 def _cells(estimate: Estimate) -> list[str]:

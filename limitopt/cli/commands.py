@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from limitopt import __version__
+from limitopt.base.version import __version__
 from limitopt.cli import buckle, design, example, grid, import_drawing, solve, study, sweep
 
 app = typer.Typer(

@@ -55,10 +55,10 @@ def import_drawing(
     as_json: AsJson = False,
 ) -> None:
     """Turn a DXF drawing into a model file."""
-    from limitopt.importers import dxf
+    from limitopt.analysis.drawings import import_drawing as read
 
     check_outputs(drawing, toml=out)
-    result = dxf.import_drawing(
+    result = read(
         drawing,
         layers=_roles(layer or []),
         units=units,

@@ -7,8 +7,8 @@ from typing import Literal
 import numpy as np
 
 from limitopt.base.arrays import Floats
+from limitopt.base.limits import MAX_TRIANGLES, too_many_triangles
 from limitopt.base.schema import Item
-from limitopt.geometry.noding import MAX_TRIANGLES, too_many_triangles
 from limitopt.model import Circle, Column, Model
 from limitopt.model.shapes import Region, corners
 from limitopt.model.whole import label

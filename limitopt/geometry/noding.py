@@ -14,17 +14,11 @@ from scipy.spatial import KDTree
 
 from limitopt.base.arrays import Floats, Ints, cross, dot, norm
 from limitopt.base.errors import InputError
+from limitopt.base.limits import MAX_TRIANGLES, too_many_triangles
 
-MAX_TRIANGLES = 200_000
 _MAX_PAIRS = 30_000_000
 _MAX_PASSES = 30
 _CHUNK = 128
-
-
-def too_many_triangles() -> InputError:
-    return InputError(
-        f"needs a starting mesh over the limit of {MAX_TRIANGLES:,} triangles: simplify it"
-    )
 
 
 def foot(points: Floats, starts: Floats, ends: Floats) -> tuple[Floats, Floats]:

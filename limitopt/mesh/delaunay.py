@@ -6,7 +6,7 @@ import numpy as np
 import pythoncdt as cdt
 
 from limitopt.base.arrays import Bools, Floats, Ints
-from limitopt.geometry.noding import MAX_TRIANGLES
+from limitopt.base.limits import MAX_TRIANGLES
 from limitopt.mesh.triangles import Mesh, compacted
 
 _LEAST_ANGLE = np.radians(20.0)

@@ -9,7 +9,8 @@ from scipy.spatial import KDTree
 
 from limitopt.base.arrays import Floats, Ints
 from limitopt.base.errors import VerificationError
-from limitopt.geometry.noding import MAX_TRIANGLES, foot, points_on_segments, too_many_triangles
+from limitopt.base.limits import MAX_TRIANGLES, too_many_triangles
+from limitopt.geometry.noding import foot, points_on_segments
 from limitopt.geometry.noding import node as node_lines
 from limitopt.geometry.plan import ON_LINE, Plan
 from limitopt.mesh.delaunay import on_nodes, well_shaped

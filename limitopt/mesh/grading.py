@@ -11,7 +11,8 @@ import shapely
 from scipy.spatial import KDTree
 
 from limitopt.base.arrays import Floats, Ints, dot, norm, turn_right
-from limitopt.geometry.noding import MAX_TRIANGLES, foot, too_many_triangles
+from limitopt.base.limits import MAX_TRIANGLES, too_many_triangles
+from limitopt.geometry.noding import foot
 from limitopt.mesh.delaunay import on_nodes
 from limitopt.mesh.fans import Outline
 from limitopt.mesh.triangles import Mesh

@@ -3,7 +3,7 @@
 import numpy as np
 
 from limitopt.base.arrays import Bools, Ints
-from limitopt.geometry.noding import MAX_TRIANGLES
+from limitopt.base.limits import MAX_TRIANGLES
 from limitopt.mesh.splitting import SHORTEST_EDGE, split_edges, spoke_lengths, steel_at_vertices
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.mesh.triangles import Mesh

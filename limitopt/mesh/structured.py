@@ -7,8 +7,8 @@ import shapely
 
 from limitopt.base.arrays import Floats, Ints, norm
 from limitopt.base.errors import InputError, VerificationError
+from limitopt.base.limits import MAX_TRIANGLES, too_many_triangles
 from limitopt.geometry.layout import lay_out
-from limitopt.geometry.noding import MAX_TRIANGLES, too_many_triangles
 from limitopt.geometry.plan import Plan
 from limitopt.mesh.tagging import MeshedSlab, tag
 from limitopt.mesh.triangles import Mesh, compacted

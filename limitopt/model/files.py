@@ -1,4 +1,4 @@
-"""Model files."""
+"""Write model files."""
 
 import json
 import os
@@ -8,20 +8,9 @@ from typing import Any
 from tomli_w import dumps as toml_dumps
 
 from limitopt.base.document import Document
-from limitopt.base.reading import read
 from limitopt.base.writing import write_text
-from limitopt.model import Model
 
 _HEADING = (*Document.model_fields, "snap")
-
-
-def load(path: str | os.PathLike[str]) -> Model:
-    """Read a slab model from a TOML or JSON file. Raises InputError."""
-    model = read(path, Model)
-    if model.slab.mesh is None:
-        return model
-    mesh = os.path.abspath(Path(path).parent / model.slab.mesh)
-    return model.replace(slab=model.slab.replace(mesh=mesh))
 
 
 def _entry(key: str, value: Any) -> str:
@@ -56,14 +45,13 @@ def toml_text(data: dict[str, Any]) -> str:
     return "\n\n".join(blocks) + "\n"
 
 
-def save_model(model: Model, path: str | os.PathLike[str]) -> None:
-    """Write JSON if the name ends in .json, and TOML otherwise."""
-    data: dict[str, Any] = {"format": model.format, **model.to_dict()}
-    if model.slab.mesh is not None:
+def write_model(data: dict[str, Any], path: str | os.PathLike[str]) -> None:
+    """Write a model's keys as JSON if the name ends in .json, and as TOML otherwise."""
+    if mesh := data["slab"].get("mesh"):
         try:
-            mesh = os.path.relpath(model.slab.mesh, Path(path).parent)
+            mesh = os.path.relpath(mesh, Path(path).parent)
         except ValueError:  # on another drive
-            mesh = os.path.abspath(model.slab.mesh)
+            mesh = os.path.abspath(mesh)
         data["slab"]["mesh"] = Path(mesh).as_posix()
     is_json = Path(path).suffix.lower() == ".json"
     write_text(path, json.dumps(data, indent=2) + "\n" if is_json else toml_text(data))

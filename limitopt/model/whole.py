@@ -2,13 +2,17 @@
 
 import os
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Self
 
 from pydantic import model_validator
 
 from limitopt.base.document import Document
+from limitopt.base.notebook import RENDERERS
+from limitopt.base.reading import read
 from limitopt.base.schema import Item, suggestion
 from limitopt.model.capacity import Capacity
+from limitopt.model.files import write_model
 from limitopt.model.loads import Combination, Load
 from limitopt.model.parts import Column, Opening, Rib, Slab, Wall, Zone
 from limitopt.model.section import Length, Section
@@ -48,14 +52,10 @@ class Model(Document):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model as TOML, or as JSON if the name ends in .json."""
-        from limitopt.model.files import save_model
-
-        save_model(self, path)
+        write_model({"format": self.format, **self.to_dict()}, path)
 
     def _repr_html_(self) -> str:
-        from limitopt.output.plot.notebook import model_html
-
-        return model_html(self)
+        return RENDERERS["model"](self)
 
     @model_validator(mode="after")
     def _groups_have_a_mesh(self) -> Self:
@@ -114,3 +114,12 @@ class Model(Document):
                 raise ValueError(
                     f"has the load case '{case}' in no combination: give it a factor, 0 if need be"
                 )
+
+
+def load(path: str | os.PathLike[str]) -> Model:
+    """Read a slab model from a TOML or JSON file. Raises InputError."""
+    model = read(path, Model)
+    if model.slab.mesh is None:
+        return model
+    mesh = os.path.abspath(Path(path).parent / model.slab.mesh)
+    return model.replace(slab=model.slab.replace(mesh=mesh))

@@ -14,7 +14,6 @@ from numpy.typing import NDArray
 
 from limitopt.adaptive.proof import Case, Proof, unscaled_alone
 from limitopt.adaptive.rounds import Method, Round, Stop
-from limitopt.analysis.result import Result
 from limitopt.base.errors import InputError, VerificationError, naming
 from limitopt.base.reading import parse_json
 from limitopt.base.schema import Count, Item, Number, Point, Positive
@@ -31,6 +30,7 @@ from limitopt.mesh.triangles import Mesh
 from limitopt.model import Model
 from limitopt.model.criteria import BOTTOM, TOP
 from limitopt.output.archive import read_arrays
+from limitopt.results.collapse import Collapse
 from limitopt.verification.mechanism import check_mechanism, work_equation
 from limitopt.verification.moments import check_field
 
@@ -94,7 +94,7 @@ def _store_proof(proof: Proof, key: str, arrays: Arrays) -> _Proof:
     return _Proof(upper=upper, lower=lower, stop=proof.stop, history=history)
 
 
-def save_result(result: Result, path: str | os.PathLike[str]) -> None:
+def save_result(result: Collapse, path: str | os.PathLike[str]) -> None:
     plan = result._case.plan
     arrays: Arrays = {"guides": plan.guides}
     cases = tuple(
@@ -219,11 +219,8 @@ def _header(arrays: Arrays) -> _Header:
     return header
 
 
-def verify(path: str | os.PathLike[str]) -> Result:
-    """Open a saved result and recheck its bounds from its fields, with no solver.
-
-    Raises VerificationError if they do not follow, and InputError if the file cannot be read.
-    """
+def read_result(path: str | os.PathLike[str]) -> Collapse:
+    """With its bounds rechecked from its fields."""
     try:
         with naming(path):
             arrays = read_arrays(path)
@@ -241,7 +238,7 @@ def verify(path: str | os.PathLike[str]) -> Result:
             _checked_case(stored, i, arrays, plan.with_loads(load_columns(model, each)), header)
             for i, (stored, each) in enumerate(zip(header.cases, combinations, strict=True))
         )
-        result = Result(model, header.method, header.requested_gap, header.seconds, cases)
+        result = Collapse(model, header.method, header.requested_gap, header.seconds, cases)
         _agree("lower", header.lower, result.lower)
         _agree("upper", header.upper, result.upper)
     except VerificationError as error:

@@ -1,7 +1,5 @@
 """A study as text."""
 
-from limitopt.analysis.result import NOT_CHECKED
-from limitopt.analysis.study.result import Study
 from limitopt.base.text import (
     bounds_text,
     figure,
@@ -11,6 +9,8 @@ from limitopt.base.text import (
     rounded_up,
     table,
 )
+from limitopt.geometry.assumptions import NOT_CHECKED
+from limitopt.results.convergence import Convergence
 from limitopt.results.series import Row, Series
 
 _HEADING = ["triangles", "lower unknowns", "upper unknowns", "lower", "upper", "gap", "seconds"]
@@ -52,7 +52,7 @@ def _block(series: Series) -> str:
     return "\n".join(lines)
 
 
-def _conclusion(study: Study) -> list[str]:
+def _conclusion(study: Convergence) -> list[str]:
     lines = [f"Collapse factor, verified: {bounds_text(study.lower, study.upper)}"]
     if len(study.model.combinations) > 1:
         lines.append("That is for this combination alone: another may govern.")
@@ -68,7 +68,7 @@ def _conclusion(study: Study) -> list[str]:
     return [*lines, rates] if any(each.gap_rate is not None for each in study.series) else lines
 
 
-def summary(study: Study) -> str:
+def summary(study: Convergence) -> str:
     blocks = [
         study.model.title,
         study.combination and f"Combination {study.combination}",

@@ -1,15 +1,15 @@
 """Results in an engineer's words."""
 
 from limitopt.adaptive.pattern import Pattern
-from limitopt.analysis.check import Checked
-from limitopt.analysis.result import NOT_CHECKED, Result, Statics
 from limitopt.base.document import Units
 from limitopt.base.text import bounds_text, figure, printable, rounded_up, table
+from limitopt.geometry.assumptions import NOT_CHECKED, assumptions
 from limitopt.geometry.plan import SCALED, Plan
 from limitopt.model import Load
-from limitopt.model.capacity import moment_of
 from limitopt.model.whole import label
 from limitopt.output.verdict import may_govern, shown_combination, state_of_moments, verdict
+from limitopt.results.checked import CheckedModel
+from limitopt.results.collapse import Collapse, Statics
 from limitopt.verification.moments import TOLERANCE
 
 
@@ -31,7 +31,7 @@ def given_loads(plan: Plan) -> list[list[str]]:
     ]
 
 
-def collapse_loads(result: Result) -> list[list[str]]:
+def collapse_loads(result: Collapse) -> list[list[str]]:
     """The heading, and a row for each load of the combination that is shown."""
     # The result's upper bound may be another combination's, and says nothing of these loads.
     own = result if result.combination is None else result.combinations[result.combination]
@@ -47,7 +47,7 @@ def collapse_loads(result: Result) -> list[list[str]]:
     return rows
 
 
-def combination_rows(result: Result) -> list[list[str]]:
+def combination_rows(result: Collapse) -> list[list[str]]:
     candidates = may_govern(result)
     remark = "governs" if len(candidates) == 1 else "may govern"
     return [
@@ -58,42 +58,6 @@ def combination_rows(result: Result) -> list[list[str]]:
         ]
         for name, each in result.combinations.items()
     ]
-
-
-def _missing_top_steel(plan: Plan) -> list[str]:
-    model, notes = plan.model, []
-    for index, (name, capacity) in enumerate(model.capacities()):
-        top = [layer for layer in capacity.layers() if layer.top]
-        directions = {
-            round(layer.angle, 9) % 180 for layer in top if moment_of(layer.strength, model.units)
-        }
-        if capacity.criterion != "johansen" or len(directions) > 1:
-            continue
-        if index not in plan.face_criterion:
-            continue
-        whole = "Outside its zones, the slab" if model.zones else "The slab"
-        part = name[0].upper() + name[1:] if index else whole
-        lack = "top steel in one direction only" if directions else "no top steel"
-        is_left_out = not capacity.bars and len(top) < 2
-        notes.append(f"{part} has {lack}{': steel that is not given is zero' * is_left_out}.")
-    return notes
-
-
-def assumptions(plan: Plan) -> list[str]:
-    """What the bounds take for granted, and a reader of the model might not expect."""
-    notes = _missing_top_steel(plan)
-    circles: dict[tuple[int, str], list[str]] = {}
-    for feature in plan.features:
-        if feature.is_circle:
-            fit = "inscribed in it" if feature.role == "slab" else "of equal area"
-            circles.setdefault((len(feature.parts[0]), fit), []).append(feature.label)
-    for (sides, fit), names in circles.items():
-        listed = ", ".join(names[:4]) + (f" and {len(names) - 4} more" if len(names) > 4 else "")
-        notes.append(
-            f"The circle of {listed} is solved as a polygon of {sides} sides {fit}; "
-            "the bounds hold for that polygon."
-        )
-    return notes
 
 
 def force_text(force: float, largest: float) -> str:
@@ -153,7 +117,7 @@ def work_equation(pattern: Pattern, *, overloaded: bool) -> str:
     return f"{name} ≤ {net} / {figure(scaled, 5)} = {rounded_up(factor)}"
 
 
-def verification_text(result: Result) -> str:
+def verification_text(result: Collapse) -> str:
     text = f"Rechecked from the fields, on {result.elements:,} triangles"
     if result.statics is None:
         return text + "."
@@ -163,7 +127,7 @@ def verification_text(result: Result) -> str:
     )
 
 
-def summary(result: Result) -> str:
+def summary(result: Collapse) -> str:
     plan, units = result._case.plan, result.model.units
     blocks = [result.model.title, "\n".join(verdict(result))]
     if result.combinations:
@@ -187,7 +151,7 @@ def _headed_table(rows: list[list[str]]) -> str:
     return table([rows[0], *(["  " + first, *others] for first, *others in rows[1:])], "")
 
 
-def check_summary(checked: Checked) -> str:
+def check_summary(checked: CheckedModel) -> str:
     plan = checked._slab.plan
     model, units = plan.model, plan.model.units
     kinds = ("opening", "zone", "wall", "column", "rib", "combination")

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from limitopt.analysis.result import Result
 from limitopt.base.text import bounds_text, percent, place, rounded_down
 from limitopt.geometry.plan import FIXED
+from limitopt.results.collapse import Collapse
 from limitopt.verification.mechanism import UpperBound
 
 # A mechanism is local if the area that moves is under this share of the slab's size squared.
@@ -41,7 +41,7 @@ def _unusual_mechanism(bound: UpperBound) -> list[str]:
     return []
 
 
-def _without_capacity(result: Result) -> list[str]:
+def _without_capacity(result: Collapse) -> list[str]:
     """Why the collapse factor is zero."""
     bound, unscaled = result._upper_bound, result.unscaled_factor
     cause = _unusual_mechanism(bound)
@@ -59,7 +59,7 @@ def _without_capacity(result: Result) -> list[str]:
     return ["Collapse factor: 0", *cause]
 
 
-def verdict(result: Result) -> list[str]:
+def verdict(result: Collapse) -> list[str]:
     """The answer in a few sentences, the bounds first."""
     if result.upper == 0:
         return _without_capacity(result)
@@ -85,7 +85,7 @@ def verdict(result: Result) -> list[str]:
     return lines
 
 
-def may_govern(result: Result) -> list[str]:
+def may_govern(result: Collapse) -> list[str]:
     """The combinations that the bounds do not rule out as the one with the least factor."""
     return [
         name
@@ -94,7 +94,7 @@ def may_govern(result: Result) -> list[str]:
     ]
 
 
-def shown_combination(result: Result) -> str:
+def shown_combination(result: Collapse) -> str:
     """The combination whose loads, mechanism and moments are shown, and why it is that one."""
     if len(may_govern(result)) == 1:
         return f"the governing combination: {result.combination}"
@@ -102,7 +102,7 @@ def shown_combination(result: Result) -> str:
     return f"the combination with the least {bound} bound: {result.combination}"
 
 
-def state_of_moments(result: Result) -> str:
+def state_of_moments(result: Collapse) -> str:
     """The loads that the moments and reactions are in equilibrium with."""
     if result.overloaded:
         return "the share of the unscaled loads that is carried"

@@ -5,12 +5,12 @@ import os
 import meshio
 import numpy as np
 
-from limitopt.analysis.result import Result
 from limitopt.base.writing import check_writable, whole_file
+from limitopt.results.collapse import Collapse
 from limitopt.results.samples import deflection_at
 
 
-def write_vtu(result: Result, path: str | os.PathLike[str]) -> None:
+def write_vtu(result: Collapse, path: str | os.PathLike[str]) -> None:
     check_writable(path, (".vtu",))
     moments, grid = result.moments, result.moments or result.mechanism
     if moments is None:

@@ -4,13 +4,12 @@
 `RectangularPlate` solves the plate that they make.
 """
 
-from limitopt.spacegrid.analysis import solve
+from limitopt.spacegrid.analysis import Result, solve
 from limitopt.spacegrid.lattice import Chords, Diagonals, Lattice
 from limitopt.spacegrid.layouts import homogenise
 from limitopt.spacegrid.plastic import Collapse
 from limitopt.spacegrid.rectangle import RectangularPlate
 from limitopt.spacegrid.response import Response
-from limitopt.spacegrid.result import Result
 from limitopt.spacegrid.roof import Bar, Bars, Grid, Patch, Roof, load
 
 __all__ = [

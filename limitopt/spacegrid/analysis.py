@@ -1,5 +1,8 @@
 """From a roof to its truss and plate results."""
 
+import os
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from limitopt.base.errors import InputError
@@ -11,9 +14,22 @@ from limitopt.spacegrid.framework import Framework, build
 from limitopt.spacegrid.layouts import homogenise
 from limitopt.spacegrid.plastic import find_collapse, safe_factor
 from limitopt.spacegrid.response import response
-from limitopt.spacegrid.result import Result
+from limitopt.spacegrid.result import BarForces
 from limitopt.spacegrid.roof import GROUPS, TRIANGULAR_LAYOUTS, Grid, Roof
 from limitopt.spacegrid.truss import Truss, assemble
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Result(BarForces):
+    """A roof by four models, all sampled at the same nodes and bars."""
+
+    def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
+        """Draw plans of the bar forces and of the collapse mechanism; save them if given a path."""
+        from limitopt.spacegrid.picture import draw
+
+        return draw(self, path)
 
 
 def _mechanism_warning(grid: Grid, frame: Framework, truss: Truss, solver: ElasticSolver) -> str:

@@ -14,7 +14,7 @@ from limitopt.base.text import rounded_down
 from limitopt.base.writing import PICTURE_SUFFIXES, check_writable
 from limitopt.output.plot.canvas import HOGGING, SAGGING, finish, literal, new_figure
 from limitopt.spacegrid.plastic import yielding
-from limitopt.spacegrid.result import Result
+from limitopt.spacegrid.result import BarForces
 from limitopt.spacegrid.roof import GROUPS
 
 _COLOURS = LinearSegmentedColormap.from_list("force", [HOGGING, "#dcdcdc", SAGGING])
@@ -22,7 +22,7 @@ _TITLES = ("Top chords", "Bottom chords", "Diagonals")
 
 
 def _draw_bars(
-    axes: Axes, result: Result, chosen: Bools, values: Floats, largest: float
+    axes: Axes, result: BarForces, chosen: Bools, values: Floats, largest: float
 ) -> LineCollection:
     """Colour and width both follow the value, so that the plan also reads in grey."""
     order = np.flatnonzero(chosen)[np.argsort(np.abs(values[chosen]))]
@@ -43,7 +43,7 @@ def _draw_bars(
     return lines
 
 
-def draw(result: Result, path: str | os.PathLike[str] | None) -> Figure:
+def draw(result: BarForces, path: str | os.PathLike[str] | None) -> Figure:
     if path is not None:
         check_writable(path, PICTURE_SUFFIXES)
     units, (width, height) = result.roof.units, result.roof.grid.size

@@ -2,7 +2,7 @@
 
 import os
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,12 +15,9 @@ from limitopt.spacegrid.plastic import Collapse, yielding
 from limitopt.spacegrid.response import Response
 from limitopt.spacegrid.roof import GROUPS, Roof
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
 
 @dataclass(frozen=True, eq=False)
-class Result:
+class BarForces:
     """A roof by four models, all sampled at the same nodes and bars.
 
     `nodes` are (x, y, z) with z upwards; `bars` are pairs of node indices; `groups` names each
@@ -137,9 +134,3 @@ class Result:
         rows = ([*label, *values] for label, values in zip(labels, numbers.tolist(), strict=True))
         header = ["bar", "group", "x1", "y1", "z1", "x2", "y2", "z2", *columns]
         write_text(path, csv_text([header, *rows]))
-
-    def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
-        """Draw plans of the bar forces and of the collapse mechanism; save them if given a path."""
-        from limitopt.spacegrid.picture import draw
-
-        return draw(self, path)

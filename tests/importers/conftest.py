@@ -3,7 +3,7 @@ from itertools import pairwise
 import ezdxf
 import pytest
 
-from limitopt.importers.dxf import import_drawing
+from limitopt import import_drawing
 
 
 class Sheet:

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import os
 from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import cached_property, partial
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -20,15 +19,15 @@ from limitopt.adaptive.settings import Settings
 from limitopt.base.arrays import Floats, Ints
 from limitopt.base.document import Units
 from limitopt.base.errors import InputError, LimitoptError
-from limitopt.base.text import figure, printable, rounded_down, rounded_up, table
 from limitopt.base.writing import csv_text, write_text
 from limitopt.bounds.solver import Solver
-from limitopt.geometry.plan import Plan
 from limitopt.geometry.strength import criterion_of
 from limitopt.mesh.refinement import refine_towards
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.model import Capacity
 from limitopt.model.capacity import moment_of
+from limitopt.output.design_summary import map_summary
+from limitopt.results.design import RequiredCapacities
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -45,38 +44,11 @@ class MapStoppedError(LimitoptError):
     """The time limit or Ctrl-C came before any map."""
 
 
-@dataclass(frozen=True, eq=False)
-class CapacityMap:
-    """Capacities, constant in each triangle, that carry every combination at factor 1.
-
-    `triangles` (T, 3, 2) holds the corners, and `capacities` an array (T,) for each layer of bars.
-    `steel` is measured as the design's is, ribs included.
-    """
-
-    triangles: Floats = field(repr=False)
-    capacities: Mapping[str, Floats] = field(repr=False)
-    steel: float
-    _designed_steel: float = field(repr=False)
-    _plan: Plan = field(repr=False)
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "steel": self.steel,
-            "triangles": self.triangles.tolist(),
-            "capacities": {name: values.tolist() for name, values in self.capacities.items()},
-        }
+class CapacityMap(RequiredCapacities):
+    """Capacities, constant in each triangle, that carry every combination at factor 1."""
 
     def summary(self) -> str:
-        units = self._plan.model.units
-        rows = [[f"Required, {units.moment_per_width}", "least", "greatest"]] + [
-            [f"  {name}", rounded_down(values.min(), 4), rounded_up(values.max(), 4)]
-            for name, values in self.capacities.items()
-        ]
-        share = self.steel / self._designed_steel if self._designed_steel else 1.0
-        return printable(
-            f"Following the map takes {figure(self.steel)} {units.force}·{units.length}² of steel, "
-            f"{100 * share:.0f}% of the design's.\n{table(rows, '')}"
-        )
+        return map_summary(self)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a CSV row for each triangle: its corners and its capacities."""

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field, fields, replace
-from typing import TYPE_CHECKING, Any
+from dataclasses import fields, replace
+from typing import TYPE_CHECKING
 
-from limitopt.analysis.result import FilePath
 from limitopt.base.errors import VerificationError
-from limitopt.base.writing import csv_text, write_text
+from limitopt.base.writing import FilePath, csv_text, write_text
+from limitopt.geometry.assumptions import assumptions
 from limitopt.geometry.plan import Plan
 from limitopt.model import Model
-from limitopt.output.summary import assumptions
+from limitopt.output.study_summary import summary
 from limitopt.results import fitting
-from limitopt.results.series import End, Row, Series, values_of
+from limitopt.results.convergence import Convergence
+from limitopt.results.series import Row, Series, values_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -21,46 +22,11 @@ if TYPE_CHECKING:
 _CHOICES = ("mesh", "refinement", "upper_degree", "lower_degree")
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Study:
-    """Verified bounds on sequences of meshes.
-
-    `lower` and `upper` are the best of all rows. `estimate` is extrapolated, and is not a bound.
-    """
-
-    model: Model = field(repr=False)
-    combination: str | None
-    series: tuple[Series, ...] = field(repr=False)
-    lower: float | None
-    upper: float | None
-    estimate: float | None
-    exact: float | None
-    seconds: float
-    warnings: tuple[str, ...] = field(repr=False)
-    _assumptions: tuple[str, ...] = field(repr=False)
-
-    @property
-    def stopped_by(self) -> End | None:
-        """What cut a series short, if anything did."""
-        return next((each.stopped_by for each in self.series if each.stopped_by), None)
-
-    def to_dict(self) -> dict[str, Any]:
-        """What `limitopt study --json` prints."""
-        keys = ("lower", "upper", "estimate", "exact", "stopped_by", "seconds", "combination")
-        return {key: getattr(self, key) for key in keys} | {
-            "title": self.model.title,
-            "series": [
-                asdict(each) | {"rows": [asdict(row) | {"gap": row.gap} for row in each.rows]}
-                for each in self.series
-            ],
-            "assumptions": list(self._assumptions),
-            "warnings": list(self.warnings),
-        }
+class Study(Convergence):
+    """Verified bounds on sequences of meshes."""
 
     def summary(self) -> str:
         """What `limitopt study` prints."""
-        from limitopt.output.study_summary import summary
-
         return summary(self)
 
     def save_csv(self, path: FilePath) -> None:

@@ -18,9 +18,9 @@ from limitopt.analysis.study.choices import Degrees, check_exact, chosen_combina
 from limitopt.analysis.study.result import Study, concluded
 from limitopt.analysis.study.sequence import MeshSequence
 from limitopt.base.errors import InputError, LimitoptError
+from limitopt.base.limits import MAX_TRIANGLES
 from limitopt.base.text import bounds_text
 from limitopt.bounds.solver import solver_name
-from limitopt.geometry.noding import MAX_TRIANGLES
 from limitopt.geometry.plan import FIXED
 from limitopt.geometry.review import plan_warnings
 from limitopt.mesh.stability import can_move_loads

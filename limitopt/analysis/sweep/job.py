@@ -6,13 +6,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from limitopt import __version__
 from limitopt.adaptive.proof import Case, Proof
 from limitopt.adaptive.rounds import Method
 from limitopt.adaptive.settings import Settings
 from limitopt.analysis.sweep.loading import Loading, loading_of
 from limitopt.base.errors import IdleLoadsError
 from limitopt.base.text import bounds_text
+from limitopt.base.version import __version__
 from limitopt.mesh.start import starting_meshes
 from limitopt.model import Model
 from limitopt.results.sweep_rows import Outcome, explained, one_line

@@ -157,5 +157,5 @@ def sweep(
         warnings=tuple(warnings),
         _parameters=tuple(grid),
         _model=cases.first_model,
-        _move=move,
+        _moves=move is not None,
     )

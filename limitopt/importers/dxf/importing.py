@@ -1,7 +1,7 @@
 """The steps of an import, in order."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -15,30 +15,15 @@ from limitopt.importers.dxf.scale import choose_scale
 from limitopt.model import Model
 
 
-def _warn_if_unsolvable(model: Model, log: ImportLog) -> None:
-    from limitopt.analysis.check import check
-
-    try:
-        check(model)
-    except LimitoptError as error:
-        log.warn(f"the model does not pass `limitopt check` yet: {error}")
-
-
-def import_drawing(
+def read_drawing(
     path: str | os.PathLike[str],
-    *,
-    layers: Mapping[str, str] | None = None,
-    units: str | None = None,
-    tolerance: float | None = None,
-    max_thickness: float | None = None,
+    layers: Mapping[str, str] | None,
+    units: str | None,
+    tolerance: float | None,
+    max_thickness: float | None,
+    check: Callable[[Model], object],
 ) -> ImportedDrawing:
-    """Read a slab's geometry from a DXF drawing. Raises InputError.
-
-    `layers` gives layers their roles, as in {"S-EDGE": "outline"}, beside the default names.
-    `units` is the drawing's unit of length, and overrides what the drawing says.
-    `tolerance` is the widest gap to close, in that unit; by default 1/10,000 of the slab's size.
-    `max_thickness` is that of the thickest wall or beam drawn by its faces; by default 0.61 m.
-    """
+    """The arguments are those of `import_drawing`. What `check` raises becomes a warning."""
     if find_spec("ezdxf") is None:
         raise LimitoptError("reading a drawing needs ezdxf: install it with `pip install ezdxf`")
     from limitopt.importers.dxf.blocks import decoded
@@ -61,5 +46,8 @@ def import_drawing(
             model = with_placeholders(title, scale.units, parts)
         except InputError as error:  # whose cause is often in a warning
             raise InputError("\n".join([str(error), *warning_lines(log.entries()[2])])) from None
-    _warn_if_unsolvable(with_placeholders(title, scale.units, parts, capacity=1), log)
+    try:
+        check(with_placeholders(title, scale.units, parts, capacity=1))
+    except LimitoptError as error:
+        log.warn(f"the model does not pass `limitopt check` yet: {error}")
     return ImportedDrawing(model, scale.drawn_in, *log.entries())

@@ -13,7 +13,7 @@ import numpy as np
 
 from limitopt.base.arrays import Floats, Ints
 from limitopt.base.errors import InputError
-from limitopt.geometry.noding import MAX_TRIANGLES
+from limitopt.base.limits import MAX_TRIANGLES
 
 MAX_BYTES = 100_000_000
 # These leave room for middle nodes, for lines, and for cells listed once for each of their groups.

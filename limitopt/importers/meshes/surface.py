@@ -6,9 +6,9 @@ import numpy as np
 
 from limitopt.base.arrays import Floats, Ints
 from limitopt.base.errors import InputError
+from limitopt.base.limits import MAX_TRIANGLES
 from limitopt.base.schema import SMALLEST, listed, shown
 from limitopt.base.text import place
-from limitopt.geometry.noding import MAX_TRIANGLES
 from limitopt.importers.meshes.cells import LINE, POINT, SURFACE, Cells, too_large
 from limitopt.importers.meshes.tracing import doubled_areas, side_keys, sides_of
 from limitopt.importers.meshes.validity import broken, check_flat, checked_rings

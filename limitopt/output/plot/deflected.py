@@ -5,10 +5,10 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 
-from limitopt.analysis.result import Result
 from limitopt.base.arrays import Floats, norm
 from limitopt.geometry.plan import UNSUPPORTED, Plan
 from limitopt.output.plot.canvas import INK, MUTED, new_figure
+from limitopt.results.collapse import Collapse
 
 _AT_REST, _LOWEST = np.array([1.0, 0.99, 0.96]), np.array([0.96, 0.62, 0.45])
 _LIGHT = np.array([-0.5, -0.25, 0.83])
@@ -46,7 +46,7 @@ def _draw_at_rest(axes: Axes, plan: Plan, view: Floats) -> None:
     axes.plot(*tops.T, ls="", marker="o", ms=3.5, color=INK)
 
 
-def plot_deflected(result: Result, width: float) -> Figure:
+def plot_deflected(result: Collapse, width: float) -> Figure:
     """The deflected slab, under its outline and supports at rest."""
     samples, plan = result.mechanism, result._case.plan
     points = np.column_stack([plan.scale.to_unit(samples.points), -samples.deflection])

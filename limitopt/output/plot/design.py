@@ -12,10 +12,9 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from limitopt.analysis.design.required import CapacityMap
-from limitopt.analysis.design.result import Design
 from limitopt.base.arrays import Floats, norm
 from limitopt.base.text import rounded_up
+from limitopt.output.design_summary import design_verdict, map_summary
 from limitopt.output.plot.canvas import finish, literal
 from limitopt.output.plot.model import draw_outline, draw_plan, draw_ribs
 from limitopt.output.plot.sheet import (
@@ -30,6 +29,7 @@ from limitopt.output.plot.sheet import (
     sheet,
 )
 from limitopt.output.plot.supports import draw_supports
+from limitopt.results.design import DesignedSteel, RequiredCapacities
 
 
 def _label(axes: Axes, at: Floats, text: str, angle: float = 0.0, size: float = 8.5) -> None:
@@ -37,7 +37,7 @@ def _label(axes: Axes, at: Floats, text: str, angle: float = 0.0, size: float = 
     axes.annotate(literal(text), tuple(at), bbox=ON_WHITE, zorder=LABELS, **style)
 
 
-def _draw_capacities(axes: Axes, design: Design) -> Legend:
+def _draw_capacities(axes: Axes, design: DesignedSteel) -> Legend:
     problem, plan = design._problem, design._trial.slab.plan
     legend = draw_plan(axes, plan, loads=False)
     texts = [f"{each.key} = {float(rounded_up(each.value, 6)):g}" for each in design.capacities]
@@ -70,13 +70,13 @@ def _draw_capacities(axes: Axes, design: Design) -> Legend:
     return legend
 
 
-def plot_design(design: Design, path: str | os.PathLike[str] | None = None) -> Figure:
+def plot_design(design: DesignedSteel, path: str | os.PathLike[str] | None = None) -> Figure:
     panels = [[partial(_draw_capacities, design=design)]]
     plan = design._trial.slab.plan
-    return finish(sheet(plan, panels, 8, design.model.title, design._verdict()[0]), path)
+    return finish(sheet(plan, panels, 8, design.model.title, design_verdict(design)[0]), path)
 
 
-def _draw_layer(axes: Axes, required: CapacityMap, name: str) -> Legend:
+def _draw_layer(axes: Axes, required: RequiredCapacities, name: str) -> Legend:
     plan, values = required._plan, required.capacities[name]
     field = PolyCollection(
         list(required.triangles),
@@ -96,11 +96,11 @@ def _draw_layer(axes: Axes, required: CapacityMap, name: str) -> Legend:
     return legend
 
 
-def plot_map(required: CapacityMap, path: str | os.PathLike[str] | None = None) -> Figure:
+def plot_map(required: RequiredCapacities, path: str | os.PathLike[str] | None = None) -> Figure:
     panels: list[Panel] = [
         partial(_draw_layer, required=required, name=name) for name in required.capacities
     ]
     rows = [panels[start : start + 2] for start in range(0, len(panels), 2)]
     rows.insert(0, [partial(draw_plan, plan=required._plan, loads=False)])
-    text = "Required capacities. " + required.summary().partition("\n")[0]
+    text = "Required capacities. " + map_summary(required).partition("\n")[0]
     return finish(sheet(required._plan, rows, 8, required._plan.model.title, text), path)

@@ -12,13 +12,13 @@ from matplotlib.patches import Patch
 from matplotlib.tri import Triangulation
 
 from limitopt.adaptive.pattern import Pattern
-from limitopt.analysis.result import Result
 from limitopt.base.arrays import Floats
 from limitopt.output.plot.canvas import HOGGING, SAGGING
 from limitopt.output.plot.loads import draw_loads
 from limitopt.output.plot.model import draw_plan
 from limitopt.output.plot.sheet import FIELD, LABELS, MARKS, YIELD_LINES, Legend, heading
 from limitopt.output.plot.yield_lines import rib_hinges, trace_yield_lines
+from limitopt.results.collapse import Collapse
 
 # Numbers on more lines than this would hide the pattern.
 _MOST_NUMBERED = 24
@@ -64,7 +64,7 @@ def _draw_hinges(axes: Axes, hinges: Sequence[tuple[bool, Floats]]) -> Legend:
     return legend
 
 
-def _draw_traced_lines(axes: Axes, result: Result) -> Legend:
+def _draw_traced_lines(axes: Axes, result: Collapse) -> Legend:
     bound, scale = result._upper_bound, result._case.plan.scale
     traced = trace_yield_lines(bound)
     # A dashed line has one width; a solid one can taper piece by piece.
@@ -103,7 +103,7 @@ def _draw_pattern(axes: Axes, pattern: Pattern) -> Legend:
     return legend | _draw_hinges(axes, hinges)
 
 
-def _shade_deflection(axes: Axes, result: Result) -> Legend:
+def _shade_deflection(axes: Axes, result: Collapse) -> Legend:
     samples = result.mechanism
     grid = Triangulation(samples.points[:, 0], samples.points[:, 1], samples.triangles)
     w, levels = samples.deflection, np.append(0.01, np.linspace(0.125, 1.001, 8))
@@ -118,7 +118,7 @@ def _shade_deflection(axes: Axes, result: Result) -> Legend:
     return legend
 
 
-def draw_mechanism(axes: Axes, result: Result) -> Legend:
+def draw_mechanism(axes: Axes, result: Collapse) -> Legend:
     plan, pattern = result._case.plan, result.pattern
     lines = _draw_pattern(axes, pattern) if pattern else _draw_traced_lines(axes, result)
     shades = _shade_deflection(axes, result)

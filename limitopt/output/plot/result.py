@@ -6,15 +6,15 @@ from functools import partial
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from limitopt.analysis.result import Result
 from limitopt.output.plot.canvas import finish
 from limitopt.output.plot.mechanism import draw_mechanism
 from limitopt.output.plot.moments import draw_rib_moments, field_panels
 from limitopt.output.plot.sheet import Legend, Panel, sheet
 from limitopt.output.verdict import shown_combination, state_of_moments, verdict
+from limitopt.results.collapse import Collapse
 
 
-def _caption(result: Result) -> str:
+def _caption(result: Collapse) -> str:
     notes = []
     if result.combination is not None:
         notes.append(f"Drawn for {shown_combination(result)}.")
@@ -24,7 +24,7 @@ def _caption(result: Result) -> str:
     return "\n".join([first, " ".join(others + notes)])
 
 
-def plot_result(result: Result, path: str | os.PathLike[str] | None = None) -> Figure:
+def plot_result(result: Collapse, path: str | os.PathLike[str] | None = None) -> Figure:
     plan, moments = result._case.plan, result.moments
 
     def mechanism(axes: Axes) -> Legend:

@@ -9,10 +9,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from limitopt.analysis.study.result import Study
 from limitopt.base.text import figure as figure_text
 from limitopt.output.plot.canvas import INK, MUTED, finish, literal, new_figure
 from limitopt.output.study_summary import rates_text
+from limitopt.results.convergence import Convergence
 from limitopt.results.fitting import NOISE, Points, errors
 from limitopt.results.series import Series, values_of
 
@@ -52,7 +52,7 @@ def _legend(figure: Figure, series: list[tuple[Series, Colour]]) -> None:
     figure.legend(handles=handles, loc="outside lower center", ncols=3, frameon=False, fontsize=9)
 
 
-def plot_study(study: Study, path: str | os.PathLike[str] | None = None) -> Figure:
+def plot_study(study: Convergence, path: str | os.PathLike[str] | None = None) -> Figure:
     figure = new_figure(10, 4.3 + 0.13 * len(study.series))
     bounds, convergence = figure.subplots(1, 2, sharex=True)
     target = study.exact or study.estimate

@@ -13,7 +13,6 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
-from limitopt.analysis.sweep.result import Sweep, value_text
 from limitopt.base.arrays import Floats
 from limitopt.base.errors import LimitoptError
 from limitopt.base.text import bounds_text
@@ -23,7 +22,9 @@ from limitopt.model import Load, Model
 from limitopt.output.plot.canvas import HOGGING, INK, MUTED, finish, literal, new_figure
 from limitopt.output.plot.model import draw_plan
 from limitopt.output.plot.sheet import FIELD, MARKS, heading
+from limitopt.output.sweep_summary import value_text
 from limitopt.results.sweep_rows import Row, Value
+from limitopt.results.swept import SweptCases
 
 _MOST_NAMED = 10
 _LOWER: dict[str, Any] = {"marker": "^", "ms": 4, "lw": 1.2}
@@ -107,7 +108,7 @@ def _factors(rows: Sequence[Row]) -> Floats:
     return _numbers([row.upper if row.lower is None else row.lower for row in rows])
 
 
-def _map(axes: Axes, sweep: Sweep, worst: Row, plan: Plan) -> dict[str, Any]:
+def _map(axes: Axes, sweep: SweptCases, worst: Row, plan: Plan) -> dict[str, Any]:
     legend: dict[str, Any] = draw_plan(axes, plan, loads=False)
     points = _numbers([[row.values["x"], row.values["y"]] for row in sweep.rows])
     factors = _factors(sweep.rows)
@@ -141,14 +142,14 @@ def _map(axes: Axes, sweep: Sweep, worst: Row, plan: Plan) -> dict[str, Any]:
     return legend
 
 
-def plot_sweep(sweep: Sweep, path: str | os.PathLike[str] | None = None) -> Figure:
+def plot_sweep(sweep: SweptCases, path: str | os.PathLike[str] | None = None) -> Figure:
     if (worst := sweep.worst) is None:
         raise LimitoptError("there is nothing to draw, since no case of the sweep has a result")
     if sweep._parameters:
         figure = new_figure(7, 4.6)
         axes = figure.add_subplot()
         legend = _chart(axes, sweep._governing(), sweep._parameters)
-        if sweep._move:
+        if sweep._moves:
             axes.set_ylabel("collapse factor at the worst position tried")
     else:
         plan = _plan_of(sweep._model)

@@ -8,11 +8,11 @@ from importlib.resources import files
 import jinja2
 from matplotlib.figure import Figure
 
-from limitopt import __version__
 from limitopt.adaptive.rounds import Round
-from limitopt.analysis.result import NOT_CHECKED, Result
 from limitopt.base.text import bounds_text, printable
+from limitopt.base.version import __version__
 from limitopt.base.writing import check_writable, write_text
+from limitopt.geometry.assumptions import NOT_CHECKED, assumptions
 from limitopt.output import summary
 from limitopt.output.plot.canvas import data_address
 from limitopt.output.plot.convergence import plot_convergence
@@ -23,20 +23,21 @@ from limitopt.output.plot.moments import draw_rib_moments, field_panels
 from limitopt.output.plot.sheet import sheet
 from limitopt.output.report.tables import Table, input_tables
 from limitopt.output.verdict import shown_combination, state_of_moments, verdict
+from limitopt.results.collapse import Collapse
 from limitopt.verification.moments import TOLERANCE
 
 # About the width of the printed page, so that type in the pictures keeps its size.
 _WIDTH, _DPI = 7.5, 160
 
 
-def _history(result: Result) -> list[Round]:
+def _history(result: Collapse) -> list[Round]:
     """A field proves no lower bound until the unscaled loads are shown to be carried."""
     if result.unscaled_factor and not result.overloaded:
         return [replace(each, lower=None) for each in result.history]
     return list(result.history)
 
 
-def _pictures(result: Result) -> dict[str, Figure]:
+def _pictures(result: Collapse) -> dict[str, Figure]:
     plan, moments = result._case.plan, result.moments
     pictures = {
         "model": sheet(plan, [[partial(draw_plan, plan=plan, names=True)]], _WIDTH),
@@ -54,14 +55,14 @@ def _pictures(result: Result) -> dict[str, Figure]:
     return pictures
 
 
-def _check_row(name: str, result: Result) -> list[str]:
+def _check_row(name: str, result: Collapse) -> list[str]:
     residuals = ["no moment field", ""]
     if statics := result.statics:
         residuals = [f"{statics.equilibrium_residual:.1e}", f"{statics.yield_residual:.1e}"]
     return [name, f"{result.elements:,}", *residuals]
 
 
-def _result_tables(result: Result) -> dict[str, Table]:
+def _result_tables(result: Collapse) -> dict[str, Table]:
     units = result.model.units
     checks = [_check_row(*each) for each in (result.combinations or {"": result}).items()]
     rounds = [
@@ -88,7 +89,7 @@ def _result_tables(result: Result) -> dict[str, Table]:
     return tables
 
 
-def report_page(result: Result) -> str:
+def report_page(result: Collapse) -> str:
     plan = result._case.plan
     templates = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
@@ -107,12 +108,12 @@ def report_page(result: Result) -> str:
         shown_combination=result.combinations and shown_combination(result),
         state=state_of_moments(result),
         tolerance=f"{TOLERANCE:.0e}",
-        assumptions=summary.assumptions(plan),
+        assumptions=assumptions(plan),
         not_checked=NOT_CHECKED,
     )
     return printable(page)
 
 
-def write_report(result: Result, path: str | os.PathLike[str]) -> None:
+def write_report(result: Collapse, path: str | os.PathLike[str]) -> None:
     check_writable(path, (".html",))
     write_text(path, report_page(result))

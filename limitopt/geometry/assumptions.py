@@ -1,0 +1,42 @@
+"""What the bounds take for granted about a plan."""
+
+from limitopt.geometry.plan import Plan
+from limitopt.model.capacity import moment_of
+
+NOT_CHECKED = "Only bending is checked: not shear, punching, deflection or ductility."
+
+
+def _missing_top_steel(plan: Plan) -> list[str]:
+    model, notes = plan.model, []
+    for index, (name, capacity) in enumerate(model.capacities()):
+        top = [layer for layer in capacity.layers() if layer.top]
+        directions = {
+            round(layer.angle, 9) % 180 for layer in top if moment_of(layer.strength, model.units)
+        }
+        if capacity.criterion != "johansen" or len(directions) > 1:
+            continue
+        if index not in plan.face_criterion:
+            continue
+        whole = "Outside its zones, the slab" if model.zones else "The slab"
+        part = name[0].upper() + name[1:] if index else whole
+        lack = "top steel in one direction only" if directions else "no top steel"
+        is_left_out = not capacity.bars and len(top) < 2
+        notes.append(f"{part} has {lack}{': steel that is not given is zero' * is_left_out}.")
+    return notes
+
+
+def assumptions(plan: Plan) -> list[str]:
+    """What the bounds take for granted, and a reader of the model might not expect."""
+    notes = _missing_top_steel(plan)
+    circles: dict[tuple[int, str], list[str]] = {}
+    for feature in plan.features:
+        if feature.is_circle:
+            fit = "inscribed in it" if feature.role == "slab" else "of equal area"
+            circles.setdefault((len(feature.parts[0]), fit), []).append(feature.label)
+    for (sides, fit), names in circles.items():
+        listed = ", ".join(names[:4]) + (f" and {len(names) - 4} more" if len(names) > 4 else "")
+        notes.append(
+            f"The circle of {listed} is solved as a polygon of {sides} sides {fit}; "
+            "the bounds hold for that polygon."
+        )
+    return notes

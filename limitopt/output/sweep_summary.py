@@ -1,0 +1,81 @@
+"""A sweep as text."""
+
+import math
+from collections import Counter
+
+from limitopt.base.text import bounds_text, printable, table
+from limitopt.geometry.assumptions import NOT_CHECKED
+from limitopt.results.sweep_rows import Row, Status, Value
+from limitopt.results.swept import SweptCases, has_bound
+
+_MOST_LISTED = 25
+_STATUSES: dict[Status, str] = {
+    "converged": "converged",
+    "wide": "wider than asked",
+    "unloaded": "with no scaled load on the span",
+    "failed": "failed",
+}
+
+
+def value_text(value: Value) -> str:
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def _where(row: Row) -> str:
+    return ", ".join(f"{name} = {value_text(value)}" for name, value in row.values.items())
+
+
+def _factor(row: Row) -> str:
+    return bounds_text(row.lower, row.upper) if has_bound(row) else row.status
+
+
+def _verdict(sweep: SweptCases) -> list[str]:
+    counts = Counter(row.status for row in sweep.rows)
+    parts = [f"{counts[key]:,} {text}" for key, text in _STATUSES.items() if key in counts]
+    if missing := sweep.cases - len(sweep.rows):
+        parts.append(f"{missing:,} not run, since the sweep was interrupted")
+    lines = [f"{sweep.cases:,} case{'s' * (sweep.cases > 1)}: {', '.join(parts)}."]
+    if sweep.resumed:
+        lines.append(f"Read from the file, not solved again: {sweep.resumed:,}.")
+    if worst := sweep.worst:
+        kind = "position" if sweep._moves and not sweep._parameters else "case"
+        lines += [f"Worst {kind}: {_where(worst)}", f"Collapse factor there: {_factor(worst)}"]
+        if worst.note:
+            lines.append(f"Note: {worst.note}.")
+        lines += _caveats(sweep, worst)
+    return lines
+
+
+def _caveats(sweep: SweptCases, worst: Row) -> list[str]:
+    """Why another case may be worse than this one."""
+    if worst.upper == 0:
+        return []
+    lines, upper = [], worst.upper or math.inf
+    others = [row for row in sweep.rows if row is not worst]
+    if worst.lower is None:
+        lines.append("These are upper bounds: any case may collapse at less.")
+    elif count := sum(row.lower is not None and row.lower < upper for row in others):
+        lines.append(f"Cases whose bounds overlap the worst one's may be worse: {count:,}.")
+    if len(sweep.rows) < sweep.cases or sweep.failed:
+        lines.append("A case without a result may be worse.")
+    if sweep._moves:
+        lines.append("A position between those that were tried may be worse.")
+    return lines
+
+
+def summary(sweep: SweptCases) -> str:
+    blocks = [sweep._model.title, "\n".join(_verdict(sweep))]
+    listed = sweep._governing()
+    if sweep._parameters and 0 < len(listed) <= _MOST_LISTED:
+        names = [*sweep._parameters, *(("x", "y") if sweep._moves else ())]
+        rows = [
+            [*(value_text(row.values.get(name, "")) for name in names), _factor(row)]
+            for row in listed
+        ]
+        heading = "worst collapse factor" if sweep._moves else "collapse factor"
+        blocks.append(table([[*names, heading], *rows]))
+    if failed := sweep.failed:
+        lines = [f"  {_where(row)}: {row.note}" for row in failed[:5]]
+        lines += [f"  and {len(failed) - 5:,} more"] * (len(failed) > 5)
+        blocks.append("\n".join(["Failed", *lines]))
+    return printable("\n\n".join(filter(None, [*blocks, NOT_CHECKED])))

@@ -1,0 +1,46 @@
+"""A model as the solver would see it."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import shapely
+
+from limitopt.geometry.assumptions import assumptions
+from limitopt.geometry.review import plan_warnings
+from limitopt.mesh.tagging import MeshedSlab
+from limitopt.model import Model
+
+
+@dataclass(frozen=True, eq=False)
+class CheckedModel:
+    """A model that can be solved, as limitopt understood it."""
+
+    model: Model
+    _slab: MeshedSlab = field(repr=False)
+
+    @property
+    def elements(self) -> int:
+        """The triangles of the starting mesh."""
+        return len(self._slab.mesh)
+
+    @property
+    def area(self) -> float:
+        """Without openings, the footprints of rigid columns, and overhangs that are left out."""
+        plan = self._slab.plan
+        return float(shapely.area(plan.faces).sum()) * plan.scale.length**2
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        return plan_warnings(self._slab.plan)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "title": self.model.title,
+            "units": self.model.units.model_dump(),
+            "area": self.area,
+            "elements": self.elements,
+            "supports": [support.label for support in self._slab.plan.supports],
+            "assumptions": assumptions(self._slab.plan),
+            "warnings": list(self.warnings),
+        }

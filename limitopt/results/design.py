@@ -1,0 +1,115 @@
+"""Designed capacities, and the map of those that each part needs."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal
+
+from limitopt.adaptive.design.problem import Problem
+from limitopt.adaptive.design.search import Trial
+from limitopt.adaptive.rounds import Stop
+from limitopt.base.arrays import Floats
+from limitopt.geometry.assumptions import assumptions
+from limitopt.geometry.plan import Plan
+from limitopt.model import Designed, Model
+from limitopt.results.collapse import Collapse
+
+
+@dataclass(frozen=True)
+class DesignedCapacity:
+    """What one key that said "design" has become."""
+
+    item: str
+    key: str
+    value: float
+    unit: str
+    steel: float  # value × area or length × weight
+    limit: Literal["min", "max"] | None  # the limit that it stands at
+
+
+def _limit(wanted: Designed, value: float) -> Literal["min", "max"] | None:
+    return "max" if value == wanted.max else "min" if value == wanted.min > 0 else None
+
+
+@dataclass(frozen=True, eq=False)
+class DesignedSteel:
+    """Capacities that are proved to carry every combination at factor 1.
+
+    `model` is the given model with them filled in. `saving` is the share of steel saved against
+    uniform steel, both before confirmation, or None if no uniform design was found.
+    `confirmation` is what a default `solve` of `model` gave.
+    """
+
+    model: Model = field(repr=False)
+    saving: float | None
+    confirmation: Collapse | None
+    stopped_by: Stop | None
+    seconds: float
+    warnings: tuple[str, ...]
+    _problem: Problem = field(repr=False)
+    _trial: Trial = field(repr=False)
+
+    @property
+    def capacities(self) -> tuple[DesignedCapacity, ...]:
+        """The slab's, then the zones' and the ribs', in the order of the model."""
+        units, problem = self.model.units, self._problem
+        values, prices = self._trial.capacities.tolist(), problem.prices.tolist()
+        return tuple(
+            DesignedCapacity(
+                slot.item,
+                slot.key,
+                value,
+                units.moment if slot.is_rib else units.moment_per_width,
+                value * price,
+                _limit(slot.wanted, value),
+            )
+            for slot, value, price in zip(problem.unknowns.slots, values, prices, strict=True)
+        )
+
+    @property
+    def steel(self) -> float:
+        """The sum of each designed capacity times its area or length, and its weight."""
+        return self._trial.steel
+
+    @property
+    def converged(self) -> bool:
+        """No limit stopped the run. The design is safe either way."""
+        return self.stopped_by is None
+
+    @property
+    def elements(self) -> int:
+        return len(self._trial.slab.mesh)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `limitopt design --json` prints."""
+        keys = ("steel", "saving", "converged", "stopped_by", "elements", "seconds")
+        solved = self.confirmation
+        return {key: getattr(self, key) for key in keys} | {
+            "title": self.model.title,
+            "units": self.model.units.model_dump(),
+            "capacities": [asdict(each) for each in self.capacities],
+            "confirmation": solved and {"lower": solved.lower, "upper": solved.upper},
+            "assumptions": assumptions(self._trial.slab.plan),
+            "warnings": list(self.warnings),
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class RequiredCapacities:
+    """Capacities, constant in each triangle, that carry every combination at factor 1.
+
+    `triangles` (T, 3, 2) holds the corners, and `capacities` an array (T,) for each layer of bars.
+    `steel` is measured as the design's is, ribs included.
+    """
+
+    triangles: Floats = field(repr=False)
+    capacities: Mapping[str, Floats] = field(repr=False)
+    steel: float
+    _designed_steel: float = field(repr=False)
+    _plan: Plan = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "steel": self.steel,
+            "triangles": self.triangles.tolist(),
+            "capacities": {name: values.tolist() for name, values in self.capacities.items()},
+        }

@@ -1,0 +1,81 @@
+"""The rows of a sweep, and the worst of them."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+from limitopt.model import Model
+from limitopt.results.sweep_rows import Outcome, Row, Value
+
+
+def has_bound(row: Row) -> bool:
+    return row.lower is not None or row.upper is not None
+
+
+def worst_of(rows: Iterable[Row]) -> Row | None:
+    """By the lower bound; or by the upper one, where the method gives no other."""
+
+    def bounds(row: Row) -> tuple[float, float]:
+        upper = math.inf if row.upper is None else row.upper
+        return upper if row.lower is None else row.lower, upper
+
+    return min(filter(has_bound, rows), key=bounds, default=None)
+
+
+def _row_dict(row: Row) -> dict[str, Any]:
+    return {"values": dict(row.values)} | {key: getattr(row, key) for key in Outcome._fields}
+
+
+@dataclass(frozen=True, eq=False)
+class SweptCases:
+    """The finished `rows`, in the order of the grid, of which `resumed` were read from the file.
+
+    There are fewer rows than `cases` only if the sweep was interrupted.
+    """
+
+    rows: tuple[Row, ...] = field(repr=False)
+    cases: int
+    resumed: int
+    seconds: float
+    warnings: tuple[str, ...]
+    _parameters: tuple[str, ...] = field(repr=False)
+    _model: Model = field(repr=False)
+    _moves: bool = field(repr=False)
+
+    @property
+    def worst(self) -> Row | None:
+        """The solved case with the least lower bound; for the rigid method, the least upper."""
+        return worst_of(self.rows)
+
+    @property
+    def failed(self) -> tuple[Row, ...]:
+        return tuple(row for row in self.rows if row.status == "failed")
+
+    @property
+    def converged(self) -> bool:
+        """Every case has a row, and none is wide or has failed."""
+        is_whole = len(self.rows) == self.cases
+        return is_whole and all(row.status in ("converged", "unloaded") for row in self.rows)
+
+    def _governing(self) -> list[Row]:
+        """One row for each point of the grid: its worst position, if the loads move."""
+        groups: dict[tuple[Value, ...], list[Row]] = {}
+        for row in self.rows:
+            groups.setdefault(tuple(row.values[name] for name in self._parameters), []).append(row)
+        # The other positions do not bound one that has failed.
+        return [
+            next((row for row in rows if row.status == "failed"), worst_of(rows) or rows[0])
+            for rows in groups.values()
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `limitopt sweep --json` prints."""
+        return {key: getattr(self, key) for key in ("cases", "resumed", "converged", "seconds")} | {
+            "title": self._model.title,
+            "units": self._model.units.model_dump(),
+            "failed": len(self.failed),
+            "worst": self.worst and _row_dict(self.worst),
+            "rows": [_row_dict(row) for row in self.rows],
+            "warnings": list(self.warnings),
+        }
