@@ -46,38 +46,23 @@ if TYPE_CHECKING:
     from limitopt.model.whole import load as load
 
 _EXPORTS = {
-    "base.errors": ["InputError", "LimitoptError", "NoDesignError", "VerificationError"],
-    "analysis.check": ["check"],
-    "analysis.design.required": ["CapacityMap"],
-    "analysis.design.result": ["Design"],
-    "analysis.design.run": ["design"],
-    "analysis.result": ["Result", "verify"],
-    "analysis.solve": ["solve"],
-    "analysis.study": ["Study", "study"],
-    "analysis.sweep.result": ["Sweep"],
-    "analysis.sweep.run": ["sweep"],
-    "analysis.sweep.travel": ["Move"],
-    "analysis.drawings": ["import_drawing"],
-    "model.whole": ["load"],
-    "model": [
-        "Bars",
-        "Capacity",
-        "Circle",
-        "Column",
-        "Combination",
-        "Designed",
-        "Edge",
-        "Load",
-        "Model",
-        "Opening",
-        "Rib",
-        "Section",
-        "Slab",
-        "Wall",
-        "Zone",
-    ],
+    "base.errors": "InputError LimitoptError NoDesignError VerificationError",
+    "analysis.check": "check",
+    "analysis.design.required": "CapacityMap",
+    "analysis.design.result": "Design",
+    "analysis.design.run": "design",
+    "analysis.result": "Result verify",
+    "analysis.solve": "solve",
+    "analysis.study": "Study study",
+    "analysis.sweep.result": "Sweep",
+    "analysis.sweep.run": "sweep",
+    "analysis.sweep.travel": "Move",
+    "analysis.drawings": "import_drawing",
+    "model.whole": "load",
+    "model": "Bars Capacity Circle Column Combination Designed Edge Load Model Opening Rib Section "
+    "Slab Wall Zone",
 }
-_HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
+_HOMES = {name: module for module, names in _EXPORTS.items() for name in names.split()}
 __all__ = sorted(_HOMES)
 _RENDERERS["model"] = lambda model: import_module("limitopt.analysis.check").model_html(model)
 

@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from limitopt.adaptive.candidates import (
-    Static,
+    StaticSolution,
     both_bounds,
-    lacks_steel,
+    is_degenerate,
     lower_bound,
     sharpened,
     upper_bound,
 )
-from limitopt.adaptive.edge_mechanism import free_chip
-from limitopt.adaptive.estimation import at_odds, errors_of, field_errors, refined
+from limitopt.adaptive.edge_mechanism import free_edge_mechanism
+from limitopt.adaptive.estimation import errors_of, field_errors, is_limited_elsewhere, refined
 from limitopt.adaptive.moving import move_nodes
 from limitopt.adaptive.proof import Proof
 from limitopt.adaptive.rigid import yield_lines
@@ -34,20 +34,20 @@ _FIRST_MOVES, _LATER_MOVES = (6, 0.4), (3, 0.25)
 # Moved nodes are kept if they close this share of the first gap.
 _WORTH_MOVING = 0.2
 _MOST_FAILURES = 4
-_FEEBLE = 1e-3
+_LITTLE_RESISTANCE = 1e-3
 # The mesh that can be solved grows as this power of the time, to be on the safe side.
 _SIZE_BY_TIME = 0.6
 # An upper bound has stalled if a round lowers it by less than this share of the gap.
 _STALLED = 0.1
 
-Pair = tuple[UpperBound | None, Static]
+Pair = tuple[UpperBound | None, StaticSolution]
 
 
-def _is_feeble(bound: UpperBound) -> bool:
+def _meets_little_resistance(bound: UpperBound) -> bool:
     """What strength the mechanism meets may be only the solver's noise."""
     mechanism = bound.mechanism
     usual = mechanism.slab.plan.least_capacity * np.abs(mechanism.deflection).max()
-    return bool(bound.factor <= 0 or bound.dissipation < _FEEBLE * usual)
+    return bool(bound.factor <= 0 or bound.dissipation < _LITTLE_RESISTANCE * usual)
 
 
 class _Search:
@@ -64,7 +64,7 @@ class _Search:
 
     def _degrees(self) -> tuple[int, int]:
         upper, lower = _HIGH
-        if self.first_size > _CROWDED and not (self.best.history and lacks_steel(self.slab)):
+        if self.first_size > _CROWDED and not (self.best.history and is_degenerate(self.slab)):
             upper, lower = _LOW if len(self.best.history) < 3 else _MIDDLE
         return self.settings.upper_degree or upper, self.settings.lower_degree or lower
 
@@ -73,16 +73,16 @@ class _Search:
         self.best = self.best.improved(bound)
         return bound
 
-    def _lower(self, slab: MeshedSlab) -> Static:
+    def _lower(self, slab: MeshedSlab) -> StaticSolution:
         if self._is_over:
-            return Static()
+            return StaticSolution()
         static = lower_bound(slab, self._degrees()[1], self.settings, self.best.high)
         self.best = self.best.improved(None, static.bound)
         return static
 
     def _both(self) -> Pair:
         if self._is_over:
-            return None, Static()
+            return None, StaticSolution()
         upper, static = both_bounds(self.slab, *self._degrees(), self.settings, self.best.high)
         self.best = self.best.improved(upper, static.bound)
         return upper, static
@@ -98,10 +98,10 @@ class _Search:
 
     def _first_round(self) -> Pair:
         rigid = self._upper(self.slab, 1)
-        if rigid is not None and _is_feeble(rigid):
+        if rigid is not None and _meets_little_resistance(rigid):
             self.best = replace(self.best, upper=sharpened(rigid, self.settings))
         if not self._is_over:
-            self.best = self.best.improved(free_chip(self.slab.plan))
+            self.best = self.best.improved(free_edge_mechanism(self.slab.plan))
         if self.first_size > _CROWDED:
             self.slab = self._aligned(rigid, *_FIRST_MOVES)
             return self._both()
@@ -119,9 +119,9 @@ class _Search:
         return after, self._lower(moved)
 
     def _seek_free_hinge(self) -> None:
-        """With no field and a feeble mechanism, rigid triangles may show that nothing resists."""
+        """With no field and hardly any resistance, rigid triangles may show that there is none."""
         upper = self.best.upper
-        if self._is_over or self.best.lower or upper is None or not _is_feeble(upper):
+        if self._is_over or self.best.lower or upper is None or not _meets_little_resistance(upper):
             return
         self.may_search = False
         found = yield_lines(upper.mechanism.slab, replace(self.settings, progress=None))
@@ -144,7 +144,7 @@ class _Search:
             return upper is None
         before, width = best.history[-2], best.high - best.low
         rise, fall = best.low - (before.lower or 0.0), before.upper - best.high
-        return fall < _STALLED * width and (rise > 3 * fall or at_odds(upper, static))
+        return fall < _STALLED * width and (rise > 3 * fall or is_limited_elsewhere(upper, static))
 
     def _affordable(self) -> Settings:
         """The settings, with no more elements than there seems to be time for.
@@ -159,13 +159,13 @@ class _Search:
         count = min(max(times, 1.2) * len(self.slab.mesh), settings.max_elements)
         return replace(settings, max_elements=int(np.ceil(count)))
 
-    def _finer(self, upper: UpperBound | None, static: Static) -> MeshedSlab:
+    def _finer(self, upper: UpperBound | None, static: StaticSolution) -> MeshedSlab:
         """Guided by whichever of the two bounds there are."""
         settings, gap = self.settings, self.best.gap
         if upper is not None:
             errors = errors_of(upper, static, gap, settings)
         elif static.bound is not None:
-            errors = field_errors(static.bound, static.strain, gap, settings)
+            errors = field_errors(static.bound, static.indicator, gap, settings)
         else:
             return refine_uniformly(self.slab)
         return refined(self.slab, errors, gap, self._affordable(), upper)
@@ -184,7 +184,7 @@ class _Search:
             is_closing = self.best.low - best.low > self.best.high - self.best.low
             return None if is_closing else self._upper(finer, self._degrees()[0]), static
         # Without top steel the fields are curved, and moves that suit rigid triangles spoil them.
-        if self.moving and not lacks_steel(finer):
+        if self.moving and not is_degenerate(finer):
             self.slab = self._aligned(self._upper(finer, 1), *_LATER_MOVES)
         return self._both()
 

@@ -1,7 +1,8 @@
 """Solve on one mesh, and keep only what verification accepts."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -10,29 +11,43 @@ from limitopt.base.arrays import Floats
 from limitopt.base.errors import VerificationError
 from limitopt.bounds.conditioning import conditioned, has_wide_range, is_cut_down, static_ceiling
 from limitopt.bounds.lower import best_field, shortfall
-from limitopt.bounds.solver import DEFAULT_SOLVER, InfeasibleError, SolveError
+from limitopt.bounds.solver import DEFAULT_SOLVER, InfeasibleError, SolveError, Solver
 from limitopt.bounds.threads import awaited, in_thread
 from limitopt.bounds.upper import best_mechanism
 from limitopt.geometry.plan import FIXED, SCALED
 from limitopt.mesh.fields import MomentField
 from limitopt.mesh.tagging import MeshedSlab
-from limitopt.model.criteria import principal
+from limitopt.model.criteria import BOTTOM, LITTLE_STEEL, TOP
 from limitopt.verification.mechanism import UpperBound, check_mechanism
 from limitopt.verification.moments import LowerBound, check_field, measure_field
 
-_LITTLE_STEEL = 0.05
 # The size to which the static objective is weighted, if the slab carries no more than the usual
 # load, in units of its largest capacity. See `Solver.weight`.
 _OBJECTIVE, _DEGENERATE_OBJECTIVE, _USUAL_LOAD = 5e-2, 1e-3, 5.0
 
+T = TypeVar("T")
 
-class Static(NamedTuple):
+
+class StaticSolution(NamedTuple):
     bound: LowerBound | None = None  # None if no field was found, or none that verifies
-    strain: Floats | None = None  # (T,) how much each triangle's strength limits the field
+    indicator: Floats | None = None  # (T,) how much each triangle's strength limits the field
 
 
 def _accuracy(settings: Settings) -> float:
     return min(settings.gap / 25, 1e-3)
+
+
+def first_verified(attempt: Callable[[Solver], T], solvers: Iterable[Solver]) -> T | None:
+    """What a quick solver gives, or failing that a more careful one."""
+    for solver in solvers:
+        try:
+            return attempt(solver)
+        except InfeasibleError:
+            break
+        except (SolveError, VerificationError):
+            if solver.must_stop():
+                break
+    return None
 
 
 def upper_bound(slab: MeshedSlab, degree: int, settings: Settings) -> UpperBound | None:
@@ -42,13 +57,8 @@ def upper_bound(slab: MeshedSlab, degree: int, settings: Settings) -> UpperBound
     if is_cut_down(slab):
         # What the solver leaves of a deformation that should vanish is multiplied many times over.
         quick = settings.solver(accuracy / 30, 1e-10, careful=True)
-    for solver in (quick, replace(quick, careful=True)):
-        try:
-            return check_mechanism(best_mechanism(slab, degree, solver))
-        except (SolveError, VerificationError):
-            if settings.halt():
-                break
-    return None
+    solvers = quick, replace(quick, careful=True)
+    return first_verified(lambda each: check_mechanism(best_mechanism(slab, degree, each)), solvers)
 
 
 def sharpened(bound: UpperBound, settings: Settings) -> UpperBound:
@@ -70,37 +80,36 @@ def _scaled_back(field: MomentField) -> MomentField:
     return smaller if measure_field(smaller).yield_residual < excess / 2 else field
 
 
-def lacks_steel(slab: MeshedSlab) -> bool:
+def is_degenerate(slab: MeshedSlab) -> bool:
     """Some face has little or no steel in some direction, which leaves moments little room."""
-    steel = np.array([[each.sagging, each.hogging] for each in conditioned(slab)[0].plan.criteria])
-    return bool(principal(steel)[1].min() < _LITTLE_STEEL)
+    criteria = conditioned(slab)[0].plan.criteria
+    return any(c.lacks_steel(face, LITTLE_STEEL / 2) for c in criteria for face in (BOTTOM, TOP))
 
 
-def lower_bound(slab: MeshedSlab, degree: int, settings: Settings, about: float = np.inf) -> Static:
+def lower_bound(
+    slab: MeshedSlab, degree: int, settings: Settings, about: float = np.inf
+) -> StaticSolution:
     """`about` is the factor to expect, if there is an estimate."""
-    carried = float(np.clip(about * conditioned(slab)[0].live_load(SCALED), 1e-4, _USUAL_LOAD))
-    degenerate = lacks_steel(slab)
+    carried = float(np.clip(about * conditioned(slab)[0].span_load(SCALED), 1e-4, _USUAL_LOAD))
+    degenerate = is_degenerate(slab)
     weight = (_DEGENERATE_OBJECTIVE if degenerate else _OBJECTIVE) / carried
     usual = settings.solver(_accuracy(settings), 1e-8)
     # Equilibration lets the firm pivots of a degenerate programme cost up to 1% of its optimum,
     # but it is the surer way to a field that verifies.
     quick = replace(usual, degenerate=degenerate, equilibrate=not degenerate, weight=weight)
     careful = replace(usual, feasibility=1e-9, careful=True, degenerate=True, weight=weight)
-    strain = None
-    for solver in (quick, careful):
-        try:
-            field, strain = best_field(slab, degree, solver)
-            return Static(check_field(_scaled_back(field)), strain)
-        except InfeasibleError:
-            break
-        except (SolveError, VerificationError):
-            if settings.halt():
-                break
-    return Static(None, strain)
+    indicators: list[Floats | None] = [None]
+
+    def attempt(solver: Solver) -> LowerBound:
+        field, indicator = best_field(slab, degree, solver)
+        indicators.append(indicator)
+        return check_field(_scaled_back(field))
+
+    return StaticSolution(first_verified(attempt, (quick, careful)), indicators[-1])
 
 
 def weak_parts(slab: MeshedSlab, degree: int, factor: float, settings: Settings) -> Floats | None:
-    """(T,) like `Static.strain`, but for every part that cannot carry this factor."""
+    """(T,) like `StaticSolution.indicator`, but for every part that cannot carry this factor."""
     try:
         rough = replace(settings.solver(0.05, 1e-3), degenerate=True, equilibrate=False)
         return shortfall(slab, degree, factor, rough)
@@ -114,7 +123,7 @@ def both_bounds(
     lower_degree: int,
     settings: Settings,
     about: float = np.inf,
-) -> tuple[UpperBound | None, Static]:
+) -> tuple[UpperBound | None, StaticSolution]:
     """Side by side if the settings allow."""
     if not settings.parallel:
         return upper_bound(slab, upper_degree, settings), lower_bound(
@@ -123,7 +132,7 @@ def both_bounds(
     static = in_thread(lambda: lower_bound(slab, lower_degree, settings, about))
     upper = in_thread(lambda: upper_bound(slab, upper_degree, settings))
     limits = settings.cancelled, settings.deadline
-    return awaited(upper, *limits), awaited(static, *limits) or Static()
+    return awaited(upper, *limits), awaited(static, *limits) or StaticSolution()
 
 
 def quick_lower_bound(slab: MeshedSlab, settings: Settings) -> LowerBound | None:
@@ -136,7 +145,7 @@ def with_expected_load(slab: MeshedSlab, settings: Settings) -> MeshedSlab:
     if not has_wide_range(slab):
         return slab
     rough = replace(settings.solver(0.05, 1e-6), degenerate=True)
-    load = max(slab.plan.least_capacity, slab.live_load(FIXED))
+    load = max(slab.plan.least_capacity, slab.span_load(FIXED))
     while True:
         slab = replace(slab, plan=replace(slab.plan, expected_load=load))
         try:

@@ -1,7 +1,7 @@
-"""Loads that a free edge without top steel cannot carry at all.
+"""Local edge mechanisms: loads that a free edge without top steel cannot carry at all.
 
-A force or line load on such an edge breaks off a chip, which resists the less the thinner it is.
-Refinement would close in on that without end, so the chip is cut out at once.
+A force or line load on such an edge breaks off a sliver, whose resistance falls to zero with its
+width. Refinement would approach that limit without end, so the sliver is built directly.
 """
 
 from collections.abc import Iterator
@@ -18,13 +18,13 @@ from limitopt.mesh.tagging import MeshedSlab, Places, tag
 from limitopt.mesh.triangles import Mesh
 from limitopt.verification.mechanism import UpperBound, check_mechanism, load_work
 
-# Of a chip on a straight edge: just enough to keep its inner node off the edge.
+# Of a sliver on a straight edge: just enough to keep its inner node off the edge.
 _THINNEST = 5 * ON_LINE
 _MOST_TRIES = 20
 
 
 def _loaded_tips(slab: MeshedSlab) -> Iterator[tuple[int, Floats]]:
-    """Nodes of free edges that a chip could start from, and the direction into the slab."""
+    """Nodes of free edges where a local mechanism could form, and the direction into the slab."""
     mesh, loads, count = slab.mesh, slab.loads, len(slab.mesh.points)
     free = np.flatnonzero(~slab.is_hinge & (slab.edge_hold == UNSUPPORTED))
     bare = slab.plan.lacks_top[slab.criterion[mesh.edge_triangles[free, 0]]]
@@ -46,7 +46,7 @@ def _loaded_tips(slab: MeshedSlab) -> Iterator[tuple[int, Floats]]:
         yield int(tip), inwards[tip] / norm(inwards[tip])
 
 
-def _with_chip(slab: MeshedSlab, tip: int, inwards: Floats) -> MeshedSlab:
+def _with_sliver(slab: MeshedSlab, tip: int, inwards: Floats) -> MeshedSlab:
     """The mesh in which this node can sink with little or no sagging."""
     mesh = slab.mesh
     spokes = (mesh.edges == tip).any(axis=1)
@@ -66,9 +66,9 @@ def _with_chip(slab: MeshedSlab, tip: int, inwards: Floats) -> MeshedSlab:
     return tag(slab.plan, Mesh(points, triangles))
 
 
-def _chip(slab: MeshedSlab, tip: int, inwards: Floats) -> UpperBound | None:
+def _mechanism_at(slab: MeshedSlab, tip: int, inwards: Floats) -> UpperBound | None:
     try:
-        slab = _with_chip(slab, tip, inwards)
+        slab = _with_sliver(slab, tip, inwards)
         w = 1.0 * (np.arange(len(slab.mesh.points)) == tip)
         unit = Places(w[slab.mesh.triangles], w[slab.mesh.edges], w)
         work = load_work(slab, unit)[SCALED]
@@ -77,15 +77,15 @@ def _chip(slab: MeshedSlab, tip: int, inwards: Floats) -> UpperBound | None:
         return None
 
 
-def free_chip(plan: Plan) -> UpperBound | None:
+def free_edge_mechanism(plan: Plan) -> UpperBound | None:
     """A verified mechanism that meets no resistance, if a free edge has one."""
     is_free = plan.is_boundary & ~plan.takes_moment & (plan.segment_hold == UNSUPPORTED)
     if not (plan.lacks_top.any() and is_free.any()):
         return None
-    # A long chip resists least, so this mesh is coarse and has no fans under the loads.
+    # A long sliver resists least, so this mesh is coarse and has no fans under the loads.
     try:
         slab = refine_uniformly(tag(plan, triangulate(plan.with_loads(0 * plan.load_values), 10)))
     except (InputError, VerificationError):  # the outline of a user's mesh may be too intricate
         return None
-    chips = (_chip(slab, tip, inwards) for tip, inwards in _loaded_tips(slab))
-    return next((chip for chip in chips if chip is not None and chip.factor <= 0), None)
+    bounds = (_mechanism_at(slab, tip, inwards) for tip, inwards in _loaded_tips(slab))
+    return next((each for each in bounds if each is not None and each.factor <= 0), None)

@@ -1,8 +1,8 @@
-"""Where, and by how much, to refine a mesh on which both bounds have been tried."""
+"""Error estimation and marking: where, and by how much, to refine a mesh."""
 
 import numpy as np
 
-from limitopt.adaptive.candidates import Static, weak_parts
+from limitopt.adaptive.candidates import StaticSolution, weak_parts
 from limitopt.adaptive.metric import hinges_of, metric_of
 from limitopt.adaptive.settings import Settings
 from limitopt.base.arrays import Floats
@@ -17,7 +17,7 @@ from limitopt.verification.moments import LowerBound
 # A round aims at this share of the wanted gap, and at no less than this share of the present one.
 _AIM, _MOST_GAIN = 0.85, 0.45
 _LEAST_GROWTH, _MOST_GROWTH = 1.5, 2.5
-# The bounds are at odds if this share of the dissipation lies where nothing limits the field.
+# The field is limited elsewhere if it does not yield under this share of the dissipation.
 _ELSEWHERE = 0.6
 
 
@@ -39,16 +39,16 @@ def _spent(upper: UpperBound) -> Floats:
     return _shares(gap_by_triangle(mesh, places))
 
 
-def at_odds(upper: UpperBound, static: Static) -> bool:
+def is_limited_elsewhere(upper: UpperBound, static: StaticSolution) -> bool:
     """The field is limited by another way of failing than the mechanism, as in another bay."""
-    if static.bound is None or static.strain is None or static.bound.factor <= 0:
+    if static.bound is None or static.indicator is None or static.bound.factor <= 0:
         return False
-    strain = _nearby(upper.mechanism.slab.mesh, _shares(static.strain))
-    return bool(np.maximum(_spent(upper) - 3 * strain, 0.0).sum() > _ELSEWHERE)
+    indicator = _nearby(upper.mechanism.slab.mesh, _shares(static.indicator))
+    return bool(np.maximum(_spent(upper) - 3 * indicator, 0.0).sum() > _ELSEWHERE)
 
 
 def field_errors(
-    lower: LowerBound, strain: Floats | None, gap: float, settings: Settings
+    lower: LowerBound, indicator: Floats | None, gap: float, settings: Settings
 ) -> Floats:
     """(T,) shares for all parts that keep the field from closing the gap, not only the weakest.
 
@@ -57,23 +57,23 @@ def field_errors(
     slab = lower.field.slab
     wanted = lower.factor / (1 - min(0.8 * gap, 0.3))
     weak = weak_parts(slab, lower.field.degree, wanted, settings)
-    found = next((each for each in (weak, strain) if each is not None and each.any()), 1.0)
+    found = next((each for each in (weak, indicator) if each is not None and each.any()), 1.0)
     return _shares(found * np.sqrt(slab.mesh.areas))
 
 
-def errors_of(upper: UpperBound, static: Static, gap: float, settings: Settings) -> Floats:
+def errors_of(upper: UpperBound, static: StaticSolution, gap: float, settings: Settings) -> Floats:
     """(T,) where refinement should pay."""
     mesh, spent = upper.mechanism.slab.mesh, _spent(upper)
-    if static.strain is None:
+    if static.indicator is None:
         return spent + 0.2 / len(mesh)
     if static.bound is None:
         # A field that failed verification still shows where it was squeezed.
-        return spent / 2 + _shares(static.strain)
+        return spent / 2 + _shares(static.indicator)
     gaps = _shares(gap_by_triangle(mesh, local_gaps(upper, static.bound)))
-    if at_odds(upper, static):
-        return gaps / 2 + field_errors(static.bound, static.strain, gap, settings)
+    if is_limited_elsewhere(upper, static):
+        return gaps / 2 + field_errors(static.bound, static.indicator, gap, settings)
     # The local gap is blind where the mechanism does not bend.
-    return np.asarray(gaps + np.maximum(_shares(static.strain) - _nearby(mesh, spent), 0.0))
+    return np.asarray(gaps + np.maximum(_shares(static.indicator) - _nearby(mesh, spent), 0.0))
 
 
 def refined(

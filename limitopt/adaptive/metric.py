@@ -1,4 +1,4 @@
-"""The directions in which a mechanism bends, as a metric for the next mesh.
+"""An anisotropic metric for the next mesh, from the directions in which a mechanism bends.
 
 Slabs mostly bend one way at a time, in hinges and fans. Triangles that are long the other way
 follow them with far fewer unknowns than well-shaped ones do.

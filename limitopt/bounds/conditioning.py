@@ -17,7 +17,7 @@ WIDE_RANGE = 100.0
 # The solver sees no capacity above this many times the expected load, spread over the narrowest
 # part of the slab; nor, to keep its digits, over a narrower part than this.
 _CEILING, _NARROWEST = 10.0, 3e-3
-# Where moments are free they drift up to the ceiling, so the static programme has a lower one.
+# Where moments are free they rise to the ceiling, so the static programme has a lower one.
 _STATIC_CEILING, _STATIC_NARROWEST = 3.0, 3e-2
 # The whole load on a panel is about this many times its moments per width.
 _LOAD_PER_MOMENT = 20.0
@@ -46,8 +46,8 @@ def is_cut_down(slab: MeshedSlab) -> bool:
 
 def _held_by_ballast(slab: MeshedSlab) -> MeshedSlab:
     plan, mesh, loads = slab.plan, slab.mesh, slab.loads
-    unscaled = max(slab.live_load(FIXED), plan.expected_load or plan.capacities.max())
-    heavy = _BALLAST * np.array([unscaled, slab.live_load(SCALED)])
+    unscaled = max(slab.span_load(FIXED), plan.expected_load or plan.capacities.max())
+    heavy = _BALLAST * np.array([unscaled, slab.span_load(SCALED)])
     edges = (slab.edge_hold == RESTING) & (loads.edges > heavy).any(axis=1)
     points = ((slab.vertex_hold == RESTING) & (loads.vertices > heavy).any(axis=1))[slab.vertex]
     under = slab.support_hold[slab.footprint] == RESTING

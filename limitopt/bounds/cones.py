@@ -45,8 +45,8 @@ def cone_rows(cones: Sequence[Sequence[Cone]], criterion: Ints) -> list[ConeRows
 
 
 def in_cones(rows: cp.Expression, size: int) -> cp.Constraint:
-    """Require rows, ordered as in ConeRows, to lie in cones of this size; 0 means equal zero."""
-    if size <= 1:
-        return cp.NonNeg(rows) if size else cp.Zero(rows)
+    """Require rows, ordered as in ConeRows, to lie in cones of this size."""
+    if size == 1:
+        return cp.NonNeg(rows)
     count = rows.size // size
     return cp.SOC(rows[:count], cp.reshape(rows[count:], (size - 1, count), order="C"))

@@ -2,7 +2,8 @@
 
 There the spare capacity goes as 1 along the edge, y in twist and y² across it, where y is the
 distance from the edge. That is semidefinite although its control values are not, so the plain
-programme would lock. Terms g·V G Vᵀ, with V = [s·t, y·n] and G semidefinite, fill the hole.
+programme would lock. A sum-of-squares certificate fills the hole: terms g·V G Vᵀ, with
+V = [s·t, y·n] and G semidefinite.
 """
 
 from typing import NamedTuple
@@ -10,16 +11,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from limitopt.base.arrays import Floats, Ints, dot, pairing, turn_right
+from limitopt.base.arrays import Bools, Floats, Ints, dot, pairing, turn_right
 from limitopt.bounds.bernstein import size, sparse, times_two_linears
 from limitopt.geometry.plan import HELD, UNSUPPORTED
-from limitopt.mesh.fields import Squares, exponents
+from limitopt.mesh.fields import SumOfSquares, exponents
 from limitopt.mesh.tagging import MeshedSlab
-from limitopt.model.criteria import BOTTOM, DOUBLE_TWIST, TOP, Johansen
-
-# Steel across the edge below this share of the slab's largest capacity is little.
-_LITTLE = 0.1
-_NONE = 1e-10
+from limitopt.model.criteria import BOTTOM, DOUBLE_TWIST, LITTLE_STEEL, NO_STEEL, TOP, Johansen
 
 
 class Terms(NamedTuple):
@@ -49,21 +46,27 @@ class Terms(NamedTuple):
         columns = (chosen[:, None] + count * np.arange(3))[..., None, None]
         return sparse(values, rows, columns, (3 * triangles * n, 3 * count))
 
-    def squares(self, grams: Floats) -> Squares:
+    def squares(self, grams: Floats) -> SumOfSquares:
         """Split each G (3, K) into two squares, dropping any negative part."""
         g11, g22, g12 = grams
         values, vectors = np.linalg.eigh(np.array([[g11, g12], [g12, g22]]).transpose(2, 0, 1))
         roots = vectors * np.sqrt(np.maximum(values, 0.0))[:, None, :]
         fields = np.einsum("kiac,kcr->kria", self.frames, roots).reshape(-1, 3, 2)
-        return Squares(self.triangle.repeat(2), self.face.repeat(2), self.basis.repeat(2), fields)
+        return SumOfSquares(
+            self.triangle.repeat(2), self.face.repeat(2), self.basis.repeat(2), fields
+        )
 
 
-def _steel_across(slab: MeshedSlab, face: int, triangles: Ints, normals: Floats) -> Floats:
-    """As a share of the largest capacity there; infinite where the criterion has no such cone."""
-    criteria, index = slab.plan.criteria, slab.criterion[triangles]
-    two_way = np.array([isinstance(c, Johansen) and not len(c.idle_moments()) for c in criteria])
-    shares = np.array([c.steel(face) / (c.largest or 1.0) for c in criteria])
-    return np.where(two_way[index], dot(shares[index], pairing(normals, normals)), np.inf)
+def _lacks_across(
+    slab: MeshedSlab, face: int, share: float, triangles: Ints, normals: Floats
+) -> Bools:
+    """Only two-way bars count, since other criteria have no such cone."""
+    found, index = np.zeros(len(triangles), dtype=bool), slab.criterion[triangles]
+    for each in np.unique(index):
+        criterion = slab.plan.criteria[each]
+        if isinstance(criterion, Johansen) and not len(criterion.idle_moments()):
+            found[index == each] = criterion.lacks_steel(face, share, normals[index == each])
+    return found
 
 
 def edge_terms(slab: MeshedSlab, degree: int) -> Terms:
@@ -85,7 +88,7 @@ def edge_terms(slab: MeshedSlab, degree: int) -> Terms:
 
     found = []
     for face in (BOTTOM, TOP):
-        weak = _steel_across(slab, face, triangle, n) < _LITTLE
+        weak = _lacks_across(slab, face, LITTLE_STEEL, triangle, n)
         # s is 1, the sum of the barycentric coordinates of the corners on the edge, or one of them.
         shapes = [(weak, np.ones_like(y)), (weak, 1.0 * on_edge)]
         several = weak & (on_edge.sum(axis=1) > 1)
@@ -104,14 +107,14 @@ def edge_terms(slab: MeshedSlab, degree: int) -> Terms:
     # Near a corner some terms reach points where another edge leaves no room for them.
     usable = np.ones(len(terms.face), dtype=bool)
     for face in np.unique(faces):
-        reach = pinched(slab, degree, face).across @ terms.matrix(face, degree, len(mesh))
+        reach = facial_reduction(slab, degree, face).across @ terms.matrix(face, degree, len(mesh))
         usable &= (abs(reach).sum(axis=0).reshape(3, -1) < 1e-12).all(axis=0)
     return Terms(
         terms.triangle[usable], terms.face[usable], terms.basis[usable], terms.frames[usable]
     )
 
 
-class Pinched(NamedTuple):
+class ReducedPoints(NamedTuple):
     """Control points where equilibrium leaves no spare capacity across an edge."""
 
     points: Ints
@@ -120,16 +123,16 @@ class Pinched(NamedTuple):
     across: csr_array  # to Mnn
 
 
-def pinched(slab: MeshedSlab, degree: int, face: int) -> Pinched:
+def facial_reduction(slab: MeshedSlab, degree: int, face: int) -> ReducedPoints:
     """The first row along an edge that takes no moment and has no steel across it on this face.
 
-    The second row too, if the edge takes no shear. A cone there would have no inside, which slows
-    the solver and blurs its answer, so these points get Mnt = 0 and a limit on Mtt instead.
+    The second row too, if the edge takes no shear. A cone there would have no strictly feasible
+    point, which makes the solver slow and inaccurate, so these get Mnt = 0 and a limit on Mtt.
     """
     mesh, n = slab.mesh, size(degree)
     edges = np.flatnonzero(~slab.is_hinge)
     edges = edges[
-        _steel_across(slab, face, mesh.edge_triangles[edges, 0], mesh.edge_normals[edges]) < _NONE
+        _lacks_across(slab, face, NO_STEEL, mesh.edge_triangles[edges, 0], mesh.edge_normals[edges])
     ]
     bare = (slab.edge_hold == UNSUPPORTED) & ~slab.loads.edges.any(axis=1)
     bare[slab.ribs.edge] = False
@@ -140,4 +143,4 @@ def pinched(slab: MeshedSlab, degree: int, face: int) -> Pinched:
     rows, columns = np.arange(len(points))[:, None], points[:, None] + n * len(mesh) * np.arange(3)
     normal = turn_right(t)
     pairs = [(normal, t), (t, t), (normal, normal)]
-    return Pinched(points, *(sparse(pairing(a, b), rows, columns, shape) for a, b in pairs))
+    return ReducedPoints(points, *(sparse(pairing(a, b), rows, columns, shape) for a, b in pairs))

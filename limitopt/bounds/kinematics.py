@@ -105,33 +105,35 @@ class Kinematics:
             (self.on_edges, loads.edges * mesh.lengths[:, None]),
         ]:
             np.add.at(total, points, resultants[:, None] / points.shape[1])
-        return np.asarray(self.spread.T @ total + self.pad_means.T @ self.lifted_pad_loads).T
+        return np.asarray(
+            self.spread.T @ total + self.pinned_means.T @ self.lifted_footprint_loads
+        ).T
 
     @property
-    def lifted_pad_loads(self) -> Floats:
-        """(pads, 2) the forces that rise with a resting footprint."""
-        areas = self.slab.pad_areas * (self.pad_holds != HELD)
-        return np.asarray(self.slab.pad_loads * areas[:, None])
+    def lifted_footprint_loads(self) -> Floats:
+        """(pinned, 2) the forces that rise with a resting footprint."""
+        areas = self.slab.pinned_areas * (self.pinned_holds != HELD)
+        return np.asarray(self.slab.pinned_loads * areas[:, None])
 
     @cached_property
-    def pad_shares(self) -> csr_array:
+    def pinned_shares(self) -> csr_array:
         """(pinned footprints, T) each triangle's share of its footprint's area."""
         slab = self.slab
-        triangles = np.flatnonzero(slab.on_pad)
-        shares = slab.mesh.areas[triangles] / slab.pad_areas[slab.pad]
-        return sparse(shares, slab.pad, triangles, (len(slab.pads), len(slab.mesh)))
+        triangles = np.flatnonzero(slab.on_pinned)
+        shares = slab.mesh.areas[triangles] / slab.pinned_areas[slab.pinned_index]
+        return sparse(shares, slab.pinned_index, triangles, (len(slab.pinned), len(slab.mesh)))
 
     @cached_property
-    def pad_holds(self) -> Ints:
-        return self.slab.support_hold[self.slab.pads]
+    def pinned_holds(self) -> Ints:
+        return self.slab.support_hold[self.slab.pinned]
 
     @cached_property
-    def pad_means(self) -> csr_array:
+    def pinned_means(self) -> csr_array:
         """The mean deflection of each pinned footprint."""
         points = self.on_triangles
         shape = (len(points), self.spread.shape[0])
         means = sparse(1 / points.shape[1], np.arange(len(points))[:, None], points, shape)
-        return csr_array(self.pad_shares @ means @ self.spread)
+        return csr_array(self.pinned_shares @ means @ self.spread)
 
     def unknowns_of(self, deflection: Floats) -> Floats:
         values = np.zeros(self.spread.shape[0])

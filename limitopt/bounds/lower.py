@@ -1,4 +1,8 @@
-"""The static programme: the greatest factor that a safe moment field carries."""
+"""The static programme of limit analysis (the lower-bound theorem), with Kirchhoff's equilibrium.
+
+maximise    the factor
+subject to  equilibrium(M, factor),  and M satisfies the yield criterion
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -13,7 +17,7 @@ from limitopt.base.arrays import Floats
 from limitopt.bounds.bernstein import at_lattice, size, sparse
 from limitopt.bounds.conditioning import conditioned
 from limitopt.bounds.cones import ConeRows, cone_rows, in_cones
-from limitopt.bounds.free_edges import edge_terms, pinched
+from limitopt.bounds.free_edges import edge_terms, facial_reduction
 from limitopt.bounds.solver import Solver, minimise, modelling
 from limitopt.bounds.statics import statics
 from limitopt.geometry.plan import FIXED, SCALED
@@ -47,12 +51,12 @@ class SafeField:
         self.x = cp.Variable(self.rows.balance.shape[1])
         self.grams = cp.Variable(3 * len(self.terms.triangle)) if len(self.terms.triangle) else None
 
-    def equilibrium(self, shed: cp.Expression | None = None) -> list[cp.Constraint]:
-        """`shed` is taken off the load on each row of the balance."""
+    def equilibrium(self, load_slack: cp.Expression | None = None) -> list[cp.Constraint]:
+        """`load_slack` is taken off the load on each row of the balance."""
         rows, x, factor = self.rows, self.x, self.factor
         loads = rows.balance_loads
         left = rows.balance @ x + loads[:, FIXED] + factor * loads[:, SCALED]
-        constraints = [left == (0 if shed is None else shed)]
+        constraints = [left == (0 if load_slack is None else load_slack)]
         if len(loads := rows.bearing_loads):
             constraints.append(rows.bearing @ x + loads[:, FIXED] + factor * loads[:, SCALED] >= 0)
         if len(rows.headroom):
@@ -73,7 +77,7 @@ class SafeField:
             return result if added is None else result - (face * rows) @ added
 
         constraints = []
-        if len((edge := pinched(slab, self.degree, face)).points):
+        if len((edge := facial_reduction(slab, self.degree, face)).points):
             criterion[edge.points] = -1
             constraints += [
                 acting(face * edge.twist) == (1 - MARGIN) * edge.twist @ steel,
@@ -113,7 +117,7 @@ class SafeField:
                 constraints.append(face * self.x[rows.rib_unknowns] <= limit)
         return constraints
 
-    def strain(self) -> Floats:
+    def multipliers(self) -> Floats:
         """(T,) the multipliers of the yield conditions: where strength limits this field."""
         total = np.zeros(len(self.slab.mesh))
         for cones, constraint in self._limits:
@@ -123,8 +127,8 @@ class SafeField:
                 np.add.at(total, triangles, np.abs(np.nan_to_num(np.ravel(dual))))
         return total
 
-    def cramp(self) -> Floats:
-        """(T,) like `strain`, in shares, but blind to the multipliers that cost nothing.
+    def error_indicator(self) -> Floats:
+        """(T,) like `multipliers`, in shares, but blind to the multipliers that cost nothing.
 
         Those can take any size on a face without steel. Counted instead are the dissipation, and
         the gain if each cone held the field itself, not its control value.
@@ -176,23 +180,23 @@ def best_field(slab: MeshedSlab, degree: int, solver: Solver) -> tuple[MomentFie
     with modelling():
         # The unknown is the whole scaled load, which is of the size of the moments.
         carried = cp.Variable()
-        field = SafeField(solved, degree, carried / solved.live_load(SCALED))
+        field = SafeField(solved, degree, carried / solved.span_load(SCALED))
         minimise(-carried, field.equilibrium() + field.strength(), solver.suited_to(len(slab.mesh)))
-        return replace(field.solution().times(unit), slab=slab), field.cramp()
+        return replace(field.solution().times(unit), slab=slab), field.error_indicator()
 
 
 def shortfall(slab: MeshedSlab, degree: int, factor: float, solver: Solver) -> Floats:
-    """(T,) the strain of every part that cannot carry this factor.
+    """(T,) the plastic multipliers of every part that cannot carry this factor.
 
-    The field sheds as little of the load as it can, by least squares.
+    The load slack is kept as small as it can be, by least squares.
     """
     slab = conditioned(slab, static=True)[0]
     with modelling():
         field = SafeField(slab, degree, cp.Constant(factor))
-        loads = np.abs(field.rows.balance_loads[:, SCALED]) / slab.live_load(SCALED)
+        loads = np.abs(field.rows.balance_loads[:, SCALED]) / slab.span_load(SCALED)
         rows = np.flatnonzero(loads)
-        shed = cp.Variable(len(rows))
+        load_slack = cp.Variable(len(rows))
         spread = sparse(np.sqrt(loads[rows]), rows, np.arange(len(rows)), (len(loads), len(rows)))
-        constraints = field.equilibrium(spread @ shed) + field.strength()
-        minimise(cp.norm(shed), constraints, solver.suited_to(len(slab.mesh)))
-        return field.strain()
+        constraints = field.equilibrium(spread @ load_slack) + field.strength()
+        minimise(cp.norm(load_slack), constraints, solver.suited_to(len(slab.mesh)))
+        return field.multipliers()

@@ -12,14 +12,14 @@ from limitopt.bounds.kinematics import Kinematics
 from limitopt.mesh.tagging import MeshedSlab
 
 
-class Drift(NamedTuple):
+class ShapeSensitivity(NamedTuple):
     """Derivatives with respect to moves that each lie between −1 and 1."""
 
     moves: csr_array  # to the x and y of every node
     curvatures: csr_array
     rotations: csr_array
     rib_slopes: csr_array
-    pad_means: csr_array
+    pinned_means: csr_array
     work: Floats  # (2, moves)
     turning: Floats  # dissipation gained as hinges turn in orthotropic steel
 
@@ -50,7 +50,7 @@ def allowed_moves(slab: MeshedSlab, reach: Floats) -> csr_array:
     return sparse(steps, rows, np.arange(len(node))[:, None], (2 * count, len(node)))
 
 
-def drift(kinematics: Kinematics, w: Floats, moves: csr_array) -> Drift:
+def shape_sensitivity(kinematics: Kinematics, w: Floats, moves: csr_array) -> ShapeSensitivity:
     """Linearise about the deflection `w`, whose control values travel with the nodes."""
     slab, degree = kinematics.slab, kinematics.degree
     mesh, count = slab.mesh, len(slab.mesh)
@@ -95,32 +95,32 @@ def drift(kinematics: Kinematics, w: Floats, moves: csr_array) -> Drift:
     # Relative changes of areas and lengths, and the turn of each edge.
     edges, tangents = np.arange(len(mesh.edges)), -turn_right(mesh.edge_normals)
     apart = np.array([-1.0, 1.0])[:, None] / mesh.lengths[:, None, None]
-    swelling = of_nodes(mesh.gradients, mesh.triangles, np.arange(count), count)
-    lengthening = of_nodes(apart * tangents[:, None], mesh.edges, edges, len(edges))
-    swinging = of_nodes(-apart * mesh.edge_normals[:, None], mesh.edges, edges, len(edges))
+    area_change = of_nodes(mesh.gradients, mesh.triangles, np.arange(count), count)
+    length_change = of_nodes(apart * tangents[:, None], mesh.edges, edges, len(edges))
+    edge_rotation = of_nodes(-apart * mesh.edge_normals[:, None], mesh.edges, edges, len(edges))
 
     values = kinematics.spread @ w
     on_triangles = values[kinematics.on_triangles].mean(axis=1)
     on_edges = values[kinematics.on_edges].mean(axis=1)
-    work = swelling.T @ (slab.span_loads.triangles * (mesh.areas * on_triangles)[:, None])
-    work += lengthening.T @ (slab.span_loads.edges * (mesh.lengths * on_edges)[:, None])
+    work = area_change.T @ (slab.span_loads.triangles * (mesh.areas * on_triangles)[:, None])
+    work += length_change.T @ (slab.span_loads.edges * (mesh.lengths * on_edges)[:, None])
 
     turns = (kinematics.rotations @ w).reshape(-1, degree)
     amounts = np.column_stack([np.maximum(sign * turns, 0).sum(axis=1) for sign in (1, -1)])
     rates = 2 * dot(slab.hinge_tensors, pairing(mesh.edge_normals, tangents)[:, None])
-    rib_slopes = pad_means = nothing
+    rib_slopes = pinned_means = nothing
     if slab.plan.rib_runs:
-        under_ribs = lengthening[np.repeat(slab.ribs.edge, degree)]
+        under_ribs = length_change[np.repeat(slab.ribs.edge, degree)]
         rib_slopes = scaled_rows(-(kinematics.rib_slopes @ w), under_ribs)
-    if slab.on_pad.any():
-        pad_means = kinematics.pad_shares @ scaled_rows(on_triangles, swelling)
-        work += pad_means.T @ kinematics.lifted_pad_loads
-    return Drift(
+    if slab.on_pinned.any():
+        pinned_means = kinematics.pinned_shares @ scaled_rows(on_triangles, area_change)
+        work += pinned_means.T @ kinematics.lifted_footprint_loads
+    return ShapeSensitivity(
         moves=moves,
         curvatures=curvatures,
         rotations=rotations,
         rib_slopes=rib_slopes,
-        pad_means=pad_means,
+        pinned_means=pinned_means,
         work=work.T,
-        turning=swinging.T @ dot(amounts, rates),
+        turning=edge_rotation.T @ dot(amounts, rates),
     )

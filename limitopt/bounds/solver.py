@@ -43,7 +43,7 @@ class Solver:
     deadline: float = np.inf  # on the clock of time.monotonic
     cancelled: threading.Event = field(default_factory=threading.Event)
     large: bool = False  # a supernodal factorisation pays
-    degenerate: bool = False  # the feasible set has little or no inside
+    degenerate: bool = False  # the feasible set has few or no strictly feasible points
     equilibrate: bool = True  # let Clarabel scale the rows and columns
     # Clarabel's objective is multiplied by this. A small one makes its iterates feasible before
     # they are optimal, which is when a degenerate programme becomes ill-conditioned.

@@ -12,8 +12,8 @@ from limitopt.geometry.plan import HELD, RESTING, UNSUPPORTED
 from limitopt.mesh.tagging import MeshedSlab
 
 
-class Statics(NamedTuple):
-    """On x = (all Mxx, all Myy, all Mxy, rib moments, pad forces), with f = fixed + factor·scaled:
+class Equilibrium(NamedTuple):
+    """On x = (Mxx, Myy, Mxy, rib moments, footprint forces), with f = fixed + factor·scaled:
 
     `balance @ x + f == 0`, `bearing @ x + f >= 0`, and `limits @ x + headroom >= 0`.
     """
@@ -88,27 +88,29 @@ def _slab_forces(slab: MeshedSlab, degree: int) -> tuple[csr_array, csr_array, c
     return csr_array(div_div), csr_array(-shears), -corners
 
 
-def statics(slab: MeshedSlab, degree: int) -> Statics:
+def statics(slab: MeshedSlab, degree: int) -> Equilibrium:
     mesh, inner = slab.mesh, size(degree - 2)
     rib_values, rib_of_unknown = _rib_numbering(slab, degree)
     in_triangles, on_edges, at_vertices = _slab_forces(slab, degree)
     ribs_on_edges, ribs_at_vertices = _rib_forces(slab, degree, rib_values)
 
-    padded, pads, pad = np.flatnonzero(slab.on_pad), slab.pads, slab.pad
-    pressure = -1 / slab.pad_areas[pad]
-    rows = inner * padded[:, None] + np.arange(inner)
-    from_pads = sparse(pressure[:, None], rows, pad[:, None], (inner * len(mesh), len(pads)))
+    on_pinned, pinned, footprint = np.flatnonzero(slab.on_pinned), slab.pinned, slab.pinned_index
+    pressure = -1 / slab.pinned_areas[footprint]
+    rows = inner * on_pinned[:, None] + np.arange(inner)
+    from_footprints = sparse(
+        pressure[:, None], rows, footprint[:, None], (inner * len(mesh), len(pinned))
+    )
 
     n = mesh.side_normals
     across = pairing(n, n) * np.where(mesh.is_first_side, 1.0, -1.0)[:, None]
     jumps = csr_array(hstack([bernstein.edge_sum(mesh, degree, across[:, c]) for c in range(3)]))
-    rib_count, pad_count = rib_values.shape[1], len(pads)
+    rib_count, pinned_count = rib_values.shape[1], len(pinned)
     blocks: list[list[csr_array | None]] = [
-        [in_triangles, csr_array((in_triangles.shape[0], rib_count)), from_pads],
+        [in_triangles, csr_array((in_triangles.shape[0], rib_count)), from_footprints],
         [on_edges, ribs_on_edges, None],
         [at_vertices, ribs_at_vertices, None],
         [jumps, None, None],
-        [None, None, csr_array(eye_array(pad_count))],
+        [None, None, csr_array(eye_array(pinned_count))],
     ]
     everything = csr_array(block_array(blocks))
 
@@ -119,7 +121,12 @@ def statics(slab: MeshedSlab, degree: int) -> Statics:
         (degree, slab.edge_hold, mesh.lengths / degree, slab.span_loads.edges),
         (1, slab.vertex_hold, np.ones(len(mesh.points)), slab.span_loads.vertices),
         (degree + 1, takes_moment, np.ones(len(mesh.edges)), np.zeros((len(mesh.edges), 2))),
-        (1, slab.support_hold[pads], np.ones(pad_count), slab.pad_areas[:, None] * slab.pad_loads),
+        (
+            1,
+            slab.support_hold[pinned],
+            np.ones(pinned_count),
+            slab.pinned_areas[:, None] * slab.pinned_loads,
+        ),
     ]
     hold, weights, loads = (
         np.concatenate([np.repeat(kind[part], kind[0], axis=0) for kind in kinds])
@@ -128,8 +135,8 @@ def statics(slab: MeshedSlab, degree: int) -> Statics:
     # Every row becomes a force, and so of the size of the moments.
     everything, loads = scaled_rows(weights, everything), weights[:, None] * loads
     limited = np.repeat(np.isfinite(slab.hogging_limit), degree + 1)
-    moments, others = jumps.shape[1], rib_count + pad_count
-    return Statics(
+    moments, others = jumps.shape[1], rib_count + pinned_count
+    return Equilibrium(
         balance=everything[hold == UNSUPPORTED],
         balance_loads=loads[hold == UNSUPPORTED],
         bearing=everything[hold == RESTING],

@@ -1,135 +1,122 @@
-"""The kinematic programme: least dissipation for unit work of the scaled loads."""
+"""The kinematic programme of limit analysis (the upper-bound theorem; Johansen's work method).
 
-from collections import defaultdict
+minimise    dissipation(w) − work of the unscaled loads
+subject to  work of the scaled loads = 1,  and w respects the supports
+"""
+
+from collections.abc import Callable
 
 import cvxpy as cp
 import numpy as np
-from scipy.sparse import csr_array, hstack, vstack
+from scipy.sparse import csr_array, hstack
 from scipy.sparse.linalg import spsolve
 
-from limitopt.base.arrays import Floats, Ints
+from limitopt.base.arrays import Floats
 from limitopt.bounds.bernstein import size, sparse
 from limitopt.bounds.conditioning import conditioned
 from limitopt.bounds.cones import cone_rows, in_cones
 from limitopt.bounds.kinematics import Kinematics
-from limitopt.bounds.shape_sensitivity import Drift, allowed_moves, drift
+from limitopt.bounds.shape_sensitivity import ShapeSensitivity, allowed_moves, shape_sensitivity
 from limitopt.bounds.solver import InfeasibleError, SolveError, Solver, minimise, modelling
 from limitopt.geometry.plan import FIXED, HELD, SCALED
 from limitopt.mesh.fields import Mechanism
 from limitopt.mesh.tagging import MeshedSlab
 
-_NONE = np.zeros(0, dtype=int)
 
+class _Deflection:
+    """The unknowns x of a mechanism, and the constraints that make it an upper bound.
 
-class _Programme:
-    """Unknowns: deflections and moves x, then one for each hinge point and curvature point.
-
-    Rows are gathered into a few matrices, since cvxpy's time goes by the number of expressions.
+    They are the deflections, followed by the nodes' moves if there is a `change` of shape.
     """
 
-    def __init__(self, count: int) -> None:
-        self.count, self.extra = count, 0
-        self.cost_of_x = np.zeros(count)
-        self.other_costs: list[Floats] = []
-        self.rows: dict[tuple[int, int], list[tuple[csr_array, Ints, Floats]]] = defaultdict(list)
+    def __init__(self, kinematics: Kinematics, change: ShapeSensitivity | None) -> None:
+        self.kinematics, self.change = kinematics, change
+        self.work = np.hstack([kinematics.work, change.work]) if change else kinematics.work
+        self.x = cp.Variable(self.work.shape[1])
+        self.constraints: list[cp.Constraint] = []
 
-    def unknowns(self, costs: Floats) -> Ints:
-        self.other_costs.append(costs)
-        self.extra += len(costs)
-        return np.arange(self.extra - len(costs), self.extra)
+    def _operator(self, of: Callable[[Kinematics | ShapeSensitivity], csr_array]) -> csr_array:
+        fixed_mesh = of(self.kinematics)
+        return csr_array(hstack([fixed_mesh, of(self.change)])) if self.change else fixed_mesh
 
-    def require(
-        self, size: int, matrix: csr_array, heads: Ints = _NONE, offset: float = 0.0
-    ) -> None:
-        """matrix @ x + offset, with `heads` added to its first rows, is in cones of this size.
-
-        Size 0 means equal to zero.
-        """
-        if height := matrix.shape[0]:
-            added = np.append(heads, np.full(height - len(heads), -1))
-            # Proper cones have their rows in a set order, so each batch stays by itself.
-            self.rows[size, len(self.rows) if size > 1 else 0].append(
-                (matrix, added, np.full(height, offset))
-            )
-
-    def hinges(self, rotations: csr_array, capacities: Floats) -> None:
-        """Dissipation in rotations with these sagging and hogging capacities (n, 2)."""
+    def _in_hinges(self, rotations: csr_array, capacities: Floats) -> cp.Expression | float:
+        """sagging·θ⁺ + hogging·θ⁻, which is (sagging + hogging)·θ⁺ − hogging·θ."""
         resisted = capacities.sum(axis=1) > 0
+        if not resisted.any():
+            return 0.0
         rotations, (sagging, hogging) = rotations[resisted], capacities[resisted].T
-        # As if all of it were hogging, corrected by the part that sags.
-        self.cost_of_x -= rotations.T @ hogging
-        sag = self.unknowns(sagging + hogging)
-        self.require(1, -rotations, sag)
-        self.require(1, csr_array(rotations.shape), sag)
+        sag = cp.Variable(len(sagging))
+        self.constraints += [sag >= rotations @ self.x, sag >= 0]
+        spent: cp.Expression = (sagging + hogging) @ sag - (hogging @ rotations) @ self.x
+        return spent
 
-    def bending(self, slab: MeshedSlab, degree: int, curvatures: csr_array) -> None:
-        criterion = np.repeat(slab.criterion, size(degree - 2))
-        spent = self.unknowns(np.ones(len(criterion)))
+    def _in_triangles(self) -> cp.Expression:
+        slab, curvatures = self.kinematics.slab, self._operator(lambda of: of.curvatures)
+        criterion = np.repeat(slab.criterion, size(self.kinematics.degree - 2))
+        spent = cp.Variable(len(criterion))
         for cones in cone_rows([c.dissipation_cones() for c in slab.plan.criteria], criterion):
-            self.require(cones.size, cones.matrix @ curvatures, spent[cones.points])
+            shape = len(cones.offset), len(criterion)
+            first_rows = sparse(1.0, np.arange(len(cones.points)), cones.points, shape)
+            rows = first_rows @ spent + (cones.matrix @ curvatures) @ self.x
+            self.constraints.append(in_cones(rows, cones.size))
+        total: cp.Expression = cp.sum(spent)
+        return total
 
-    def solve(self, solver: Solver) -> Floats:
-        blocks = []
-        for (cone, _), parts in self.rows.items():
-            matrices, added, offsets = zip(*parts, strict=True)
-            heads, rows = np.concatenate(added), np.arange(sum(map(len, added)))
-            on_extra = sparse(1.0 * (heads >= 0), rows, heads, (len(rows), self.extra))
-            blocks.append(
-                (cone, hstack([vstack(matrices), on_extra], format="csr"), np.concatenate(offsets))
+    def dissipation(self) -> cp.Expression | float:
+        kinematics, slab = self.kinematics, self.kinematics.slab
+        capacities = np.repeat(slab.hinge_capacities, kinematics.degree, axis=0)
+        total = self._in_hinges(self._operator(lambda of: of.rotations), capacities)
+        if kinematics.degree > 1:
+            total += self._in_triangles()
+        if slab.plan.rib_runs:
+            turns, rib = kinematics.rib_bending
+            rotations = turns @ self._operator(lambda of: of.rib_slopes)
+            total += self._in_hinges(rotations, slab.plan.rib_capacities[rib])
+        if self.change:
+            total += self.change.turning @ self.x[kinematics.count :]
+        return total
+
+    def supports(self) -> list[cp.Constraint]:
+        """Firm supports have no unknowns, except pinned footprints, which hold only their mean."""
+        kinematics, x = self.kinematics, self.x
+        constraints = []
+        if kinematics.is_resting.any():
+            constraints.append(x[np.flatnonzero(kinematics.is_resting)] <= 0)
+        if kinematics.slab.on_pinned.any():
+            means, firm = (
+                self._operator(lambda of: of.pinned_means),
+                kinematics.pinned_holds == HELD,
             )
-        with modelling():
-            z = cp.Variable(self.count + self.extra)
-            constraints = [in_cones(matrix @ z + offset, cone) for cone, matrix, offset in blocks]
-            minimise(np.concatenate([self.cost_of_x, *self.other_costs]) @ z, constraints, solver)
-            return np.array(z.value)[: self.count]
+            constraints += [means[firm] @ x == 0] if firm.any() else []
+            constraints += [] if firm.all() else [means[~firm] @ x <= 0]
+        if self.change:
+            constraints += [x[kinematics.count :] <= 1, x[kinematics.count :] >= -1]
+        return constraints
 
 
-def _optimum(kinematics: Kinematics, solver: Solver, change: Drift | None = None) -> Floats:
-    """The unknown deflections, followed by the nodes' moves if they may drift."""
-    slab, degree = kinematics.slab, kinematics.degree
-
-    def operator(name: str) -> csr_array:
-        fixed_mesh: csr_array = getattr(kinematics, name)
-        return csr_array(hstack([fixed_mesh, getattr(change, name)])) if change else fixed_mesh
-
-    def chosen(unknowns: Ints, sign: float) -> csr_array:
-        return sparse(sign, np.arange(len(unknowns)), unknowns, (len(unknowns), work.shape[1]))
-
+def _optimum(
+    kinematics: Kinematics, solver: Solver, change: ShapeSensitivity | None = None
+) -> Floats:
+    slab = kinematics.slab
     if not kinematics.work[SCALED].any():
         raise InfeasibleError("no loaded node of this mesh can move")
-    work = np.hstack([kinematics.work, change.work]) if change else kinematics.work
-    programme = _Programme(work.shape[1])
-    programme.cost_of_x -= work[FIXED]
-    # The loads are brought to unit total, so that deflections are of order one.
-    programme.require(0, csr_array(work[[SCALED]] / slab.live_load(SCALED)), offset=-1.0)
-    programme.hinges(operator("rotations"), np.repeat(slab.hinge_capacities, degree, axis=0))
-    if degree > 1:
-        programme.bending(slab, degree, operator("curvatures"))
-    if slab.plan.rib_runs:
-        turns, rib = kinematics.rib_bending
-        programme.hinges(turns @ operator("rib_slopes"), slab.plan.rib_capacities[rib])
-    if kinematics.is_resting.any():
-        programme.require(1, chosen(np.flatnonzero(kinematics.is_resting), -1.0))
-    if slab.on_pad.any():
-        means, firm = operator("pad_means"), kinematics.pad_holds == HELD
-        programme.require(0, means[firm])
-        programme.require(1, -means[~firm])
-    if change:
-        programme.cost_of_x[kinematics.count :] += change.turning
-        for sign in (1.0, -1.0):
-            programme.require(
-                1, chosen(np.arange(kinematics.count, work.shape[1]), sign), offset=1.0
-            )
-    return programme.solve(solver.suited_to(len(slab.mesh)))
+    with modelling():
+        w = _Deflection(kinematics, change)
+        objective = w.dissipation() - w.work[FIXED] @ w.x
+        # The loads are brought to unit total, so that deflections are of order one.
+        unit_work = (w.work[SCALED] / slab.span_load(SCALED)) @ w.x == 1
+        constraints = [unit_work, *w.constraints, *w.supports()]
+        minimise(objective, constraints, solver.suited_to(len(slab.mesh)))
+        return np.array(w.x.value)
 
 
 def admissible(kinematics: Kinematics, w: Floats) -> Mechanism:
     """Remove the solver's small errors at the supports, and scale to unit work."""
     w = np.where(kinematics.is_resting, np.minimum(w, 0.0), w)
-    if kinematics.slab.on_pad.any():
-        errors = kinematics.pad_means @ w
-        errors = np.where(kinematics.pad_holds == HELD, errors, np.maximum(errors, 0.0))
-        free = kinematics.pad_means.multiply(~kinematics.is_resting).tocsr()
+    if kinematics.slab.on_pinned.any():
+        errors = kinematics.pinned_means @ w
+        errors = np.where(kinematics.pinned_holds == HELD, errors, np.maximum(errors, 0.0))
+        free = kinematics.pinned_means.multiply(~kinematics.is_resting).tocsr()
         movable = np.flatnonzero(abs(free).sum(axis=1))
         if len(movable):
             free = free[movable]
@@ -155,7 +142,9 @@ def best_move(mechanism: Mechanism, reach: Floats, solver: Solver) -> tuple[Floa
     moves = allowed_moves(slab, reach)
     if not moves.shape[1]:
         return np.zeros_like(slab.mesh.points), mechanism.deflection
-    load = mechanism.slab.live_load(SCALED)
+    load = mechanism.slab.span_load(SCALED)
     w = kinematics.unknowns_of(mechanism.deflection) * load
-    w, amounts = np.split(_optimum(kinematics, solver, drift(kinematics, w, moves)), [len(w)])
+    w, amounts = np.split(
+        _optimum(kinematics, solver, shape_sensitivity(kinematics, w, moves)), [len(w)]
+    )
     return (moves @ np.clip(amounts, -1, 1)).reshape(-1, 2), kinematics.deflection_of(w / load)

@@ -1,7 +1,6 @@
 """What the bounds take for granted about a plan."""
 
 from limitopt.geometry.plan import Plan
-from limitopt.model.capacity import moment_of
 
 NOT_CHECKED = "Only bending is checked: not shear, punching, deflection or ductility."
 
@@ -9,17 +8,13 @@ NOT_CHECKED = "Only bending is checked: not shear, punching, deflection or ducti
 def _missing_top_steel(plan: Plan) -> list[str]:
     model, notes = plan.model, []
     for index, (name, capacity) in enumerate(model.capacities()):
+        if not plan.lacks_top[index] or index not in plan.region_criterion:
+            continue
         top = [layer for layer in capacity.layers() if layer.top]
-        directions = {
-            round(layer.angle, 9) % 180 for layer in top if moment_of(layer.strength, model.units)
-        }
-        if capacity.criterion != "johansen" or len(directions) > 1:
-            continue
-        if index not in plan.face_criterion:
-            continue
+        has_some = plan.criteria[index].hogging.any()
         whole = "Outside its zones, the slab" if model.zones else "The slab"
         part = name[0].upper() + name[1:] if index else whole
-        lack = "top steel in one direction only" if directions else "no top steel"
+        lack = "top steel in one direction only" if has_some else "no top steel"
         is_left_out = not capacity.bars and len(top) < 2
         notes.append(f"{part} has {lack}{': steel that is not given is zero' * is_left_out}.")
     return notes

@@ -17,7 +17,7 @@ from limitopt.geometry.strength import ductility_warnings
 from limitopt.model import Model
 
 
-class Ground:
+class Domain:
     """Arrays cover the whole graph; `kept` and `point_number` renumber its concrete part."""
 
     def __init__(
@@ -30,11 +30,11 @@ class Ground:
     ) -> None:
         self.model, self.features, self.scale, self.graph = model, features, scale, graph
         self.warnings = ductility_warnings(model)
-        self.is_slab = self._slab_faces()
+        self.is_slab = self._slab_regions()
         self.on_slab, self.point_on_slab = self._touching(self.is_slab)
-        self.face_column = self._footprints()
+        self.region_column = self._footprints()
         rigid = np.array([c.joint == "rigid" and not c.resting for c in model.columns] + [False])
-        self.is_rigid = rigid[self.face_column]
+        self.is_rigid = rigid[self.region_column]
         self.is_concrete = self.is_slab & ~self.is_rigid
         if left_out is not None:
             self.is_concrete[left_out] = False
@@ -57,16 +57,16 @@ class Ground:
     def middles(self) -> Floats:
         return np.asarray(self.graph.points[self.graph.segments].mean(axis=1))
 
-    def _touching(self, faces: Bools) -> tuple[Bools, Bools]:
-        """Which segments and which points lie on these faces."""
+    def _touching(self, regions: Bools) -> tuple[Bools, Bools]:
+        """Which segments and which points lie on these regions."""
         segments, points = (
-            np.isin(np.arange(len(places)), self.near(places, self.graph.faces[faces])[0])
+            np.isin(np.arange(len(places)), self.near(places, self.graph.regions[regions])[0])
             for places in (self.middles, self.graph.points)
         )
         return segments, points
 
-    def on_rim(self, faces: Bools) -> Bools:
-        rim = shapely.boundary(shapely.union_all(self.graph.faces[faces]))
+    def on_rim(self, regions: Bools) -> Bools:
+        rim = shapely.boundary(shapely.union_all(self.graph.regions[regions]))
         return np.isin(np.arange(len(self.graph.segments)), self.near(self.middles, [rim])[0])
 
     def _off_slab(self, feature: Feature, point: Floats | None = None) -> InputError:
@@ -82,28 +82,28 @@ class Ground:
             return ""
         points = self.graph.points[self.graph.chains(feature)[0]]
         spots = shapely.points(np.vstack([points, (points[1:] + points[:-1]) / 2]))
-        gap = np.max(shapely.distance(spots, shapely.union_all(self.graph.faces[self.is_slab])))
+        gap = np.max(shapely.distance(spots, shapely.union_all(self.graph.regions[self.is_slab])))
         if not 0 < gap <= rounding_of(self.model, self.scale):
             return ""
         return next(map(snap_advice, snaps_for(gap, self.model, self.scale)), "")
 
-    def _slab_faces(self) -> Bools:
-        within = np.isin(np.arange(len(self.graph.faces)), self.graph.inside(self.features[0]))
+    def _slab_regions(self) -> Bools:
+        within = np.isin(np.arange(len(self.graph.regions)), self.graph.inside(self.features[0]))
         is_slab = within.copy()
         for opening in self.of("opening"):
-            faces = self.graph.inside(opening)
-            if not within[faces].any():
+            regions = self.graph.inside(opening)
+            if not within[regions].any():
                 raise self._off_slab(opening)
-            is_slab[faces] = False
+            is_slab[regions] = False
         if not is_slab.any():
             raise InputError("has no slab left: its openings cover all of it")
         return is_slab
 
-    def faces_of(self, feature: Feature) -> Ints:
-        faces = self.graph.inside(feature)
-        if not self.is_slab[faces].any():
+    def regions_of(self, feature: Feature) -> Ints:
+        regions = self.graph.inside(feature)
+        if not self.is_slab[regions].any():
             raise self._off_slab(feature)
-        return faces[self.is_slab[faces]]
+        return regions[self.is_slab[regions]]
 
     def point_of(self, feature: Feature) -> int:
         point = int(self.graph.chains(feature)[0][0])
@@ -130,14 +130,14 @@ class Ground:
         return self.segment_number[segments[self.on_concrete[segments]]]
 
     def _footprints(self) -> Ints:
-        column_of = np.full(len(self.graph.faces), -1)
+        column_of = np.full(len(self.graph.regions), -1)
         columns = self.of("column")
         for feature in columns:
             if feature.kind == "area":
-                faces = self.faces_of(feature)
-                if (other := column_of[faces].max()) >= 0:
+                regions = self.regions_of(feature)
+                if (other := column_of[regions].max()) >= 0:
                     raise InputError(
                         f"{feature.label} overlaps {columns[other].label}: draw them as one"
                     )
-                column_of[faces] = feature.index
+                column_of[regions] = feature.index
         return column_of

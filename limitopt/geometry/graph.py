@@ -1,4 +1,4 @@
-"""The features as one planar graph: points, segments between them, and the faces they enclose."""
+"""The features as one planar graph: points, segments between them, and the regions they enclose."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -31,10 +31,10 @@ class Graph:
         links = np.concatenate([np.column_stack([chain[:-1], chain[1:]]) for chain in chains])
         self.segments: Ints = np.unique(np.sort(links, axis=1), axis=0)
         self._segment_of = {(a, b): i for i, (a, b) in enumerate(self.segments.tolist())}
-        self.faces = shapely.get_parts(
+        self.regions = shapely.get_parts(
             shapely.polygonize(np.asarray(shapely.linestrings(self.points[self.segments])))
         )
-        self._inner_points = shapely.STRtree(shapely.point_on_surface(self.faces))
+        self._inner_points = shapely.STRtree(shapely.point_on_surface(self.regions))
 
     @cached_property
     def lengths(self) -> Floats:
@@ -50,9 +50,9 @@ class Graph:
         return np.array([self._segment_of[min(pair), max(pair)] for pair in pairs], dtype=int)
 
     def inside(self, feature: Feature) -> Ints:
-        """The faces that an area covers."""
+        """The regions that an area covers."""
         if feature.kind == "everywhere":
-            return np.arange(len(self.faces))
+            return np.arange(len(self.regions))
         covered = []
         for sides in self._parts[feature]:
             ring = np.concatenate([side[:-1] for side in sides])

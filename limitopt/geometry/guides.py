@@ -20,7 +20,7 @@ def _through(points: Floats, directions: Floats) -> Floats:
 def _strip_borders(plan: Plan) -> list[Floats]:
     """One-way steel acts as separate strips, whose moments jump at a line through each corner."""
     lines = []
-    for index in np.unique(plan.face_criterion):
+    for index in np.unique(plan.region_criterion):
         criterion = plan.criteria[index]
         along = criterion.bar_direction() if isinstance(criterion, Johansen) else None
         if along is not None:
@@ -33,12 +33,12 @@ def _strip_borders(plan: Plan) -> list[Floats]:
 
 def _overhang_roots(plan: Plan) -> list[Floats]:
     """Without top steel, what overhangs the supports breaks off freely along a straight line."""
-    bare = plan.lacks_top[plan.face_criterion]
+    bare = plan.lacks_top[plan.region_criterion]
     if not bare.any():
         return []
     columns = [each.point for each in plan.supports if each.point is not None]
     held = np.append(plan.segments[plan.segment_hold != UNSUPPORTED], columns).astype(int)
-    footprints = shapely.get_coordinates(plan.faces[plan.face_support >= 0])
+    footprints = shapely.get_coordinates(plan.regions[plan.region_support >= 0])
     hull = shapely.MultiPoint(np.vstack([plan.points[held], footprints])).convex_hull
     if not isinstance(hull, shapely.Polygon):
         return []
@@ -49,7 +49,7 @@ def _overhang_roots(plan: Plan) -> list[Floats]:
     beyond = (outline @ outwards.T).max(axis=0) - dot(starts, outwards)
     widest = np.argsort(-beyond, kind="stable")[:_MOST_OVERHANGS]
     lines = _through(starts[widest], sides[widest])
-    cuts = shapely.intersection(np.asarray(shapely.linestrings(lines))[:, None], plan.faces)
+    cuts = shapely.intersection(np.asarray(shapely.linestrings(lines))[:, None], plan.regions)
     lengths = shapely.length(cuts)
     mostly_bare = lengths @ bare > lengths @ ~bare
     return [lines[(beyond[widest] > 1e-5) & mostly_bare]]

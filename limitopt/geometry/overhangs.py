@@ -29,31 +29,31 @@ def _busy_spots(plan: Plan) -> Floats:
 
 
 def _beyond_guides(plan: Plan, busy: Floats) -> Bools:
-    """(faces,) those beyond a guide that has none of these points beyond it."""
-    found = np.zeros(len(plan.faces), dtype=bool)
-    corners, face = shapely.get_coordinates(plan.faces, return_index=True)
+    """(regions,) those beyond a guide that has none of these points beyond it."""
+    found = np.zeros(len(plan.regions), dtype=bool)
+    corners, region = shapely.get_coordinates(plan.regions, return_index=True)
     for start, end in plan.guides[norm(plan.guides[:, 1] - plan.guides[:, 0]) > 0]:
         normal = turn_right(end - start) / norm(end - start)
         for outwards in (normal, -normal):
             depths = (corners - start) @ outwards
-            beyond, before = face[depths > _ON_GUIDE], face[depths < -_ON_GUIDE]
+            beyond, before = region[depths > _ON_GUIDE], region[depths < -_ON_GUIDE]
             is_clear = ((busy - start) @ outwards <= _ON_GUIDE).all()
             if is_clear and not np.isin(beyond, before).any():
                 found[beyond] = True
     return found
 
 
-def idle_faces(plan: Plan) -> Bools:
-    """(faces,) those to leave out."""
-    none = np.zeros(len(plan.faces), dtype=bool)
+def idle_regions(plan: Plan) -> Bools:
+    """(regions,) those to leave out."""
+    none = np.zeros(len(plan.regions), dtype=bool)
     if not len(plan.guides):
         return none
-    has_top = np.array([each.hogging.any() for each in plan.criteria])[plan.face_criterion]
-    is_busy = has_top | (plan.face_support >= 0) | (abs(plan.face_loads).sum(axis=1) > 0)
+    has_top = np.array([each.hogging.any() for each in plan.criteria])[plan.region_criterion]
+    is_busy = has_top | (plan.region_support >= 0) | (abs(plan.region_loads).sum(axis=1) > 0)
     spots = _busy_spots(plan)
-    idle = _beyond_guides(plan, np.vstack([spots, shapely.get_coordinates(plan.faces[is_busy])]))
+    idle = _beyond_guides(plan, np.vstack([spots, shapely.get_coordinates(plan.regions[is_busy])]))
     if idle.all() or not idle.any():
         return none
     # A load on the guide itself may have nothing but the overhang under it.
-    rest = shapely.union_all(plan.faces[~idle])
+    rest = shapely.union_all(plan.regions[~idle])
     return idle if shapely.dwithin(rest, shapely.points(spots), ON_LINE).all() else none

@@ -1,4 +1,4 @@
-"""The slab in unit scale, as faces, segments and points that know their steel, support and load."""
+"""The slab in unit scale: regions, segments and points, with their steel, support and load."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -15,7 +15,7 @@ from limitopt.geometry.features import Feature
 from limitopt.geometry.scale import Scale
 from limitopt.geometry.stretch import stretch_for
 from limitopt.model import Model
-from limitopt.model.criteria import Criterion, principal
+from limitopt.model.criteria import TOP, Criterion, principal
 
 # Columns of a load array.
 FIXED, SCALED = 0, 1
@@ -28,14 +28,14 @@ _ROUNDING = 1e-15
 
 @dataclass(frozen=True, eq=False)
 class Support:
-    """One side, wall or column, and the segments, point or faces of the plan that it holds."""
+    """One side, wall or column, and the segments, point or regions of the plan that it holds."""
 
     label: str
     role: Literal["edge", "wall", "column"]
     hold: int
     segments: Ints
     point: int | None = None
-    uniform: bool = False  # its faces share one pressure
+    uniform: bool = False  # its regions share one pressure
 
 
 class RibRun(NamedTuple):
@@ -55,19 +55,19 @@ class Plan:
     guides: Floats  # (G, 2, 2) lines that carry nothing, for the mesh to follow
     points: Floats  # (P, 2)
     segments: Ints  # (S, 2), all on concrete
-    faces: NDArray[np.object_]  # (F,) polygons of concrete; rigid columns are cut out
+    regions: NDArray[np.object_]  # (F,) polygons of concrete; rigid columns are cut out
     is_boundary: Bools  # (S,)
     takes_moment: Bools  # (S,) a clamped side or a line of symmetry
     hogging_limit: Floats  # (S,) partial fixity; infinite elsewhere
     criteria: tuple[Criterion, ...]  # the slab's, then each zone's
-    face_criterion: Ints
+    region_criterion: Ints
     supports: tuple[Support, ...]
-    face_support: Ints  # −1 where there is none
+    region_support: Ints  # −1 where there is none
     rib_runs: tuple[RibRun, ...]
     rib_capacities: Floats  # (ribs, 2) sagging, hogging
-    # What a unit value of each load puts on each face, segment and point, and straight into each
+    # What a unit value of each load puts on each region, segment and point, and straight into each
     # rigid column.
-    face_loads: csr_array
+    region_loads: csr_array
     segment_loads: csr_array
     point_loads: csr_array
     direct_loads: csr_array
@@ -98,24 +98,24 @@ class Plan:
         return self.with_capacities(lambda capacity: min(capacity, most))
 
     @cached_property
-    def face_index(self) -> shapely.STRtree:
-        shapely.prepare(self.faces)
-        return shapely.STRtree(self.faces)
+    def region_index(self) -> shapely.STRtree:
+        shapely.prepare(self.regions)
+        return shapely.STRtree(self.regions)
 
     @cached_property
     def concrete(self) -> shapely.Geometry:
-        return shapely.union_all(self.faces)
+        return shapely.union_all(self.regions)
 
     @cached_property
     def lacks_top(self) -> Bools:
         """(criteria,) in some direction there is no top steel."""
-        return principal(np.array([each.hogging for each in self.criteria]))[1] <= 1e-12
+        return np.array([each.lacks_steel(TOP) for each in self.criteria])
 
     @cached_property
     def stretch(self) -> Floats:
         """(2, 2) the map under which triangles should be well shaped."""
         steel = np.array([(c.sagging + c.hogging) / (c.largest or 1.0) for c in self.criteria])
-        return stretch_for(self.concrete, shapely.area(self.faces) @ steel[self.face_criterion])
+        return stretch_for(self.concrete, shapely.area(self.regions) @ steel[self.region_criterion])
 
     @cached_property
     def segment_hold(self) -> Ints:
@@ -125,7 +125,7 @@ class Plan:
         return hold
 
     @cached_property
-    def poles(self) -> Ints:
+    def singular_points(self) -> Ints:
         """The points with a concentrated force that no rib or line support spreads."""
         loaded = np.flatnonzero((self.point_loads @ np.abs(self.load_values)).any(axis=1))
         columns = [support.point for support in self.supports if support.point is not None]

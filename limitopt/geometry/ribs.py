@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from limitopt.base.arrays import Floats, dot, norm
-from limitopt.geometry.domain import Ground
+from limitopt.geometry.domain import Domain
 from limitopt.geometry.features import Feature
 from limitopt.geometry.noding import foot
 from limitopt.geometry.plan import RibRun
@@ -27,43 +27,43 @@ def _straight_stretches(points: Floats, tolerance: float) -> list[int]:
     return [*turns, len(points) - 1]
 
 
-def rib_runs(ground: Ground, supports: Supports) -> list[RibRun]:
+def rib_runs(domain: Domain, supports: Supports) -> list[RibRun]:
     runs = []
     free_ends: dict[int, list[tuple[Feature, Floats]]] = {}
-    for feature in ground.of("rib"):
-        segments, chain = ground.segments_of(feature), ground.graph.chains(feature)[0]
+    for feature in domain.of("rib"):
+        segments, chain = domain.segments_of(feature), domain.graph.chains(feature)[0]
         turns = _straight_stretches(
-            ground.graph.points[chain], max(3 * SNAP, 2 * ground.graph.snap)
+            domain.graph.points[chain], max(3 * SNAP, 2 * domain.graph.snap)
         )
         if len(turns) > 2:
-            ground.warnings.append(
+            domain.warnings.append(
                 f"{feature.label} has no torsional strength, so it takes no moment at its kinks"
             )
-        cuts = np.flatnonzero(np.diff(ground.on_concrete[segments])) + 1
+        cuts = np.flatnonzero(np.diff(domain.on_concrete[segments])) + 1
         for start, end in pairwise(sorted({*turns, *cuts.tolist()})):
-            if not ground.on_concrete[segments[start]]:
+            if not domain.on_concrete[segments[start]]:
                 continue
             first, last = int(chain[start]), int(chain[end])
-            direction = ground.graph.points[last] - ground.graph.points[first]
+            direction = domain.graph.points[last] - domain.graph.points[first]
             clamped = (
                 supports.clamps_rib(first, direction),
                 supports.clamps_rib(last, direction),
             )
-            points = ground.point_number[chain[start : end + 1]]
-            runs.append(RibRun(feature.index, points, ground.kept(segments[start:end]), clamped))
+            points = domain.point_number[chain[start : end + 1]]
+            runs.append(RibRun(feature.index, points, domain.kept(segments[start:end]), clamped))
             for point, inwards, held in zip((first, last), (1, -1), clamped, strict=True):
                 if not held:
                     unit = inwards * direction / norm(direction)
-                    _warn_of_joint(ground, feature, unit, free_ends.setdefault(point, []))
+                    _warn_of_joint(domain, feature, unit, free_ends.setdefault(point, []))
     return runs
 
 
 def _warn_of_joint(
-    ground: Ground, rib: Feature, unit: Floats, ends: list[tuple[Feature, Floats]]
+    domain: Domain, rib: Feature, unit: Floats, ends: list[tuple[Feature, Floats]]
 ) -> None:
     for other, its_unit in ends:
         if norm(unit + its_unit) < NEARLY_PARALLEL:
-            ground.warnings.append(
+            domain.warnings.append(
                 f"{other.label} and {rib.label} meet end to end and pass no moment: "
                 "give a continuous rib as one line"
             )

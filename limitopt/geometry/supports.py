@@ -3,7 +3,7 @@
 import numpy as np
 
 from limitopt.base.arrays import Floats, Ints, cross, dot, norm
-from limitopt.geometry.domain import Ground
+from limitopt.geometry.domain import Domain
 from limitopt.geometry.features import Feature
 from limitopt.geometry.plan import HELD, RESTING, Support
 from limitopt.model import Edge
@@ -24,8 +24,8 @@ def side_names(feature: Feature) -> list[str]:
 class Supports:
     """`items` are the sides, walls and columns in that order. Arrays cover the whole graph."""
 
-    def __init__(self, ground: Ground) -> None:
-        self.ground, count = ground, len(ground.graph.segments)
+    def __init__(self, domain: Domain) -> None:
+        self.domain, count = domain, len(domain.graph.segments)
         self.items: list[Support] = []
         self.takes_moment = np.zeros(count, dtype=bool)
         self.is_symmetry = np.zeros(count, dtype=bool)
@@ -36,13 +36,13 @@ class Supports:
         self._add_columns()
 
     def _add_sides(self) -> None:
-        ground = self.ground
-        unclaimed = ground.on_rim(ground.is_slab)
-        bounded = [ground.model.slab, *ground.model.openings]
-        for feature, item in zip(ground.features, bounded, strict=False):
-            chains = ground.graph.chains(feature)
+        domain = self.domain
+        unclaimed = domain.on_rim(domain.is_slab)
+        bounded = [domain.model.slab, *domain.model.openings]
+        for feature, item in zip(domain.features, bounded, strict=False):
+            chains = domain.graph.chains(feature)
             edges = item.edges if isinstance(item.edges, tuple) else [item.edges] * len(chains)
-            sides = [ground.graph.along(chain) for chain in chains]
+            sides = [domain.graph.along(chain) for chain in chains]
             if feature.is_circle:
                 sides = [np.concatenate(sides)]
             for name, side, edge in zip(side_names(feature), sides, edges, strict=False):
@@ -50,45 +50,45 @@ class Supports:
                 segments = side[unclaimed[side]]
                 unclaimed[segments] = False
                 if edge.kind != "free" and len(side) and not len(segments):
-                    ground.warnings.append(f"{name} is {edge.kind}, but no slab is left along it")
+                    domain.warnings.append(f"{name} is {edge.kind}, but no slab is left along it")
                 self._add_side(name, edge, segments)
 
     def _add_side(self, name: str, edge: Edge, segments: Ints) -> None:
         self.takes_moment[segments] = edge.kind in ("clamped", "symmetry")
         self.is_symmetry[segments] = edge.kind == "symmetry"
         if edge.hogging is not None:
-            self.hogging_limit[segments] = edge.hogging / self.ground.scale.force
+            self.hogging_limit[segments] = edge.hogging / self.domain.scale.force
         if edge.kind not in ("free", "symmetry") and len(segments):
             hold = RESTING if edge.kind == "resting" else HELD
-            self.items.append(Support(name, "edge", hold, self.ground.kept(segments)))
+            self.items.append(Support(name, "edge", hold, self.domain.kept(segments)))
 
     def _add_walls(self) -> None:
-        ground = self.ground
-        for feature, wall in zip(ground.of("wall"), ground.model.walls, strict=True):
-            segments = ground.kept(ground.segments_of(feature, may_overhang=True))
+        domain = self.domain
+        for feature, wall in zip(domain.of("wall"), domain.model.walls, strict=True):
+            segments = domain.kept(domain.segments_of(feature, may_overhang=True))
             hold = RESTING if wall.resting else HELD
             self.items.append(Support(feature.label, "wall", hold, segments))
 
     def _add_columns(self) -> None:
-        ground = self.ground
-        segment, face = ground.near(ground.middles, ground.graph.faces[ground.is_rigid])
-        beside = ground.face_column[ground.is_rigid][face]
-        for feature, column in zip(ground.of("column"), ground.model.columns, strict=True):
+        domain = self.domain
+        segment, region = domain.near(domain.middles, domain.graph.regions[domain.is_rigid])
+        beside = domain.region_column[domain.is_rigid][region]
+        for feature, column in zip(domain.of("column"), domain.model.columns, strict=True):
             point = None
-            if feature.kind == "point" and ground.point_on_concrete[at := ground.point_of(feature)]:
-                point = int(ground.point_number[at])
+            if feature.kind == "point" and domain.point_on_concrete[at := domain.point_of(feature)]:
+                point = int(domain.point_number[at])
             rim = segment[beside == feature.index]
             self.takes_moment[rim] = True
             hold = RESTING if column.resting else HELD
             uniform = feature.kind == "area" and column.joint == "pinned"
             self.items.append(
-                Support(feature.label, "column", hold, ground.kept(rim), point, uniform)
+                Support(feature.label, "column", hold, domain.kept(rim), point, uniform)
             )
 
     def clamps_rib(self, point: int, direction: Floats) -> bool:
         """A clamped side holds a rib that is not along it; a line of symmetry, one square to it."""
-        graph = self.ground.graph
-        fixed = self.takes_moment & self.ground.on_concrete & np.isinf(self.hogging_limit)
+        graph = self.domain.graph
+        fixed = self.takes_moment & self.domain.on_concrete & np.isinf(self.hogging_limit)
         near = np.flatnonzero(fixed & (graph.segments == point).any(axis=1))
         sides = graph.points[graph.segments[near, 1]] - graph.points[graph.segments[near, 0]]
         sides = sides / (graph.lengths[near, None] * norm(direction))

@@ -30,23 +30,23 @@ class Outline(NamedTuple):
     edges: Ints
     on_boundary: Bools
     rims: Floats  # (n, 2, 2) the sides of the cuts
-    hubs: Ints  # (n,) the plan's point that each faces
+    centres: Ints  # (n,) the plan's point that each faces
 
 
-def _radius(plan: Plan, pole: int, own: Ints) -> float:
+def _radius(plan: Plan, apex: int, own: Ints) -> float:
     """As much as keeps the fan clear of other lines, and of other fans."""
-    others = np.delete(plan.points, pole, axis=0) - plan.points[pole]
+    others = np.delete(plan.points, apex, axis=0) - plan.points[apex]
     lines = shapely.linestrings(plan.points[np.delete(plan.segments, own, axis=0)])
-    clearance = np.min(shapely.distance(lines, shapely.Point(plan.points[pole])))
+    clearance = np.min(shapely.distance(lines, shapely.Point(plan.points[apex])))
     return float(min(0.8 * clearance, (0.25 if len(own) else 0.4) * norm(others).min()))
 
 
-def _rim(plan: Plan, pole: int, own: Ints, radius: float) -> tuple[Floats, Ints]:
+def _rim(plan: Plan, apex: int, own: Ints, radius: float) -> tuple[Floats, Ints]:
     """The directions of a fan's spokes, those of `own` first; and the pair for each triangle."""
-    spokes: float = _SPOKES if len(plan.poles) <= _FEW_FANS else _SPOKES // 2
+    spokes: float = _SPOKES if len(plan.singular_points) <= _FEW_FANS else _SPOKES // 2
     if plan.is_boundary[own].any():
         spokes *= _DENSER_ON_BOUNDARY
-    x, y = (plan.points[plan.segments[own].sum(axis=1) - pole] - plan.points[pole]).T
+    x, y = (plan.points[plan.segments[own].sum(axis=1) - apex] - plan.points[apex]).T
     lines = np.arctan2(y, x) if len(own) else np.zeros(1)
     order = np.argsort(lines)
     sweeps = np.diff(lines[order], append=lines.min() + 2 * np.pi)
@@ -54,7 +54,7 @@ def _rim(plan: Plan, pole: int, own: Ints, radius: float) -> tuple[Floats, Ints]
     pairs: list[tuple[int, int]] = []
     for first, last, sweep in zip(order, np.roll(order, -1), sweeps, strict=True):
         middle = lines[first] + sweep / 2
-        probe = plan.points[pole] + radius / 2 * np.array([np.cos(middle), np.sin(middle)])
+        probe = plan.points[apex] + radius / 2 * np.array([np.cos(middle), np.sin(middle)])
         if shapely.intersects_xy(plan.concrete, *probe):
             steps = max(round(spokes * sweep / (2 * np.pi)), 1)
             pairs += pairwise([first, *range(len(angles), len(angles) + steps - 1), last])
@@ -64,32 +64,43 @@ def _rim(plan: Plan, pole: int, own: Ints, radius: float) -> tuple[Floats, Ints]
 
 def without_fans(plan: Plan) -> Outline:
     """A point force with no room round it gets its fan later, by splitting."""
-    points, segments, rims, hubs = [plan.points], plan.segments.copy(), [np.zeros((0, 2), int)], []
+    points, segments, rims, centres = (
+        [plan.points],
+        plan.segments.copy(),
+        [np.zeros((0, 2), int)],
+        [],
+    )
     count = len(plan.points)
-    for pole in plan.poles.tolist():
-        own: Ints = np.flatnonzero((plan.segments == pole).any(axis=1))
-        if (radius := _radius(plan, pole, own)) < _LEAST_RADIUS:
+    for apex in plan.singular_points.tolist():
+        own: Ints = np.flatnonzero((plan.segments == apex).any(axis=1))
+        if (radius := _radius(plan, apex, own)) < _LEAST_RADIUS:
             continue
-        directions, pairs = _rim(plan, pole, own, radius)
+        directions, pairs = _rim(plan, apex, own, radius)
         tips = count + np.arange(len(own))
-        segments[own] = np.where(segments[own] == pole, tips[:, None], segments[own])
-        points.append(plan.points[pole] + radius * directions)
+        segments[own] = np.where(segments[own] == apex, tips[:, None], segments[own])
+        points.append(plan.points[apex] + radius * directions)
         rims.append(count + pairs)
-        hubs += [pole] * len(pairs)
+        centres += [apex] * len(pairs)
         count += len(directions)
     everything, cuts = np.vstack(points), np.vstack(rims)
     on_boundary = np.append(plan.is_boundary, np.ones(len(cuts), dtype=bool))
     return Outline(
-        everything, np.vstack([segments, cuts]), on_boundary, everything[cuts], np.array(hubs, int)
+        everything,
+        np.vstack([segments, cuts]),
+        on_boundary,
+        everything[cuts],
+        np.array(centres, int),
     )
 
 
 def filled(mesh: Mesh, outline: Outline) -> Mesh:
     """The mesh of the outline, with its fans."""
-    if not len(outline.hubs):
+    if not len(outline.centres):
         return mesh
     edges = mesh.edges[mesh.is_boundary]
     edge, side = points_on_segments(mesh.points[edges].mean(axis=1), outline.rims, ON_LINE)
-    hubs, hub = np.unique(outline.hubs[side], return_inverse=True)
-    fans = np.column_stack([edges[edge, ::-1], len(mesh.points) + hub])
-    return Mesh(np.vstack([mesh.points, outline.points[hubs]]), np.vstack([mesh.triangles, fans]))
+    centres, centre = np.unique(outline.centres[side], return_inverse=True)
+    fans = np.column_stack([edges[edge, ::-1], len(mesh.points) + centre])
+    return Mesh(
+        np.vstack([mesh.points, outline.points[centres]]), np.vstack([mesh.triangles, fans])
+    )

@@ -34,8 +34,8 @@ class Mechanism:
     deflection: Floats  # (T, n)
 
 
-class Squares(NamedTuple):
-    """Terms g·v vᵀ, each semidefinite everywhere, that are part of a face's spare capacity.
+class SumOfSquares(NamedTuple):
+    """A certificate: terms g·v vᵀ, semidefinite everywhere, within a face's spare capacity.
 
     g is a basis polynomial two degrees below the field, and v a linear vector field. They prove
     a field safe where its control values alone cannot.
@@ -56,7 +56,7 @@ class MomentField:
     factor: float
     moments: Floats  # (T, n, 3)
     rib_moments: Floats  # (R, degree + 2) along each piece of rib
-    squares: Squares
+    squares: SumOfSquares
 
     def times(self, multiple: float) -> Self:
         """With every moment multiplied, and the factor as it was."""

@@ -66,7 +66,7 @@ def flipped_to_suit(
         return np.asarray(ends.min(axis=1) * count + ends.max(axis=1))
 
     fixed = names(mesh.sides[stays])
-    in_fan = np.asarray(slab.is_pole[mesh.triangles].any(axis=1))
+    in_fan = np.asarray(slab.is_singular[mesh.triangles].any(axis=1))
     for _ in range(_MOST_PASSES):
         is_free = ~np.isin(names(mesh.edges), fixed) & ~in_fan[mesh.edge_triangles].any(axis=1)
         edges = np.flatnonzero(is_free)

@@ -40,9 +40,9 @@ def triangulate(plan: Plan, count: int) -> Mesh:
     stretched = replace(
         plan,
         points=plan.points @ plan.stretch,
-        faces=shapely.transform(plan.faces, lambda points: points @ plan.stretch),
+        regions=shapely.transform(plan.regions, lambda points: points @ plan.stretch),
     )
-    outline, area = without_fans(stretched), float(shapely.area(plan.faces).sum())
+    outline, area = without_fans(stretched), float(shapely.area(plan.regions).sum())
     finest = min(_FINEST_DETAIL, 0.2 / np.sqrt(count)) * np.sqrt(area)
     mesh = well_shaped(outline.points, outline.edges, outline.on_boundary, area / count, finest)
     most = _EXCESS * (count + len(outline.points))

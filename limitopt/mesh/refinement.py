@@ -19,7 +19,7 @@ def _with_closure(slab: MeshedSlab, marked: Bools, longest: Ints) -> Bools:
     mesh = slab.stretched
     edges = mesh.side_edge.reshape(-1, 3)
     # Fans are meant to be thin, and in slivers the closure would run the length of a feature.
-    sound = ~slab.is_pole[mesh.triangles].any(axis=1) & (mesh.angles.min(axis=1) > 0.02)
+    sound = ~slab.is_singular[mesh.triangles].any(axis=1) & (mesh.angles.min(axis=1) > 0.02)
     marked = marked.copy()
     while (needed := sound & marked[edges].any(axis=1) & ~marked[longest]).any():
         marked[longest[needed]] = True
@@ -47,15 +47,17 @@ def refine_towards(
     goal = share * errors.sum()
     corners = slab.mesh.triangles.ravel()
     around = np.bincount(corners, np.repeat(errors, 3))
-    hubs = np.flatnonzero(
-        slab.is_pole & ~slab.mesh.on_boundary & (around / np.bincount(corners) > errors.mean() / 2)
+    centres = np.flatnonzero(
+        slab.is_singular
+        & ~slab.mesh.on_boundary
+        & (around / np.bincount(corners) > errors.mean() / 2)
     )
-    room = count - min(4 * np.bincount(corners)[hubs].sum(), (count - len(errors)) // 3)
+    room = count - min(4 * np.bincount(corners)[centres].sum(), (count - len(errors)) // 3)
     for turn in range(_MOST_PASSES):
         mesh = slab.mesh
         longest = mesh.lengths[mesh.side_edge].reshape(-1, 3).max(axis=1)
         # More spokes are cheap, and gain more than halving any other triangle does.
-        urgency = errors * np.where(slab.is_pole[mesh.triangles].any(axis=1), 3.0, 1.0)
+        urgency = errors * np.where(slab.is_singular[mesh.triangles].any(axis=1), 3.0, 1.0)
         ranked = np.argsort(-urgency, kind="stable")
         ranked = ranked[longest[ranked] > SHORTEST_EDGE]
         held = np.cumsum(errors[ranked])
@@ -65,7 +67,9 @@ def refine_towards(
         chosen = ranked[: np.searchsorted(held, wanted) + 1]
         while len(chosen):
             # Once a round, fans on the boundary get shorter spokes as well as more of them.
-            marked = _halving(slab, chosen, slab.is_pole & mesh.on_boundary & (turn == 0), metric)
+            marked = _halving(
+                slab, chosen, slab.is_singular & mesh.on_boundary & (turn == 0), metric
+            )
             if len(mesh) + marked[mesh.side_edge].sum() <= room:
                 break
             chosen = chosen[: 2 * len(chosen) // 3]
@@ -74,4 +78,4 @@ def refine_towards(
         slab, parents = split_edges(slab, marked, metric=metric)
         metric = None if metric is None else metric[parents]
         errors = errors[parents] * (slab.mesh.areas / mesh.areas[parents]) ** (1 + _DECAY)
-    return zoomed(slab, hubs, count)
+    return zoomed(slab, centres, count)

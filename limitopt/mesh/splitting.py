@@ -20,7 +20,9 @@ def split_order(slab: MeshedSlab, metric: Floats | None = None) -> Floats:
     if metric is not None:
         along = mesh.side_vectors[mesh.edge_sides[:, 0]]
         lengths = np.sqrt(dot(metric[mesh.edge_triangles].mean(axis=1), pairing(along, along)))
-    return np.asarray(lengths[mesh.side_edge].reshape(-1, 3) + 100.0 * slab.is_pole[mesh.triangles])
+    return np.asarray(
+        lengths[mesh.side_edge].reshape(-1, 3) + 100.0 * slab.is_singular[mesh.triangles]
+    )
 
 
 def steel_at_vertices(slab: MeshedSlab) -> Floats:
@@ -41,15 +43,15 @@ def _middles(slab: MeshedSlab) -> Floats:
     """(E, 2) the middle of each edge; or of its arc, if it is on the rim of a fan."""
     mesh = slab.mesh
     middles = mesh.points[mesh.edges].mean(axis=1)
-    facing = np.flatnonzero(slab.is_pole[mesh.triangles.ravel()])
+    facing = np.flatnonzero(slab.is_singular[mesh.triangles.ravel()])
     facing = facing[slab.segment[mesh.side_edge[facing]] < 0]
-    edges, hubs = mesh.side_edge[facing], mesh.triangles.ravel()[facing]
-    poles, steel = mesh.points[hubs], steel_at_vertices(slab)[hubs]
-    spokes = mesh.points[mesh.edges[edges]] - poles[:, None]
+    edges, centres = mesh.side_edge[facing], mesh.triangles.ravel()[facing]
+    apexes, steel = mesh.points[centres], steel_at_vertices(slab)[centres]
+    spokes = mesh.points[mesh.edges[edges]] - apexes[:, None]
     radii = spoke_lengths(steel[:, None], spokes)
     bisector = (spokes / radii[..., None]).sum(axis=1)
     on_arc = (
-        poles + bisector * (np.sqrt(radii.prod(axis=1)) / spoke_lengths(steel, bisector))[:, None]
+        apexes + bisector * (np.sqrt(radii.prod(axis=1)) / spoke_lengths(steel, bisector))[:, None]
     )
     # The bulge may take only a little of the triangle beyond.
     beyond = mesh.edge_triangles[edges].sum(axis=1) - facing // 3

@@ -13,65 +13,69 @@ _WIDEST_SPOKE = 0.4
 _ZOOM = 0.25
 
 
-def _spokes(mesh: Mesh, is_hub: Bools) -> tuple[Bools, Ints, Ints]:
-    """The edges from these vertices that are long enough to cut, with their hubs and tips."""
-    ends = is_hub[mesh.edges]
+def _spokes(mesh: Mesh, is_centre: Bools) -> tuple[Bools, Ints, Ints]:
+    """The edges from these vertices that are long enough to cut, with their centres and tips."""
+    ends = is_centre[mesh.edges]
     spokes = ends.any(axis=1) & (mesh.lengths > 10 * SHORTEST_EDGE)
-    hub, tip = np.where(ends[:, :1], mesh.edges, mesh.edges[:, ::-1])[spokes].T
-    return spokes, hub, tip
+    centre, tip = np.where(ends[:, :1], mesh.edges, mesh.edges[:, ::-1])[spokes].T
+    return spokes, centre, tip
 
 
-def _cut_round(slab: MeshedSlab, spokes: Bools, hub: Ints, tip: Ints, share: float) -> MeshedSlab:
-    """Cut each hub's spokes at one radius, since a mechanism there is round."""
+def _cut_round(
+    slab: MeshedSlab, spokes: Bools, centre: Ints, tip: Ints, share: float
+) -> MeshedSlab:
+    """Cut each centre's spokes at one radius, since a mechanism there is round."""
     points = slab.mesh.points
-    lengths = spoke_lengths(steel_at_vertices(slab)[hub], points[tip] - points[hub])
+    lengths = spoke_lengths(steel_at_vertices(slab)[centre], points[tip] - points[centre])
     radii = np.full(len(points), np.inf)
-    np.minimum.at(radii, hub, share * lengths)
+    np.minimum.at(radii, centre, share * lengths)
     # One very short spoke must not shrink the whole fan.
-    shares = np.maximum(radii[hub] / lengths, 0.1)[:, None]
-    return split_edges(slab, spokes, (1 - shares) * points[hub] + shares * points[tip])[0]
+    shares = np.maximum(radii[centre] / lengths, 0.1)[:, None]
+    return split_edges(slab, spokes, (1 - shares) * points[centre] + shares * points[tip])[0]
 
 
-def zoomed(slab: MeshedSlab, hubs: Ints, count: int) -> MeshedSlab:
+def zoomed(slab: MeshedSlab, centres: Ints, count: int) -> MeshedSlab:
     """Put a small fan inside each of these.
 
     A mechanism at a column is often best as its fan shrinks to a point, and halving is too slow.
     """
     mesh = slab.mesh
-    spokes, hub, tip = _spokes(mesh, np.isin(np.arange(len(mesh.points)), hubs))
+    spokes, centre, tip = _spokes(mesh, np.isin(np.arange(len(mesh.points)), centres))
     if not spokes.any() or len(mesh) + 2 * spokes.sum() > count:
         return slab
-    return _cut_round(slab, spokes, hub, tip, _ZOOM)
+    return _cut_round(slab, spokes, centre, tip, _ZOOM)
 
 
-def _wide_at_poles(slab: MeshedSlab) -> Bools:
+def _wide_at_singular(slab: MeshedSlab) -> Bools:
     """(T, 3) the corners that are too wide for a fan."""
-    return slab.is_pole[slab.mesh.triangles] & (slab.stretched.angles > _WIDEST_SPOKE)
+    return slab.is_singular[slab.mesh.triangles] & (slab.stretched.angles > _WIDEST_SPOKE)
 
 
 def with_fans(slab: MeshedSlab) -> MeshedSlab:
     """The mesh with many spokes at every point force."""
     # The gap cannot point to a mechanism that the mesh does not allow, and at a force on the
     # boundary that is often a tiny fan.
-    wide = slab.mesh.triangles[_wide_at_poles(slab)]
-    hubs = np.setdiff1d(np.flatnonzero(slab.is_pole & slab.mesh.on_boundary), wide)
+    wide = slab.mesh.triangles[_wide_at_singular(slab)]
+    centres = np.setdiff1d(np.flatnonzero(slab.is_singular & slab.mesh.on_boundary), wide)
     for _ in range(2):
-        slab = zoomed(slab, hubs, MAX_TRIANGLES)
+        slab = zoomed(slab, centres, MAX_TRIANGLES)
     return _with_spokes(slab)
 
 
 def _with_spokes(slab: MeshedSlab) -> MeshedSlab:
     """Corner forces alone carry a point force, so many triangles must meet there."""
-    if (joined := np.asarray(slab.is_pole[slab.mesh.edges].all(axis=1))).any():
+    if (joined := np.asarray(slab.is_singular[slab.mesh.edges].all(axis=1))).any():
         slab, _ = split_edges(slab, joined)
     mesh = slab.mesh
-    is_hub = np.isin(np.arange(len(mesh.points)), mesh.triangles[_wide_at_poles(slab)])
-    spokes, hub, tip = _spokes(mesh, is_hub)
+    is_centre = np.isin(np.arange(len(mesh.points)), mesh.triangles[_wide_at_singular(slab)])
+    spokes, centre, tip = _spokes(mesh, is_centre)
     if not spokes.any():
         return slab
-    slab = _cut_round(slab, spokes, hub, tip, 0.6)
+    slab = _cut_round(slab, spokes, centre, tip, 0.6)
     for _ in range(4):
         mesh = slab.mesh
-        marked = np.isin(np.arange(len(mesh.edges)), mesh.side_edge[_wide_at_poles(slab).ravel()])
+        marked = np.isin(
+            np.arange(len(mesh.edges)), mesh.side_edge[_wide_at_singular(slab).ravel()]
+        )
         slab, _ = split_edges(slab, marked & (mesh.lengths > SHORTEST_EDGE))
     return slab

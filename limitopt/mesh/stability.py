@@ -21,8 +21,8 @@ def check_supports(slab: MeshedSlab) -> None:
         here = piece == index
         corners = np.unique(mesh.triangles[here])
         points = [mesh.points[corners[slab.vertex_hold[corners] != UNSUPPORTED]]]
-        for pad in np.unique(slab.footprint[here & slab.on_pad]):
-            on = slab.footprint == pad
+        for footprint in np.unique(slab.footprint[here & slab.on_pinned]):
+            on = slab.footprint == footprint
             points.append(np.average(mesh.centroids[on], axis=0, weights=mesh.areas[on])[None])
         held = np.concatenate(points)
         name = "the slab"
@@ -39,7 +39,7 @@ def check_supports(slab: MeshedSlab) -> None:
         weakest = np.linalg.svd(levers, full_matrices=False)[2][-1]
         if np.abs(levers @ weakest).max() < 3 * SNAP:
             advice = "add a support off that line, or clamp an edge"
-            if (here & slab.on_pad).any():
+            if (here & slab.on_pinned).any():
                 advice += ', or give a column joint = "rigid" so that it takes moment'
             elif any(each.point is not None for each in slab.plan.supports):
                 advice += ', or give a column a size and joint = "rigid" so that it takes moment'
@@ -51,9 +51,9 @@ def check_supports(slab: MeshedSlab) -> None:
 def can_move_loads(slab: MeshedSlab, column: int = SCALED) -> bool:
     """Whether any of these loads does not pass straight into a support."""
     pressures, lines, forces = (load[:, column] for load in slab.loads)
-    holds = np.where(slab.on_pad, slab.support_hold[slab.footprint], slab.triangle_hold)
-    for pad in np.unique(slab.footprint[slab.on_pad]):
-        if np.ptp(pressures[slab.footprint == pad]):
+    holds = np.where(slab.on_pinned, slab.support_hold[slab.footprint], slab.triangle_hold)
+    for footprint in np.unique(slab.footprint[slab.on_pinned]):
+        if np.ptp(pressures[slab.footprint == footprint]):
             return True
     return any(
         ((load != 0) & (hold != HELD) & ((hold != RESTING) | (load < 0))).any()

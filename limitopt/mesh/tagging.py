@@ -42,13 +42,13 @@ class Places(NamedTuple):
 class MeshedSlab:
     plan: Plan
     mesh: Mesh
-    face: Ints  # (T,)
+    region: Ints  # (T,)
     segment: Ints  # (E,) −1 for an edge on no segment
     vertex: Ints  # (P,) the vertex at each point of the plan
 
     @cached_property
     def criterion(self) -> Ints:
-        return self.plan.face_criterion[self.face]
+        return self.plan.region_criterion[self.region]
 
     @cached_property
     def loads(self) -> Places:
@@ -57,68 +57,75 @@ class MeshedSlab:
         forces = np.zeros((len(self.mesh.points), 2))
         forces[self.vertex] = plan.point_loads @ values
         lines = np.vstack([plan.segment_loads @ values, np.zeros(2)])[self.segment]
-        return Places((plan.face_loads @ values)[self.face], lines, forces)
+        return Places((plan.region_loads @ values)[self.region], lines, forces)
 
     @cached_property
-    def pads(self) -> Ints:
+    def pinned(self) -> Ints:
         """The supports that are pinned footprints."""
-        return np.unique(self.footprint[self.on_pad])
+        return np.unique(self.footprint[self.on_pinned])
 
     @cached_property
-    def pad(self) -> Ints:
-        """Which of `pads` each triangle on one of them belongs to."""
-        return np.searchsorted(self.pads, self.footprint[self.on_pad])
+    def pinned_index(self) -> Ints:
+        """Which of `pinned` each triangle on one of them belongs to."""
+        return np.searchsorted(self.pinned, self.footprint[self.on_pinned])
 
     @cached_property
-    def pad_areas(self) -> Floats:
-        return np.asarray(np.bincount(self.pad, self.mesh.areas[self.on_pad]), dtype=float)
+    def pinned_areas(self) -> Floats:
+        return np.asarray(
+            np.bincount(self.pinned_index, self.mesh.areas[self.on_pinned]), dtype=float
+        )
 
     @cached_property
-    def pad_loads(self) -> Floats:
-        """(pads, 2) the pressure that covers all of each pinned footprint, and so bends nothing."""
-        least, most = (np.full((len(self.pads), 2), start) for start in (np.inf, -np.inf))
-        np.minimum.at(least, self.pad, self.loads.triangles[self.on_pad])
-        np.maximum.at(most, self.pad, self.loads.triangles[self.on_pad])
+    def pinned_loads(self) -> Floats:
+        """(pinned, 2) the pressure that covers all of each footprint, and so bends nothing."""
+        least, most = (np.full((len(self.pinned), 2), start) for start in (np.inf, -np.inf))
+        np.minimum.at(least, self.pinned_index, self.loads.triangles[self.on_pinned])
+        np.maximum.at(most, self.pinned_index, self.loads.triangles[self.on_pinned])
         return np.asarray(np.clip(0.0, least, most))
 
     @cached_property
     def span_loads(self) -> Places:
-        """`loads` without `pad_loads` and those on firm supports, which could drown the rest."""
+        """`loads` without `pinned_loads` and those on firm supports, which could drown the rest."""
         pressures, lines, forces = (
             load * (hold != HELD)[:, None]
             for load, hold in zip(self.loads, self.holds, strict=True)
         )
-        pressures[self.on_pad] -= self.pad_loads[self.pad]
+        pressures[self.on_pinned] -= self.pinned_loads[self.pinned_index]
         return Places(pressures, lines, forces)
 
     @cached_property
     def _span_totals(self) -> Floats:
-        sizes = self.mesh.areas, self.mesh.lengths, np.ones(len(self.mesh.points)), self.pad_areas
-        loads = *self.span_loads, self.pad_loads
+        sizes = (
+            self.mesh.areas,
+            self.mesh.lengths,
+            np.ones(len(self.mesh.points)),
+            self.pinned_areas,
+        )
+        loads = *self.span_loads, self.pinned_loads
         total = np.zeros(2)
         for size, load, hold in zip(
-            sizes, loads, (*self.holds, self.support_hold[self.pads]), strict=True
+            sizes, loads, (*self.holds, self.support_hold[self.pinned]), strict=True
         ):
             total += (size * (hold == UNSUPPORTED)) @ np.abs(load)
             total -= (size * (hold == RESTING)) @ np.minimum(load, 0.0)
         return total
 
-    def live_load(self, column: int) -> float:
+    def span_load(self, column: int) -> float:
         """The FIXED or SCALED loads that bend the slab, summed by size."""
         return float(self._span_totals[column])
 
     def load_at(self, factor: float) -> float:
         """All the loads that bend the slab at this factor, summed by size."""
-        return self.live_load(FIXED) + abs(factor) * self.live_load(SCALED)
+        return self.span_load(FIXED) + abs(factor) * self.span_load(SCALED)
 
     def lightest_load_at(self, factor: float) -> float:
         """As `load_at`, for the least of the model's loads that bends the slab."""
         plan, mesh = self.plan, self.mesh
-        in_faces = np.bincount(self.face, mesh.areas * (self.footprint < 0), len(plan.faces))
+        in_regions = np.bincount(self.region, mesh.areas * (self.footprint < 0), len(plan.regions))
         unheld = mesh.lengths * (self.edge_hold == UNSUPPORTED)
         on_segments = np.bincount(self.segment + 1, unheld, len(plan.segments) + 1)[1:]
         at_points = 1.0 * (self.vertex_hold[self.vertex] == UNSUPPORTED)
-        extents = in_faces @ plan.face_loads + on_segments @ plan.segment_loads
+        extents = in_regions @ plan.region_loads + on_segments @ plan.segment_loads
         sizes = (extents + at_points @ plan.point_loads) * (
             np.abs(plan.load_values) @ [1, abs(factor)]
         )
@@ -127,10 +134,10 @@ class MeshedSlab:
     @cached_property
     def footprint(self) -> Ints:
         """(T,) the support under each triangle, or −1."""
-        return self.plan.face_support[self.face]
+        return self.plan.region_support[self.region]
 
     @cached_property
-    def on_pad(self) -> Bools:
+    def on_pinned(self) -> Bools:
         """(T,) on a pinned footprint, which holds only the mean deflection."""
         return np.array([each.uniform for each in self.plan.supports] + [False])[self.footprint]
 
@@ -141,7 +148,7 @@ class MeshedSlab:
 
     @cached_property
     def triangle_hold(self) -> Ints:
-        return np.where(self.on_pad, UNSUPPORTED, self.support_hold[self.footprint])
+        return np.where(self.on_pinned, UNSUPPORTED, self.support_hold[self.footprint])
 
     @cached_property
     def edge_hold(self) -> Ints:
@@ -215,8 +222,8 @@ class MeshedSlab:
         return Mesh(self.mesh.points @ self.plan.stretch, self.mesh.triangles)
 
     @cached_property
-    def is_pole(self) -> Bools:
-        return np.isin(np.arange(len(self.mesh.points)), self.vertex[self.plan.poles])
+    def is_singular(self) -> Bools:
+        return np.isin(np.arange(len(self.mesh.points)), self.vertex[self.plan.singular_points])
 
 
 def _require(condition: object, fault: str) -> None:
@@ -253,11 +260,11 @@ def tag(plan: Plan, mesh: Mesh) -> MeshedSlab:
         (mesh.is_boundary == np.append(plan.is_boundary, False)[segment]).all(),
         "its boundary is not the slab's",
     )
-    triangle, face = plan.face_index.query(shapely.points(mesh.centroids))
-    inside = shapely.intersects_xy(plan.faces[face], *mesh.centroids[triangle].T)
-    faces = np.full(len(mesh), -1)
-    faces[triangle[inside]] = face[inside]
-    _require((faces >= 0).all(), "a triangle lies off the slab")
-    areas = np.bincount(faces, mesh.areas, len(plan.faces))
-    _require(np.abs(areas - shapely.area(plan.faces)).max() <= 100 * ON_LINE, "an area differs")
-    return MeshedSlab(plan, mesh, faces, segment, np.asarray(vertex))
+    triangle, region = plan.region_index.query(shapely.points(mesh.centroids))
+    inside = shapely.intersects_xy(plan.regions[region], *mesh.centroids[triangle].T)
+    regions = np.full(len(mesh), -1)
+    regions[triangle[inside]] = region[inside]
+    _require((regions >= 0).all(), "a triangle lies off the slab")
+    areas = np.bincount(regions, mesh.areas, len(plan.regions))
+    _require(np.abs(areas - shapely.area(plan.regions)).max() <= 100 * ON_LINE, "an area differs")
+    return MeshedSlab(plan, mesh, regions, segment, np.asarray(vertex))

@@ -1,5 +1,6 @@
 """Strength: what a section can carry, and what a curvature or a hinge dissipates.
 
+Layers of bars follow Johansen's and Nielsen's criterion; metal plates, von Mises's or Tresca's.
 Symmetric tensors are stored as (xx, yy, xy) on the last axis. Each criterion states itself twice:
 as cones for the programmes, and in closed form for the checks, which thus test the cones.
 """
@@ -11,7 +12,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from limitopt.base.arrays import Floats, pairing
+from limitopt.base.arrays import Bools, Floats, pairing
 
 # A:B is the sum of A * B * DOUBLE_TWIST.
 DOUBLE_TWIST = np.array([1.0, 1.0, 2.0])
@@ -19,6 +20,8 @@ DOUBLE_TWIST = np.array([1.0, 1.0, 2.0])
 SEMIDEFINITE = np.array([[1.0, 1.0, 0.0], [1.0, -1.0, 0.0], [0.0, 0.0, 2.0]])
 _TRACE, _DEVIATOR = SEMIDEFINITE[0], SEMIDEFINITE[1:]
 BOTTOM, TOP = 1, -1
+# Shares of a section's largest capacity.
+_ROUNDING, NO_STEEL, LITTLE_STEEL = 1e-14, 1e-10, 0.1
 
 # The bars of one face: (angle in degrees, capacity) for each layer.
 Layers = Sequence[tuple[float, float]]
@@ -62,6 +65,17 @@ class Criterion(ABC):
     @property
     def largest(self) -> float:
         return float(principal(np.stack([self.sagging, self.hogging]))[0].max())
+
+    def lacks_steel(
+        self, face: int, share: float = _ROUNDING, across: Floats | None = None
+    ) -> Bools:
+        """This face has no more than a share of the largest capacity.
+
+        That is across lines with these normals (n, 2), or else in its weakest direction.
+        """
+        steel = self.steel(face)
+        capacity = principal(steel)[1] if across is None else pairing(across, across) @ steel
+        return np.asarray(capacity <= share * self.largest)
 
     @abstractmethod
     def with_capacities(self, change: Callable[[float], float]) -> Self:
@@ -108,7 +122,7 @@ class Johansen(Criterion):
         """The principal values of sagging + hogging, least first, and their directions as rows."""
         xx, yy, xy = self.sagging + self.hogging
         values, vectors = np.linalg.eigh([[xx, xy], [xy, yy]])
-        return np.where(values > 1e-14 * values[1], values, 0.0), vectors.T
+        return np.where(values > _ROUNDING * values[1], values, 0.0), vectors.T
 
     def bar_direction(self) -> Floats | None:
         """The direction of steel that is one-way, or nearly so; otherwise None."""
@@ -116,7 +130,7 @@ class Johansen(Criterion):
         return along if least < 1e-4 * most else None
 
     def idle_moments(self) -> Floats:
-        # Stated as equations, since a cone with no inside makes the solver inaccurate.
+        # Stated as equations, since a cone with no strictly feasible point is ill-conditioned.
         (least, most), (across, along) = self._axes()
         if most == 0:
             return np.eye(3)

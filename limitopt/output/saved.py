@@ -23,7 +23,7 @@ from limitopt.geometry.layout import lay_out, scale_of
 from limitopt.geometry.loading import load_columns
 from limitopt.geometry.plan import FIXED, Plan
 from limitopt.geometry.scale import Scale
-from limitopt.mesh.fields import MAX_DEGREE, Mechanism, MomentField, Squares, exponents
+from limitopt.mesh.fields import MAX_DEGREE, Mechanism, MomentField, SumOfSquares, exponents
 from limitopt.mesh.stability import can_move_loads
 from limitopt.mesh.tagging import MeshedSlab, tag
 from limitopt.mesh.triangles import Mesh
@@ -177,7 +177,7 @@ def _checked_proof(stored: _Proof, key: str, arrays: Arrays, plan: Plan, version
         slab = _slab(arrays, key, plan, degree, 2)
         count = len(slab.mesh)
         triangle = _take(arrays, f"{key}.squares_triangle", (-1,), count)
-        squares = Squares(
+        squares = SumOfSquares(
             triangle,
             np.where(_take(arrays, f"{key}.squares_face", triangle.shape) > 0, BOTTOM, TOP),
             _take(arrays, f"{key}.squares_basis", triangle.shape, len(exponents(degree - 2))),

@@ -28,7 +28,7 @@ class CheckedModel:
     def area(self) -> float:
         """Without openings, the footprints of rigid columns, and overhangs that are left out."""
         plan = self._slab.plan
-        return float(shapely.area(plan.faces).sum()) * plan.scale.length**2
+        return float(shapely.area(plan.regions).sum()) * plan.scale.length**2
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:

@@ -12,7 +12,7 @@ from limitopt.mesh.fields import exponents
 from limitopt.mesh.tagging import Places
 from limitopt.mesh.triangles import Mesh
 from limitopt.model.criteria import DOUBLE_TWIST
-from limitopt.verification.mechanism import UpperBound, pad_means
+from limitopt.verification.mechanism import UpperBound, pinned_means
 from limitopt.verification.moments import LowerBound
 
 
@@ -45,7 +45,7 @@ def local_gaps(upper: UpperBound, lower: LowerBound) -> Places:
     )
     # A resting support that pushes where the slab lifts is part of the gap too.
     pushing = _mean_product(reactions.triangles, w.triangles, 3)
-    pushing[slab.on_pad] = pad_means(slab, pushing)[slab.pad]
+    pushing[slab.on_pinned] = pinned_means(slab, pushing)[slab.pinned_index]
     triangles = upper.in_triangles - mesh.areas * (bending + pushing)
 
     turning = _mean_product(lower.normal_moments, upper.rotations, 2)

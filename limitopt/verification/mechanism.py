@@ -56,10 +56,10 @@ def _hinge_dissipation(rotations: Floats, capacities: Floats) -> Floats:
     return np.asarray(spent.sum(axis=1) / max(rotations.shape[1], 1))
 
 
-def pad_means(slab: MeshedSlab, values: Floats) -> Floats:
+def pinned_means(slab: MeshedSlab, values: Floats) -> Floats:
     """The mean of the triangles' values (T,) over each pinned footprint."""
-    totals = np.bincount(slab.pad, (slab.mesh.areas * values)[slab.on_pad])
-    return np.asarray(totals / slab.pad_areas)
+    totals = np.bincount(slab.pinned_index, (slab.mesh.areas * values)[slab.on_pinned])
+    return np.asarray(totals / slab.pinned_areas)
 
 
 def _admissible_deflections(mechanism: Mechanism) -> Places:
@@ -80,8 +80,8 @@ def _admissible_deflections(mechanism: Mechanism) -> Places:
         (edges, slab.edge_hold, 0.0),
         (vertices, slab.vertex_hold, 0.0),
         (
-            pad_means(slab, w.mean(axis=1)),
-            slab.support_hold[slab.pads],
+            pinned_means(slab, w.mean(axis=1)),
+            slab.support_hold[slab.pinned],
             _ROUNDING * np.abs(w).max(),
         ),
     ]:
@@ -95,13 +95,13 @@ def _admissible_deflections(mechanism: Mechanism) -> Places:
 def load_work(slab: MeshedSlab, deflections: Places) -> Floats:
     """(2,) the work of the slab's FIXED and SCALED loads."""
     mesh, loads, means = slab.mesh, slab.span_loads, deflections.triangles.mean(axis=1)
-    rising = pad_means(slab, means)
+    rising = pinned_means(slab, means)
     rising *= rising < -_ROUNDING * np.abs(deflections.triangles).max()
     return np.asarray(
         (mesh.areas * means) @ loads.triangles
         + (mesh.lengths * deflections.edges.mean(axis=1)) @ loads.edges
         + deflections.vertices @ loads.vertices
-        + (slab.pad_areas * rising) @ slab.pad_loads
+        + (slab.pinned_areas * rising) @ slab.pinned_loads
     )
 
 

@@ -10,7 +10,7 @@ from limitopt.geometry.plan import FIXED, HELD, RESTING, SCALED
 from limitopt.mesh.fields import MomentField
 from limitopt.mesh.tagging import MeshedSlab, Places
 from limitopt.model.criteria import BOTTOM, TOP, Criterion, Metal, principal
-from limitopt.verification.mechanism import most_needed, pad_means
+from limitopt.verification.mechanism import most_needed, pinned_means
 from limitopt.verification.polynomials import (
     basis,
     gradient,
@@ -86,8 +86,13 @@ def _taken_by_supports(slab: MeshedSlab, left: Places, factor: float) -> Places:
         return np.where(hold == HELD, values, (hold == RESTING) * np.maximum(values, -ballast))
 
     pressures, lines, forces = map(taken, left, slab.holds)
-    means, ballast = pad_means(slab, left.triangles.mean(axis=1)), slab.pad_loads @ [1.0, factor]
-    pressures[slab.on_pad] = taken(means, slab.support_hold[slab.pads], ballast)[slab.pad, None]
+    means, ballast = (
+        pinned_means(slab, left.triangles.mean(axis=1)),
+        slab.pinned_loads @ [1.0, factor],
+    )
+    pressures[slab.on_pinned] = taken(means, slab.support_hold[slab.pinned], ballast)[
+        slab.pinned_index, None
+    ]
     return Places(pressures, lines, forces)
 
 

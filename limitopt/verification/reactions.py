@@ -26,7 +26,7 @@ def support_forces(bound: LowerBound) -> Floats:
     by_segment = np.full(len(plan.segments) + 1, -1)
     for index, support in enumerate(plan.supports):
         by_segment[support.segments[holds[by_segment[support.segments]] < support.hold]] = index
-    beside = np.where(slab.on_pad, -1, slab.footprint)[mesh.edge_triangles].max(axis=1)
+    beside = np.where(slab.on_pinned, -1, slab.footprint)[mesh.edge_triangles].max(axis=1)
     by_edge = by_segment[slab.segment]
     by_edge = np.where(holds[beside] > holds[by_edge], beside, by_edge)
 

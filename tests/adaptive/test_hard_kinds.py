@@ -97,7 +97,7 @@ def test_points_a_hair_apart_leave_no_slivers():
 
 def test_a_force_on_a_rib_needs_no_fan():
     ribs = [{"line": [(0, 0.5), (1, 0.5)], "sagging": 0.1}]
-    assert not meshed(slab("simple", ribs=ribs, columns=[{"at": (0.5, 0.5)}])).is_pole.any()
+    assert not meshed(slab("simple", ribs=ribs, columns=[{"at": (0.5, 0.5)}])).is_singular.any()
 
 
 def test_a_line_beside_an_edge_does_not_flood_the_mesh():
@@ -183,7 +183,7 @@ def test_an_overhang_stays_if_it_has(change):
 def test_a_force_where_inner_lines_meet_gets_a_wide_fan_without_slivers():
     patch = {"kind": "area", "value": 1, "outline": [(0.2, 0.2), (0.5, 0.5), (0.2, 0.6)]}
     start = meshed(slab("simple", columns=[{"at": (0.5, 0.5)}], loads=[patch]))
-    assert start.is_pole[start.mesh.triangles].sum() >= 30
+    assert start.is_singular[start.mesh.triangles].sum() >= 30
     assert start.mesh.flatness.min() > 0.05
 
 

@@ -97,7 +97,7 @@ KNOWN = {
         ),
         8 * (0.6 + 0.07) / 0.3,
     ),
-    # Half of the load stands on each pad, as a uniform pressure, so the span is between their
+    # Half of the load stands on each footprint, as a uniform pressure, so the span is between their
     # centres and the overhangs relieve it: M = q·L·(L − 2·0.1)/8.
     "pinned footprints": (
         slab(

@@ -147,8 +147,8 @@ def test_a_field_that_does_not_verify_is_never_reported(monkeypatch):
     real = candidates.best_field
 
     def boastful(meshed, degree, solver):
-        field, strain = real(meshed, degree, solver)
-        return replace(field, factor=1.01 * field.factor), strain
+        field, indicator = real(meshed, degree, solver)
+        return replace(field, factor=1.01 * field.factor), indicator
 
     monkeypatch.setattr(candidates, "best_field", boastful)
     assert limitopt.solve(slab("clamped"), max_elements=80).lower == 0

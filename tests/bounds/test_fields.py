@@ -10,7 +10,7 @@ from benchmarks.hard_slabs import NO_TOP, slab
 from limitopt.base.errors import VerificationError
 from limitopt.bounds.kinematics import Kinematics
 from limitopt.bounds.lower import best_field
-from limitopt.bounds.shape_sensitivity import allowed_moves, drift
+from limitopt.bounds.shape_sensitivity import allowed_moves, shape_sensitivity
 from limitopt.bounds.solver import Solver
 from limitopt.bounds.upper import best_mechanism
 from limitopt.mesh.splitting import refine_uniformly
@@ -114,15 +114,17 @@ def test_a_mechanism_fails_if_torn_or_through_a_support():
 
 
 @pytest.mark.parametrize("degree", [1, 3])
-def test_drift_is_the_derivative_of_the_programme(degree):
+def test_shape_sensitivity_is_the_derivative_of_the_programme(degree):
     start, random = refine_uniformly(meshed(EVERYTHING)), np.random.default_rng(2)
     before = Kinematics(start, degree)
     w = random.normal(size=before.count)
-    change = drift(before, w, allowed_moves(start, np.full(len(start.mesh.points), 1e-6)))
+    change = shape_sensitivity(
+        before, w, allowed_moves(start, np.full(len(start.mesh.points), 1e-6))
+    )
     amounts = random.uniform(-1, 1, change.moves.shape[1])
     points = start.mesh.points + (change.moves @ amounts).reshape(-1, 2)
     after = Kinematics(tag(start.plan, Mesh(points, start.mesh.triangles)), degree)
-    for name in ["rotations", "rib_slopes", "pad_means", "work"] + ["curvatures"] * (degree > 1):
+    for name in ["rotations", "rib_slopes", "pinned_means", "work"] + ["curvatures"] * (degree > 1):
         actual = getattr(after, name) @ w - getattr(before, name) @ w
         assert np.abs(actual).max() > 0
         assert np.abs(getattr(change, name) @ amounts - actual).max() < 1e-4 * np.abs(actual).max()

@@ -56,8 +56,8 @@ def test_many_triangles_meet_at_a_point_force():
             loads=[{"kind": "point", "at": (0.4, 0.5), "value": 1}],
         )
     )
-    assert start.is_pole.sum() == 2
-    assert start.mesh.angles[start.is_pole[start.mesh.triangles]].max() <= 0.4
+    assert start.is_singular.sum() == 2
+    assert start.mesh.angles[start.is_singular[start.mesh.triangles]].max() <= 0.4
 
 
 def test_refinement_goes_where_the_error_is_and_keeps_to_its_limit():

@@ -8,7 +8,7 @@ import pytest
 from benchmarks.hard_slabs import NO_TOP, slab
 from limitopt.base.errors import VerificationError
 from limitopt.geometry.layout import lay_out
-from limitopt.mesh.fields import Mechanism, MomentField, Squares, exponents
+from limitopt.mesh.fields import Mechanism, MomentField, SumOfSquares, exponents
 from limitopt.mesh.tagging import tag
 from limitopt.mesh.triangles import Mesh
 from limitopt.verification.mechanism import check_mechanism
@@ -34,7 +34,7 @@ def beam_field(meshed, factor, lowered=0.0):
     a, b = np.array([np.repeat(np.arange(3), powers) for powers in exponents(2)]).T
     moments = np.zeros((len(x), 6, 3))
     moments[..., 0] = factor * ((x[:, a] + x[:, b]) / 2 - x[:, a] * x[:, b]) / 2 - np.c_[lowered]
-    squares = Squares(NONE, NONE, NONE, np.zeros((0, 3, 2)))
+    squares = SumOfSquares(NONE, NONE, NONE, np.zeros((0, 3, 2)))
     return MomentField(
         meshed, 2, factor, moments / meshed.plan.scale.force, np.zeros((0, 4)), squares
     )

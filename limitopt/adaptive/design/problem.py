@@ -60,7 +60,7 @@ def _rib_steel(model: Model) -> list[RibSteel]:
 
 
 def _extents(plan: Plan, slabs: list[SlabSteel], ribs: list[RibSteel], count: int) -> Floats:
-    areas = np.bincount(plan.face_criterion, shapely.area(plan.faces), len(plan.criteria))
+    areas = np.bincount(plan.region_criterion, shapely.area(plan.regions), len(plan.criteria))
     lengths = np.zeros(len(plan.rib_capacities))
     for run in plan.rib_runs:
         lengths[run.rib] += norm(np.diff(plan.points[run.points], axis=0)).sum()
@@ -128,7 +128,7 @@ class Problem:
         """The same mesh with these capacities. `force` scales the plan, if it is given."""
         model, plan = filled(self.expanded, capacities), slab.plan
         largest = max(criterion_of(each, model.units).largest for _, each in model.capacities())
-        load = self.start.live_load(SCALED) * self.start.plan.scale.force
+        load = self.start.span_load(SCALED) * self.start.plan.scale.force
         scale = replace(plan.scale, force=force or min(largest, load) or load)
         return _under_every_load(tag(lay_out(model, scale, plan.guides), slab.mesh))
 
@@ -150,5 +150,5 @@ def problem_of(given: Model) -> Problem:
     # Steel that lies nowhere costs nothing, so nothing else would settle it.
     lies_somewhere = np.bincount(unknowns.index, extents) > 0
     unknowns = replace(unknowns, most=np.where(lies_somewhere, unknowns.most, unknowns.least))
-    guess = start.live_load(SCALED) / 20 * np.where(unknowns.is_rib, scale.moment, scale.force)
+    guess = start.span_load(SCALED) / 20 * np.where(unknowns.is_rib, scale.moment, scale.force)
     return Problem(model, expanded, unknowns, start, guess, slabs, ribs, extents)

@@ -119,7 +119,7 @@ def least_steel(
     scale = slab.plan.scale
     units = np.where(unknowns.is_rib, scale.moment, scale.force)[variables.unknown]
     # A huge given capacity is cut down, as in the lower bound, but not those that are designed.
-    ceiling = static_ceiling(slab.plan, slab.live_load(SCALED))
+    ceiling = static_ceiling(slab.plan, slab.span_load(SCALED))
     ceiling += unknowns.capacities(reference_values).sum() / min(scale.force, scale.moment)
     slab = replace(slab, plan=slab.plan.capped(ceiling))
     prices = _prices(problem, slab, variables, ratios) * units
@@ -145,7 +145,7 @@ def least_steel(
             constraints += field.equilibrium() + field.strength(added)
         minimise(prices / (prices.sum() or 1.0) @ x, constraints, solver)
         values = np.clip(np.array(x.value) * units, variables.least, variables.most)
-        multipliers = sum((field.strain() for field in fields), np.zeros(len(slab.mesh)))
+        multipliers = sum((field.multipliers() for field in fields), np.zeros(len(slab.mesh)))
         return Optimum(values, [field.solution() for field in fields], multipliers)
 
 

@@ -1,21 +1,20 @@
 """Refine until the steel stops falling."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import TypeVar
 
 import numpy as np
 
+from limitopt.adaptive.candidates import first_verified
 from limitopt.adaptive.design.problem import Problem, demands
 from limitopt.adaptive.design.programme import least_steel, recheck, whole_slab
 from limitopt.adaptive.design.unknowns import Unknowns
 from limitopt.adaptive.rounds import Stop
 from limitopt.adaptive.settings import Settings
 from limitopt.base.arrays import Bools, Floats
-from limitopt.base.errors import VerificationError
 from limitopt.bounds.lower import best_field
-from limitopt.bounds.solver import InfeasibleError, SolveError, Solver
+from limitopt.bounds.solver import SolveError, Solver
 from limitopt.mesh.fields import MomentField
 from limitopt.mesh.refinement import refine_towards
 from limitopt.mesh.splitting import refine_uniformly
@@ -27,8 +26,6 @@ _GROWTH = 1.7
 _MOST_FAILURES = 4
 # A value within this share of the largest from its least is tried at its least.
 _NEARLY = 1e-3
-
-T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,20 +42,12 @@ class Trial:
     multipliers: Floats
 
 
-def verified(attempt: Callable[[Solver], T], settings: Settings) -> T | None:
-    """What a quick solve gives, or failing that a careful one."""
+def design_solvers(settings: Settings) -> list[Solver]:
+    """A quick one and a careful one."""
     accuracy = min(settings.gap / 1000, 1e-5)
-    for solver in (settings.solver(accuracy, 1e-8), settings.solver(accuracy, 1e-10, careful=True)):
-        if settings.halt():
-            break
-        try:
-            # Least steel leaves faces with none, so there is often no strictly feasible point.
-            return attempt(replace(solver, degenerate=True, equilibrate=False))
-        except InfeasibleError:
-            break
-        except (SolveError, VerificationError):
-            continue
-    return None
+    solvers = settings.solver(accuracy, 1e-8), settings.solver(accuracy, 1e-10, careful=True)
+    # Least steel leaves faces with none, so there is often no strictly feasible point.
+    return [replace(each, degenerate=True, equilibrate=False) for each in solvers]
 
 
 def strongest(problem: Problem, unknowns: Unknowns, times: float) -> Floats:
@@ -102,7 +91,7 @@ class Search:
             )
             return Trial(unknowns, values, capacities, steel, exact, designed, degree, multipliers)
 
-        return verified(attempt, self.settings)
+        return first_verified(attempt, design_solvers(self.settings))
 
     def _guess(self, trial: Trial) -> Floats:
         """The trial's values; but a kind of steel that is not needed keeps a usable size."""

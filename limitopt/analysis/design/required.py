@@ -11,9 +11,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from limitopt.adaptive.candidates import first_verified
 from limitopt.adaptive.design.problem import Problem
 from limitopt.adaptive.design.programme import Variables, least_steel, recheck
-from limitopt.adaptive.design.search import Trial, verified
+from limitopt.adaptive.design.search import Trial, design_solvers
 from limitopt.adaptive.design.unknowns import Unknowns, chosen_capacity, number_of
 from limitopt.adaptive.settings import Settings
 from limitopt.base.arrays import Floats, Ints
@@ -131,7 +132,7 @@ def _on_mesh(problem: Problem, trial: Trial, slab: MeshedSlab, solver: Solver) -
     scale = slab.plan.scale
     criteria = tuple(criterion_of(each, units, scale.force) for each in capacities)
     plan = replace(slab.plan, criteria=criteria)
-    recheck(fields, _SlabWithMap(plan, slab.mesh, slab.face, slab.segment, slab.vertex))
+    recheck(fields, _SlabWithMap(plan, slab.mesh, slab.region, slab.segment, slab.vertex))
 
     areas, saved = slab.mesh.areas * scale.length**2, 0.0
     for slot, criterion, *_ in problem.slab_steel:
@@ -153,7 +154,7 @@ def capacity_map(problem: Problem, trial: Trial, settings: Settings) -> Capacity
     finer = refine_towards(trial.slab, mesh.areas**1.5, len(mesh) + _MORE_TRIANGLES, 0.0)
     for slab, share in [(finer, _FINER_BY), (trial.slab, 1.0)]:
         until = replace(settings, time_limit=share * settings.time_limit)
-        if found := verified(partial(_on_mesh, problem, trial, slab), until):
+        if found := first_verified(partial(_on_mesh, problem, trial, slab), design_solvers(until)):
             return found
     error = MapStoppedError if settings.halt() else LimitoptError
     cause = settings.halt() or "the solver's field did not verify"

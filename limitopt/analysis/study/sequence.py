@@ -3,7 +3,7 @@
 import time
 from dataclasses import replace
 
-from limitopt.adaptive.candidates import Static, both_bounds, upper_bound
+from limitopt.adaptive.candidates import StaticSolution, both_bounds, upper_bound
 from limitopt.adaptive.estimation import errors_of, refined
 from limitopt.adaptive.moving import move_nodes
 from limitopt.adaptive.proof import Proof
@@ -38,7 +38,7 @@ class MeshSequence:
         is_regular = series.mesh in PATTERNS
         self.slab = structured(start.plan, series.mesh, start_elements) if is_regular else start
         self._upper: UpperBound | None = None
-        self._static = Static()
+        self._static = StaticSolution()
 
     def end(self, cause: End | None = None) -> None:
         if not self.ended:

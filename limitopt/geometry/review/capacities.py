@@ -83,7 +83,7 @@ def _in_zones(sides: Sides) -> Iterator[Finding]:
     tree = shapely.STRtree(regions)
     for number, zone in enumerate(sides.model.zones, 1):
         name = names[number]
-        if number not in plan.face_criterion:
+        if number not in plan.region_criterion:
             text = (
                 f"{name} has no effect, since later zones or rigid columns cover all of it: "
                 "list it after the zones that it should override, or remove it"
@@ -120,7 +120,7 @@ def _mirrored_steel(sides: Sides) -> Iterator[Finding]:
         twist = pairing(along, turn_right(along))
         # A zone away from the line may well have a mirror image; the slab's own mesh has none.
         beside = sides.steel_beside(sides.segments_along(line))[1]
-        for index in np.union1d(beside, plan.face_criterion[plan.face_criterion == 0]):
+        for index in np.union1d(beside, plan.region_criterion[plan.region_criterion == 0]):
             faces = np.array([plan.criteria[index].steel(face) for face in (BOTTOM, TOP)])
             if (np.abs(faces @ twist) > _SAME * principal(faces)[0]).any():
                 name = names[index] if index else "the slab"

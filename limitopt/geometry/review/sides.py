@@ -92,12 +92,16 @@ class Sides:
     def steel_beside(self, segments: Ints) -> tuple[Ints, Ints]:
         """Pairs of one of these segments and a criterion next to it."""
         middles = self._middles.geometries[segments]
-        which, face = self.plan.face_index.query(middles, predicate="dwithin", distance=SNAP / 10)
-        return segments[which], self.plan.face_criterion[face]
+        which, region = self.plan.region_index.query(
+            middles, predicate="dwithin", distance=SNAP / 10
+        )
+        return segments[which], self.plan.region_criterion[region]
 
     def on_slab(self, point: Floats) -> bool:
         spot = shapely.Point(point)
-        return bool(len(self.plan.face_index.query(spot, predicate="dwithin", distance=SNAP / 10)))
+        return bool(
+            len(self.plan.region_index.query(spot, predicate="dwithin", distance=SNAP / 10))
+        )
 
     def directions(self, segments: Ints) -> Floats:
         along = np.diff(self.plan.points[self.plan.segments[segments]], axis=1)[:, 0]

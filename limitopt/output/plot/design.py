@@ -50,7 +50,7 @@ def _draw_capacities(axes: Axes, design: DesignedSteel) -> Legend:
     # A label keeps clear of the ribs, which have their own.
     lines = [shapely.LineString(plan.points[run.points]).buffer(1e-3) for run in plan.rib_runs]
     for criterion, slots in in_slab.items():
-        region = shapely.union_all(plan.faces[plan.face_criterion == criterion])
+        region = shapely.union_all(plan.regions[plan.region_criterion == criterion])
         region = region.difference(shapely.union_all(lines)) if lines else region
         if not region.is_empty:
             middle = shapely.get_coordinates(shapely.maximum_inscribed_circle([region]))[0]

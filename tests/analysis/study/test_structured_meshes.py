@@ -44,7 +44,7 @@ def test_cells_follow_an_opening_and_a_point_load(simple):
     )
     slab = structured(_plan(model), "diagonal", 30)
     assert slab.mesh.areas.sum() == approx(1 - 0.06)
-    assert slab.is_pole.sum() == 1
+    assert slab.is_singular.sum() == 1
 
 
 @pytest.mark.parametrize("pattern", ["diagonal", "crossed"])
