@@ -171,12 +171,60 @@ class _Draft:
         )
 
 
-def random_slab(seed: int) -> limitopt.Model:
-    """Drafts that limitopt refuses as input, such as those that nothing holds up, are redrawn."""
+class _Extras:
+    """Varying loads, soil, supports that yield, rigid zones, moments and loaded openings."""
+
+    def __init__(self, draft: _Draft) -> None:
+        self.draft, self.chance, self.between = draft, draft.chance, draft.between
+
+    def varied(self, load: Table) -> Table:
+        if load["kind"] == "point" or self.chance(0.5):
+            return load
+        ends = [load["value"], load["value"] * self.draft.random.uniform(-0.3, 1)]
+        return (
+            load
+            | {"value": ends}
+            | ({"between": self.draft.line()} if load["kind"] == "area" else {})
+        )
+
+    def weakened(self, support: Table, force: float) -> Table:
+        if support.get("joint") == "rigid" or self.chance(0.4):
+            return support
+        keys = ["compression"] if support.get("resting") or self.chance(0.4) else ["tension"]
+        return support | {key: force * self.between(0.1, 3) for key in keys}
+
+    def added_to(self, model: limitopt.Model) -> limitopt.Model:
+        draft, keys = self.draft, model.to_dict()
+        keys["loads"] = [self.varied(load) for load in keys["loads"]]
+        keys["openings"] = [x | {"loaded": self.chance(0.6)} for x in keys.get("openings", [])]
+        keys["columns"] = [self.weakened(x, 200) for x in keys.get("columns", [])]
+        keys["walls"] = [self.weakened(x, 200 / draft.width) for x in keys.get("walls", [])]
+        if self.chance(0.35):
+            shape = draft.patch(0.5, 1.5) if self.chance(0.4) else {}
+            keys["soil"] = [shape | {"bearing": self.between(10, 300)}]
+        if self.chance(0.4):
+            keys["zones"] = [*keys.get("zones", []), draft.patch(0.1, 0.4) | {"rigid": True}]
+            if self.chance(0.6):
+                turn = {"at": draft.anchors[-1], "angle": draft.random.uniform(0, 360)}
+                keys["loads"].append({"kind": "moment", "value": 30, **turn})
+        outline, edges = keys["slab"]["outline"], keys["slab"]["edges"]
+        if edges[0] in ("free", "simple", "resting") and self.chance(0.3):
+            value = draft.random.uniform(-3, 3)
+            keys["loads"].append({"kind": "moment", "line": outline[:2], "value": value})
+        return limitopt.Model(**keys)
+
+
+def random_slab(seed: int, *, extras: bool | None = None) -> limitopt.Model:
+    """Drafts that limitopt refuses as input, such as those that nothing holds up, are redrawn.
+
+    `extras` adds the loads and supports of `_Extras`. By default every fourth seed has them.
+    """
+    extras = seed % 4 == 3 if extras is None else extras
     random = np.random.default_rng(seed)
     while True:
         try:
-            model = _Draft(random).model()
+            draft = _Draft(random)
+            model = _Extras(draft).added_to(draft.model()) if extras else draft.model()
             limitopt.check(model)
         except limitopt.InputError:
             continue

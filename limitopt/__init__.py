@@ -41,7 +41,9 @@ if TYPE_CHECKING:
     from limitopt.model import Rib as Rib
     from limitopt.model import Section as Section
     from limitopt.model import Slab as Slab
+    from limitopt.model import Soil as Soil
     from limitopt.model import Wall as Wall
+    from limitopt.model import YieldLine as YieldLine
     from limitopt.model import Zone as Zone
     from limitopt.model.whole import load as load
 
@@ -60,7 +62,7 @@ _EXPORTS = {
     "analysis.drawings": "import_drawing",
     "model.whole": "load",
     "model": "Bars Capacity Circle Column Combination Designed Edge Load Model Opening Rib Section "
-    "Slab Wall Zone",
+    "Slab Soil Wall YieldLine Zone",
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names.split()}
 __all__ = sorted(_HOMES)

@@ -25,10 +25,11 @@ _MOST_TRIES = 20
 
 def _loaded_tips(slab: MeshedSlab) -> Iterator[tuple[int, Floats]]:
     """Nodes of free edges where a local mechanism could form, and the direction into the slab."""
-    mesh, loads, count = slab.mesh, slab.loads, len(slab.mesh.points)
+    mesh, count = slab.mesh, len(slab.mesh.points)
+    loads = Places(*(load.max(axis=1) for load in slab.loads[:3]))
     free = np.flatnonzero(~slab.is_hinge & (slab.edge_hold == UNSUPPORTED))
     bare = slab.plan.lacks_top[slab.criterion[mesh.edge_triangles[free, 0]]]
-    free = free[bare]
+    free = free[bare & ~slab.is_rigid[mesh.edge_triangles[free, 0]]]
     tangents = mesh.side_tangents[mesh.edge_sides[free, 0]]
     inwards, turn = np.zeros((count, 2)), np.zeros((count, 2))
     np.add.at(inwards, mesh.edges[free], -turn_right(tangents)[:, None])

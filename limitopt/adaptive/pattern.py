@@ -12,6 +12,7 @@ from limitopt.base.arrays import Bools, Floats, Ints, cross, dot, norm, turn_rig
 from limitopt.geometry.plan import FIXED, SCALED
 from limitopt.model.whole import label
 from limitopt.verification.mechanism import UpperBound, load_work
+from limitopt.verification.supports import support_dissipation
 
 XY = tuple[float, float]
 Kind = Literal["sagging", "hogging"]
@@ -46,6 +47,12 @@ class RibHinge:
 
 
 @dataclass(frozen=True)
+class SupportYield:
+    support: str
+    dissipation: float
+
+
+@dataclass(frozen=True)
 class RigidRegion:
     outline: tuple[XY, ...]
     holes: tuple[tuple[XY, ...], ...]
@@ -73,10 +80,12 @@ class Pattern:
     regions: tuple[RigidRegion, ...]
     loads: tuple[LoadWork, ...]
     unlisted: float  # dissipated in rotations too small to list
+    supports: tuple[SupportYield, ...] = ()  # soil, walls and columns that give way
 
     @property
     def dissipation(self) -> float:
         listed = sum(line.dissipation for line in self.lines)
+        listed += sum(each.dissipation for each in self.supports)
         return listed + sum(hinge.dissipation for hinge in self.rib_hinges) + self.unlisted
 
     def work(self, *, scaled: bool) -> float:
@@ -196,12 +205,18 @@ def pattern_of(bound: UpperBound) -> Pattern:
     """The mechanism must be of degree 1."""
     scale, peak = bound.mechanism.slab.plan.scale, float(np.abs(bound.mechanism.deflection).max())
     to_slope, to_work = 1 / (peak * scale.length), scale.force / peak
+    supports = bound.mechanism.slab.plan.supports
     listed = Pattern(
         tuple(_lines(bound, to_slope)),
         tuple(_rib_hinges(bound, to_slope)),
         tuple(_regions(bound)),
         tuple(_load_work(bound, to_work)),
         0.0,
+        tuple(
+            SupportYield(support.label, float(spent) * to_work)
+            for support, spent in zip(supports, support_dissipation(bound), strict=True)
+            if spent > 0
+        ),
     )
     unlisted = bound.in_hinges[~_visible(bound)[0]].sum()
     unlisted += bound.in_joints[np.abs(bound.joint_rotations) <= _visible(bound)[1]].sum()

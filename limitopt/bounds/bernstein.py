@@ -50,6 +50,29 @@ def at_lattice(degree: int) -> Floats:
 
 
 @cache
+def _powers(degree: int, corners: int) -> Ints:
+    steps = np.arange(degree + 1)
+    return exponents(degree) if corners == 3 else np.column_stack([steps[::-1], steps])
+
+
+def from_linear(values: Floats, degree: int) -> Floats:
+    """From values (n, corners, ...) on lines or triangles to control values of this degree.
+
+    Degree 0 serves only for values that are constant.
+    """
+    if degree == 0:
+        return values[:, :1]
+    shares = _powers(degree, values.shape[1]) / degree
+    return np.asarray(values[:, :1] + np.einsum("pk,nk...->np...", shares, values - values[:, :1]))
+
+
+def linear_means(degree: int, corners: int) -> Floats:
+    """(n, corners) the mean of each basis polynomial times each barycentric coordinate."""
+    powers = _powers(degree, corners)
+    return (powers + 1) / ((degree + corners) * len(powers))
+
+
+@cache
 def times_two_linears(degree: int) -> Floats:
     """(size(degree − 2), 3, 3, size(degree)) the control values of g·λi·λj."""
     unit = np.eye(3, dtype=int)

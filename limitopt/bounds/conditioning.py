@@ -2,14 +2,16 @@
 
 A solver resolves about eight digits. So it is given the slab in units of the moments that the
 loads cause, with far greater capacities cut down and far smaller ones taken as none. A resting
-support under a huge load is taken as firm. The fields are then checked on the slab as it is.
+support under a huge load is taken as firm, and so is one of huge strength. The fields are then
+checked on the slab as it is.
 """
 
 from dataclasses import replace
 
 import numpy as np
 
-from limitopt.geometry.plan import FIXED, HELD, RESTING, SCALED, Plan, Support
+from limitopt.geometry.plan import FIXED, RESTING, SCALED, Plan, Support, hold_of
+from limitopt.mesh.stability import can_move_loads
 from limitopt.mesh.tagging import MeshedSlab
 
 # Capacities in a greater ratio than this say little about the size of the moments.
@@ -25,6 +27,7 @@ _LOAD_PER_MOMENT = 20.0
 _NOISE = 1e-7
 # This many times the load on the span holds a resting slab down.
 _BALLAST = 1e4
+_FIRM = (-np.inf, np.inf)
 
 
 def has_wide_range(slab: MeshedSlab) -> bool:
@@ -44,38 +47,63 @@ def is_cut_down(slab: MeshedSlab) -> bool:
     return bool(slab.plan.capacities.max() > ceiling_of(slab))
 
 
+def _usual_load(slab: MeshedSlab) -> float:
+    return max(slab.span_load(FIXED), float(slab.plan.expected_load or slab.plan.capacities.max()))
+
+
+def _without_huge_limits(slab: MeshedSlab, *, static: bool) -> MeshedSlab:
+    """Where even the narrowest part of a support is far stronger than the load.
+
+    A field may use less of that strength, and a mechanism may not move the support at all.
+    """
+    plan, limits = slab.plan, slab.plan.support_limits[:-1]
+    powers = np.array([{"column": 0, "soil": 2}.get(each.role, 1) for each in plan.supports])
+    most = _BALLAST * _usual_load(slab) / max(plan.narrowest, _NARROWEST) ** powers[:, None]
+    is_huge = np.isfinite(limits) & (np.abs(limits) > most)
+    if not is_huge.any():
+        return slab
+    firmer = replace(slab, plan=plan.with_limits(np.where(is_huge, _FIRM, limits)))
+    # If the loads stand on such supports alone, those are what gives way.
+    if not can_move_loads(firmer):
+        return slab
+    lowered = np.where(is_huge, np.copysign(most, limits), limits)
+    return replace(slab, plan=plan.with_limits(lowered)) if static else firmer
+
+
 def _held_by_ballast(slab: MeshedSlab) -> MeshedSlab:
-    plan, mesh, loads = slab.plan, slab.mesh, slab.loads
-    unscaled = max(slab.span_load(FIXED), plan.expected_load or plan.capacities.max())
-    heavy = _BALLAST * np.array([unscaled, slab.span_load(SCALED)])
-    edges = (slab.edge_hold == RESTING) & (loads.edges > heavy).any(axis=1)
-    points = ((slab.vertex_hold == RESTING) & (loads.vertices > heavy).any(axis=1))[slab.vertex]
-    under = slab.support_hold[slab.footprint] == RESTING
-    weighted = (loads.triangles * mesh.areas[:, None] > heavy).any(axis=1)
+    plan, mesh = slab.plan, slab.mesh
+    pressures, lines, forces = (load.min(axis=1) for load in slab.loads[:3])
+    heavy = _BALLAST * np.array([_usual_load(slab), slab.span_load(SCALED)])
+    edges = (slab.edge_hold == RESTING) & (lines > heavy).any(axis=1)
+    points = ((slab.vertex_hold == RESTING) & (forces > heavy).any(axis=1))[slab.vertex]
+    under = hold_of(plan.support_limits)[slab.footprint] == RESTING
+    weighted = (pressures * mesh.areas[:, None] > heavy).any(axis=1)
     footprints = np.setdiff1d(slab.footprint[under], slab.footprint[~weighted])
     if not (edges.any() or points.any() or len(footprints)):
         return slab
     supports = [
-        replace(s, hold=HELD) if i in footprints else s for i, s in enumerate(plan.supports)
+        replace(s, limits=_FIRM) if i in footprints else s for i, s in enumerate(plan.supports)
     ]
-    supports.append(Support("ballast", "wall", HELD, slab.segment[edges]))
+    supports.append(Support("ballast", "wall", _FIRM, slab.segment[edges]))
     none = np.zeros(0, dtype=int)
     supports += [
-        Support("ballast", "column", HELD, none, at) for at in np.flatnonzero(points).tolist()
+        Support("ballast", "column", _FIRM, none, at) for at in np.flatnonzero(points).tolist()
     ]
     return replace(slab, plan=replace(plan, supports=tuple(supports)))
 
 
 def conditioned(slab: MeshedSlab, *, static: bool = False) -> tuple[MeshedSlab, float]:
     """The slab for the solver, and its unit of force. The collapse factor needs no scaling."""
-    slab = _held_by_ballast(slab)
+    slab = _without_huge_limits(_held_by_ballast(slab), static=static)
     plan, load = slab.plan, slab.plan.expected_load
     if load is None:
         return slab, 1.0
     ceiling = static_ceiling(plan, load) if static else ceiling_of(slab)
     usual = load / _LOAD_PER_MOMENT
     # On many bays the load is far greater than the moments, which then reach some capacity.
-    unit = min(usual, float(plan.capacities[plan.capacities < ceiling].max()))
+    reached = plan.capacities[plan.capacities < ceiling].max(initial=plan.least_capacity)
+    unit = min(usual, float(reached))
     unit = max(unit, usual / WIDE_RANGE)
     plan = plan.with_capacities(lambda capacity: max(min(capacity, ceiling) / unit - _NOISE, 0.0))
+    plan = plan.with_limits(plan.support_limits[:-1] / unit)
     return replace(slab, plan=plan.with_loads(plan.load_values / unit)), unit

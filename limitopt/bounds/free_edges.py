@@ -66,7 +66,7 @@ def _lacks_across(
         criterion = slab.plan.criteria[each]
         if isinstance(criterion, Johansen) and not len(criterion.idle_moments()):
             found[index == each] = criterion.lacks_steel(face, share, normals[index == each])
-    return found
+    return found & ~slab.is_rigid[triangles]
 
 
 def edge_terms(slab: MeshedSlab, degree: int) -> Terms:
@@ -130,11 +130,11 @@ def facial_reduction(slab: MeshedSlab, degree: int, face: int) -> ReducedPoints:
     point, which makes the solver slow and inaccurate, so these get Mnt = 0 and a limit on Mtt.
     """
     mesh, n = slab.mesh, size(degree)
-    edges = np.flatnonzero(~slab.is_hinge)
+    edges = np.flatnonzero(~slab.is_hinge & ~slab.loads.couples.any(axis=(1, 2)))
     edges = edges[
         _lacks_across(slab, face, NO_STEEL, mesh.edge_triangles[edges, 0], mesh.edge_normals[edges])
     ]
-    bare = (slab.edge_hold == UNSUPPORTED) & ~slab.loads.edges.any(axis=1)
+    bare = (slab.edge_hold == UNSUPPORTED) & ~slab.loads.edges.any(axis=(1, 2))
     bare[slab.ribs.edge] = False
     sides = mesh.edge_sides[edges, 0]
     edge, local = np.nonzero(exponents(degree).T[sides % 3] <= bare[edges, None])

@@ -3,17 +3,19 @@
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array, vstack
+from scipy.sparse import csr_array, hstack, vstack
 
-from limitopt.base.arrays import Floats, Ints
+from limitopt.base.arrays import Bools, Floats, Ints
 from limitopt.bounds import bernstein
-from limitopt.bounds.bernstein import scaled_rows, size, sparse
-from limitopt.geometry.plan import HELD, UNSUPPORTED
+from limitopt.bounds.bernstein import linear_means, scaled_rows, size, sparse
+from limitopt.geometry.plan import HELD, finite_strengths, hold_of
+from limitopt.mesh.fields import exponents
+from limitopt.mesh.rigid_zones import rigid_modes
 from limitopt.mesh.tagging import MeshedSlab
 
 
 class Kinematics:
-    """Operators on the control values w that are not held at zero.
+    """Operators on the unknowns w: control values that are free, then the modes of rigid zones.
 
     Deformations carry the area or length that their control point stands for, so that summing
     their dissipations gives the total.
@@ -32,17 +34,37 @@ class Kinematics:
         inside = np.flatnonzero(numbers < 0)
         numbers[inside] = vertices + in_edges.size + np.arange(len(inside))
         self.on_triangles: Ints = numbers.reshape(len(mesh), -1)
-        hold = np.concatenate(
-            [
-                slab.vertex_hold,
-                np.repeat(slab.edge_hold, inner),
-                slab.triangle_hold[inside // size(degree)],
-            ]
+        limits = slab.limits
+        # (points, 2) the control values that cannot rise, and those that cannot sink.
+        self.is_stopped: Bools = np.isinf(
+            np.concatenate(
+                [
+                    limits.vertices,
+                    np.repeat(limits.edges, inner, axis=0),
+                    limits.triangles[inside // size(degree)],
+                ]
+            )
         )
-        free = np.flatnonzero(hold != HELD)
-        self.is_resting = hold[free] != UNSUPPORTED
-        self.count = len(free)
-        self.spread = sparse(1.0, free, np.arange(len(free)), (len(hold), len(free)))
+        is_free = ~self.is_stopped.all(axis=1)
+        is_free[self.on_triangles[slab.is_rigid]] = False
+        self.free, self.modes = np.flatnonzero(is_free), rigid_modes(slab)
+        self.count = len(self.free) + self.modes.shape[1]
+        own = sparse(1.0, self.free, np.arange(len(self.free)), (len(is_free), len(self.free)))
+        self.spread = csr_array(hstack([own, self._planes() @ self.modes]))
+
+    def _planes(self) -> csr_array:
+        """From the deflections of the vertices to the control values of rigid triangles."""
+        mesh, rigid = self.slab.mesh, self.slab.is_rigid
+        points, first = np.unique(self.on_triangles[rigid], return_index=True)
+        triangle, local = np.divmod(first, size(self.degree))
+        shares, shape = exponents(self.degree) / self.degree, len(self.is_stopped)
+        corners = mesh.triangles[rigid][triangle]
+        return sparse(shares[local], points[:, None], corners, (shape, len(mesh.points)))
+
+    @property
+    def on_places(self) -> tuple[Ints, Ints, Ints]:
+        """The control points of each triangle, edge and vertex."""
+        return self.on_triangles, self.on_edges, np.arange(len(self.slab.mesh.points))[:, None]
 
     def at(self, points: Ints) -> csr_array:
         """The values at these control points."""
@@ -99,20 +121,37 @@ class Kinematics:
         """(2, unknowns) the work of the FIXED and the SCALED loads."""
         mesh, loads = self.slab.mesh, self.slab.span_loads
         total = np.zeros((self.spread.shape[0], 2))
-        total[: len(mesh.points)] = loads.vertices
-        for points, resultants in [
-            (self.on_triangles, loads.triangles * mesh.areas[:, None]),
-            (self.on_edges, loads.edges * mesh.lengths[:, None]),
+        total[: len(mesh.points)] = loads.vertices[:, 0]
+        for points, values, sizes in [
+            (self.on_triangles, loads.triangles, mesh.areas),
+            (self.on_edges, loads.edges, mesh.lengths),
         ]:
-            np.add.at(total, points, resultants[:, None] / points.shape[1])
-        return np.asarray(
-            self.spread.T @ total + self.pinned_means.T @ self.lifted_footprint_loads
-        ).T
+            means = linear_means(self.degree, values.shape[1])
+            np.add.at(total, points, sizes[:, None, None] * (means @ values))
+        work = self.spread.T @ total + self.pinned_means.T @ self.moving_footprint_loads
+        if loads.couples.any():
+            work += self.rotations.T @ self.couples
+        return np.asarray(work).T
+
+    @cached_property
+    def couples(self) -> Floats:
+        """(rotations, 2) the work of the edge moments on each. They sag where a hinge would hog."""
+        means = linear_means(self.degree - 1, 2) * self.degree
+        return -(means @ self.slab.loads.couples).reshape(-1, 2)
+
+    @cached_property
+    def support_strengths(self) -> Floats:
+        """(points, 2) what supports dissipate as each control value sinks, and rises, by one."""
+        slab, total = self.slab, np.zeros((self.spread.shape[0], 2))
+        for points, sizes, limits in zip(self.on_places, slab.sizes, slab.limits, strict=True):
+            shares = finite_strengths(limits) * sizes[:, None] / points.shape[1]
+            np.add.at(total, points, shares[:, None])
+        return total
 
     @property
-    def lifted_footprint_loads(self) -> Floats:
-        """(pinned, 2) the forces that rise with a resting footprint."""
-        areas = self.slab.pinned_areas * (self.pinned_holds != HELD)
+    def moving_footprint_loads(self) -> Floats:
+        """(pinned, 2) the forces that move with a footprint that rests or yields."""
+        areas = self.slab.pinned_areas * (hold_of(self.slab.pinned_limits) != HELD)
         return np.asarray(self.slab.pinned_loads * areas[:, None])
 
     @cached_property
@@ -122,10 +161,6 @@ class Kinematics:
         triangles = np.flatnonzero(slab.on_pinned)
         shares = slab.mesh.areas[triangles] / slab.pinned_areas[slab.pinned_index]
         return sparse(shares, slab.pinned_index, triangles, (len(slab.pinned), len(slab.mesh)))
-
-    @cached_property
-    def pinned_holds(self) -> Ints:
-        return self.slab.support_hold[self.slab.pinned]
 
     @cached_property
     def pinned_means(self) -> csr_array:
@@ -138,7 +173,7 @@ class Kinematics:
     def unknowns_of(self, deflection: Floats) -> Floats:
         values = np.zeros(self.spread.shape[0])
         values[self.on_triangles] = deflection
-        return np.asarray(self.spread.T @ values)
+        return np.append(values[self.free], values[: self.modes.shape[0]] @ self.modes)
 
     def deflection_of(self, unknowns: Floats) -> Floats:
         return np.asarray(self.spread @ unknowns)[self.on_triangles]

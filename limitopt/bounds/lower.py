@@ -13,20 +13,18 @@ import numpy as np
 from scipy.sparse import csr_array, eye_array, kron
 from scipy.sparse.linalg import splu
 
-from limitopt.base.arrays import Floats
+from limitopt.base.arrays import Floats, Ints
 from limitopt.bounds.bernstein import at_lattice, size, sparse
 from limitopt.bounds.conditioning import conditioned
 from limitopt.bounds.cones import ConeRows, cone_rows, in_cones
 from limitopt.bounds.free_edges import edge_terms, facial_reduction
-from limitopt.bounds.solver import Solver, minimise, modelling
+from limitopt.bounds.solver import SolveError, Solver, minimise, modelling
+from limitopt.bounds.statics import MARGIN as MARGIN
 from limitopt.bounds.statics import statics
 from limitopt.geometry.plan import FIXED, SCALED
 from limitopt.mesh.fields import MomentField
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.model.criteria import BOTTOM, SEMIDEFINITE, TOP, Cone
-
-# Capacities are cut by this share, so that the solver's errors leave the field inside them.
-MARGIN = 1e-6
 
 
 class AddedSteel(NamedTuple):
@@ -52,20 +50,28 @@ class SafeField:
         self.grams = cp.Variable(3 * len(self.terms.triangle)) if len(self.terms.triangle) else None
 
     def equilibrium(self, load_slack: cp.Expression | None = None) -> list[cp.Constraint]:
-        """`load_slack` is taken off the load on each row of the balance."""
+        """`load_slack` is taken off the load on each row of the balance, then of the bearing."""
         rows, x, factor = self.rows, self.x, self.factor
         loads = rows.balance_loads
         left = rows.balance @ x + loads[:, FIXED] + factor * loads[:, SCALED]
-        constraints = [left == (0 if load_slack is None else load_slack)]
+        constraints = [left == (0 if load_slack is None else load_slack[: len(loads)])]
+        relief = (
+            0 if load_slack is None or not len(rows.bearing_loads) else load_slack[len(loads) :]
+        )
         if len(loads := rows.bearing_loads):
-            constraints.append(rows.bearing @ x + loads[:, FIXED] + factor * loads[:, SCALED] >= 0)
+            room = rows.bearing @ x + loads[:, FIXED] + factor * loads[:, SCALED]
+            constraints.append(room + relief >= 0)
         if len(rows.headroom):
             constraints.append(rows.limits @ x + (1 - MARGIN) * rows.headroom >= 0)
         return constraints
 
+    def _criteria(self) -> Ints:
+        """The criterion at each control point, or −1 in a rigid zone."""
+        return np.repeat(np.where(self.slab.is_rigid, -1, self.slab.criterion), size(self.degree))
+
     def _face_limits(self, face: int, added: cp.Expression | None) -> list[cp.Constraint]:
         slab, criteria = self.slab, self.slab.plan.criteria
-        criterion = np.repeat(slab.criterion, size(self.degree))
+        criterion = self._criteria()
         steel = np.array([each.steel(face) for each in criteria])[criterion].T.ravel()
         terms = self.terms.matrix(face, self.degree, len(slab.mesh))
 
@@ -96,7 +102,7 @@ class SafeField:
     def strength(self, added: AddedSteel | None = None) -> list[cp.Constraint]:
         slab, rows, criteria = self.slab, self.rows, self.slab.plan.criteria
         moments = self.x[rows.moments]
-        criterion = np.repeat(slab.criterion, size(self.degree))
+        criterion = self._criteria()
         constraints = []
         for face in (BOTTOM, TOP):
             constraints += self._face_limits(face, added.slab.get(face) if added else None)
@@ -193,8 +199,11 @@ def shortfall(slab: MeshedSlab, degree: int, factor: float, solver: Solver) -> F
     slab = conditioned(slab, static=True)[0]
     with modelling():
         field = SafeField(slab, degree, cp.Constant(factor))
-        loads = np.abs(field.rows.balance_loads[:, SCALED]) / slab.span_load(SCALED)
-        rows = np.flatnonzero(loads)
+        pressing = np.maximum(-field.rows.bearing_loads[:, SCALED], 0.0)
+        loads = np.append(np.abs(field.rows.balance_loads[:, SCALED]), pressing)
+        loads /= slab.span_load(SCALED)
+        if not len(rows := np.flatnonzero(loads)):
+            raise SolveError("there is no load to shed")
         load_slack = cp.Variable(len(rows))
         spread = sparse(np.sqrt(loads[rows]), rows, np.arange(len(rows)), (len(loads), len(rows)))
         constraints = field.equilibrium(spread @ load_slack) + field.strength()

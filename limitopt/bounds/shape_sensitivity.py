@@ -7,8 +7,9 @@ from scipy.sparse import csr_array, vstack
 
 from limitopt.base.arrays import Floats, Ints, dot, norm, pairing, turn_right
 from limitopt.bounds import bernstein
-from limitopt.bounds.bernstein import scaled_rows, sparse
+from limitopt.bounds.bernstein import linear_means, scaled_rows, sparse
 from limitopt.bounds.kinematics import Kinematics
+from limitopt.geometry.plan import finite_strengths
 from limitopt.mesh.tagging import MeshedSlab
 
 
@@ -21,11 +22,11 @@ class ShapeSensitivity(NamedTuple):
     rib_slopes: csr_array
     pinned_means: csr_array
     work: Floats  # (2, moves)
-    turning: Floats  # dissipation gained as hinges turn in orthotropic steel
+    resistance: Floats  # dissipation gained as hinges turn, and as yielding supports stretch
 
 
 def allowed_moves(slab: MeshedSlab, reach: Floats) -> csr_array:
-    """Nodes on a line of the plan slide along it, and its points stay.
+    """Nodes on a line of the plan slide along it, and its points and rigid zones stay.
 
     A node moves at most `reach` (V,) in barycentric terms, so further along thin triangles than
     across them.
@@ -40,7 +41,7 @@ def allowed_moves(slab: MeshedSlab, reach: Floats) -> csr_array:
     axes[mesh.edges[lined], 0] = (along / norm(along)[:, None])[:, None]
     usable = np.ones((count, 2), dtype=bool) & (reach > 0)[:, None]
     usable[mesh.edges[lined], 1] = False
-    usable[slab.vertex] = False
+    usable[slab.vertex] = usable[mesh.triangles[slab.is_rigid]] = False
     rates = np.abs(np.einsum("tki,tcai->tcak", mesh.gradients, axes[mesh.triangles])).max(axis=-1)
     steepest = np.zeros((count, 2))
     np.maximum.at(steepest, mesh.triangles, rates)
@@ -101,11 +102,31 @@ def shape_sensitivity(kinematics: Kinematics, w: Floats, moves: csr_array) -> Sh
 
     values = kinematics.spread @ w
     on_triangles = values[kinematics.on_triangles].mean(axis=1)
-    on_edges = values[kinematics.on_edges].mean(axis=1)
-    work = area_change.T @ (slab.span_loads.triangles * (mesh.areas * on_triangles)[:, None])
-    work += length_change.T @ (slab.span_loads.edges * (mesh.lengths * on_edges)[:, None])
-
     turns = (kinematics.rotations @ w).reshape(-1, degree)
+    loads, along = slab.span_loads, apart * tangents[:, None]
+
+    def under_moved_corners(load: Floats, weights: Floats, nodes: Ints, slopes: Floats) -> Floats:
+        """(moves, 2) the work gained as corners move to where a varying load is greater."""
+        by_node = np.zeros((len(mesh.points), 2, 2))
+        rise = np.einsum("nki,nkc->nic", slopes, load - load[:, :1])
+        np.add.at(by_node, nodes, weights[..., None, None] * rise[:, None])
+        return np.asarray(moves.T @ by_node.reshape(-1, 2))
+
+    weights = -degree * turns @ linear_means(degree - 1, 2)
+    work = rotations.T @ kinematics.couples
+    work += under_moved_corners(loads.couples, weights, mesh.edges, along)
+    in_supports = np.zeros(moves.shape[1])
+    for kind, nodes, slopes_of, growth in [
+        (0, mesh.triangles, mesh.gradients, area_change),
+        (1, mesh.edges, along, length_change),
+    ]:
+        own, sizes = values[kinematics.on_places[kind]], slab.sizes[kind][:, None]
+        weights = sizes * (own @ linear_means(degree, nodes.shape[1]))
+        work += growth.T @ np.einsum("nk,nkc->nc", weights, loads[kind])
+        work += under_moved_corners(loads[kind], weights, nodes, slopes_of)
+        travel = np.column_stack([np.maximum(sign * own, 0).mean(axis=1) for sign in (1, -1)])
+        in_supports += growth.T @ dot(sizes * travel, finite_strengths(slab.limits[kind]))
+
     amounts = np.column_stack([np.maximum(sign * turns, 0).sum(axis=1) for sign in (1, -1)])
     rates = 2 * dot(slab.hinge_tensors, pairing(mesh.edge_normals, tangents)[:, None])
     rib_slopes = pinned_means = nothing
@@ -114,7 +135,7 @@ def shape_sensitivity(kinematics: Kinematics, w: Floats, moves: csr_array) -> Sh
         rib_slopes = scaled_rows(-(kinematics.rib_slopes @ w), under_ribs)
     if slab.on_pinned.any():
         pinned_means = kinematics.pinned_shares @ scaled_rows(on_triangles, area_change)
-        work += pinned_means.T @ kinematics.lifted_footprint_loads
+        work += pinned_means.T @ kinematics.moving_footprint_loads
     return ShapeSensitivity(
         moves=moves,
         curvatures=curvatures,
@@ -122,5 +143,5 @@ def shape_sensitivity(kinematics: Kinematics, w: Floats, moves: csr_array) -> Sh
         rib_slopes=rib_slopes,
         pinned_means=pinned_means,
         work=work.T,
-        turning=edge_rotation.T @ dot(amounts, rates),
+        resistance=edge_rotation.T @ dot(amounts, rates) + in_supports,
     )

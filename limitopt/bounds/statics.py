@@ -6,10 +6,15 @@ import numpy as np
 from scipy.sparse import block_array, csr_array, eye_array, hstack
 
 from limitopt.base.arrays import Floats, Ints, pairing
+from limitopt.base.errors import InputError
 from limitopt.bounds import bernstein
-from limitopt.bounds.bernstein import scaled_rows, size, sparse
-from limitopt.geometry.plan import HELD, RESTING, UNSUPPORTED
+from limitopt.bounds.bernstein import from_linear, scaled_rows, size, sparse
+from limitopt.geometry.plan import FIXED, GREATEST, LEAST
 from limitopt.mesh.tagging import MeshedSlab
+from limitopt.model.whole import label
+
+# Capacities are cut by this share, so that the solver's errors leave the field inside them.
+MARGIN = 1e-6
 
 
 class Equilibrium(NamedTuple):
@@ -20,7 +25,7 @@ class Equilibrium(NamedTuple):
 
     balance: csr_array
     balance_loads: Floats  # (rows, 2)
-    bearing: csr_array  # the reactions of resting supports
+    bearing: csr_array  # how far reactions are inside their limits, which count as fixed loads
     bearing_loads: Floats
     limits: csr_array  # partial fixity
     headroom: Floats
@@ -88,7 +93,18 @@ def _slab_forces(slab: MeshedSlab, degree: int) -> tuple[csr_array, csr_array, c
     return csr_array(div_div), csr_array(-shears), -corners
 
 
+def check_lower_degree(slab: MeshedSlab, degree: int) -> None:
+    """Raises InputError if moments of this degree cannot balance the loads."""
+    if degree < slab.least_lower_degree:
+        index = int(slab.plan.varying_pressures[0])
+        raise InputError(
+            f"{label('load', index, slab.plan.model.loads[index])} varies over its area, so the "
+            f"lower degree must be at least {slab.least_lower_degree}, not {degree}"
+        )
+
+
 def statics(slab: MeshedSlab, degree: int) -> Equilibrium:
+    check_lower_degree(slab, degree)
     mesh, inner = slab.mesh, size(degree - 2)
     rib_values, rib_of_unknown = _rib_numbering(slab, degree)
     in_triangles, on_edges, at_vertices = _slab_forces(slab, degree)
@@ -115,32 +131,36 @@ def statics(slab: MeshedSlab, degree: int) -> Equilibrium:
     everything = csr_array(block_array(blocks))
 
     # A clamped side takes whatever Mnn there is, as a firm support takes whatever force.
-    takes_moment = np.where(mesh.is_boundary & slab.is_hinge, HELD, UNSUPPORTED)
+    moment_limits = np.where((mesh.is_boundary & slab.is_hinge)[:, None], [-np.inf, np.inf], 0.0)
+    span, held = slab.span_loads, slab.limits
+    on_footprints = (slab.pinned_areas[:, None] * slab.pinned_loads)[:, None]
+    # For each kind of row: the loads' control values, the reaction's limits, and its weight.
     kinds = [
-        (inner, slab.triangle_hold, mesh.areas / inner, slab.span_loads.triangles),
-        (degree, slab.edge_hold, mesh.lengths / degree, slab.span_loads.edges),
-        (1, slab.vertex_hold, np.ones(len(mesh.points)), slab.span_loads.vertices),
-        (degree + 1, takes_moment, np.ones(len(mesh.edges)), np.zeros((len(mesh.edges), 2))),
-        (
-            1,
-            slab.support_hold[pinned],
-            np.ones(pinned_count),
-            slab.pinned_areas[:, None] * slab.pinned_loads,
-        ),
+        (from_linear(span.triangles, degree - 2), held.triangles, mesh.areas / inner),
+        (from_linear(span.edges, degree - 1), held.edges, mesh.lengths / degree),
+        (span.vertices, held.vertices, np.ones(len(mesh.points))),
+        (from_linear(-span.couples, degree), moment_limits, np.ones(len(mesh.edges))),
+        (on_footprints, slab.pinned_limits, np.ones(pinned_count)),
     ]
-    hold, weights, loads = (
-        np.concatenate([np.repeat(kind[part], kind[0], axis=0) for kind in kinds])
-        for part in (1, 2, 3)
+    loads = np.concatenate([kind[0].reshape(-1, 2) for kind in kinds])
+    limits, weights = (
+        np.concatenate([np.repeat(kind[part], kind[0].shape[1], axis=0) for kind in kinds])
+        for part in (1, 2)
     )
     # Every row becomes a force, and so of the size of the moments.
     everything, loads = scaled_rows(weights, everything), weights[:, None] * loads
+    is_free = ~np.asarray(limits.any(axis=1))
+    row, side = np.nonzero(np.isfinite(limits) & ~is_free[:, None])
+    inwards = np.select([side == LEAST, side == GREATEST], [1.0, -1.0])
+    bearing_loads = inwards[:, None] * loads[row]
+    bearing_loads[:, FIXED] += (1 - MARGIN) * weights[row] * np.abs(limits[row, side])
     limited = np.repeat(np.isfinite(slab.hogging_limit), degree + 1)
     moments, others = jumps.shape[1], rib_count + pinned_count
     return Equilibrium(
-        balance=everything[hold == UNSUPPORTED],
-        balance_loads=loads[hold == UNSUPPORTED],
-        bearing=everything[hold == RESTING],
-        bearing_loads=loads[hold == RESTING],
+        balance=everything[is_free],
+        balance_loads=loads[is_free],
+        bearing=scaled_rows(inwards, everything[row]),
+        bearing_loads=bearing_loads,
         limits=csr_array(hstack([jumps[limited], csr_array((int(limited.sum()), others))])),
         headroom=np.repeat(slab.hogging_limit, degree + 1)[limited],
         moments=slice(0, moments),

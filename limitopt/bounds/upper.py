@@ -8,18 +8,20 @@ from collections.abc import Callable
 
 import cvxpy as cp
 import numpy as np
+from scipy.optimize import nnls
 from scipy.sparse import csr_array, hstack
 from scipy.sparse.linalg import spsolve
 
-from limitopt.base.arrays import Floats
+from limitopt.base.arrays import Bools, Floats
 from limitopt.bounds.bernstein import size, sparse
 from limitopt.bounds.conditioning import conditioned
 from limitopt.bounds.cones import cone_rows, in_cones
 from limitopt.bounds.kinematics import Kinematics
 from limitopt.bounds.shape_sensitivity import ShapeSensitivity, allowed_moves, shape_sensitivity
 from limitopt.bounds.solver import InfeasibleError, SolveError, Solver, minimise, modelling
-from limitopt.geometry.plan import FIXED, HELD, SCALED
+from limitopt.geometry.plan import FIXED, SCALED, finite_strengths
 from limitopt.mesh.fields import Mechanism
+from limitopt.mesh.rigid_zones import one_way_limits
 from limitopt.mesh.tagging import MeshedSlab
 
 
@@ -39,6 +41,11 @@ class _Deflection:
         fixed_mesh = of(self.kinematics)
         return csr_array(hstack([fixed_mesh, of(self.change)])) if self.change else fixed_mesh
 
+    def _padded(self, rows: csr_array) -> csr_array:
+        """Rows that the nodes' moves do not change."""
+        moves = csr_array((rows.shape[0], self.work.shape[1] - rows.shape[1]))
+        return csr_array(hstack([rows, moves]))
+
     def _in_hinges(self, rotations: csr_array, capacities: Floats) -> cp.Expression | float:
         """sagging·θ⁺ + hogging·θ⁻, which is (sagging + hogging)·θ⁺ − hogging·θ."""
         resisted = capacities.sum(axis=1) > 0
@@ -53,6 +60,8 @@ class _Deflection:
     def _in_triangles(self) -> cp.Expression:
         slab, curvatures = self.kinematics.slab, self._operator(lambda of: of.curvatures)
         criterion = np.repeat(slab.criterion, size(self.kinematics.degree - 2))
+        bends = np.repeat(~slab.is_rigid, size(self.kinematics.degree - 2))
+        criterion, curvatures = criterion[bends], curvatures[np.tile(bends, 3)]
         spent = cp.Variable(len(criterion))
         for cones in cone_rows([c.dissipation_cones() for c in slab.plan.criteria], criterion):
             shape = len(cones.offset), len(criterion)
@@ -66,36 +75,51 @@ class _Deflection:
         kinematics, slab = self.kinematics, self.kinematics.slab
         capacities = np.repeat(slab.hinge_capacities, kinematics.degree, axis=0)
         total = self._in_hinges(self._operator(lambda of: of.rotations), capacities)
-        if kinematics.degree > 1:
+        if kinematics.degree > 1 and not slab.is_rigid.all():
             total += self._in_triangles()
         if slab.plan.rib_runs:
             turns, rib = kinematics.rib_bending
             rotations = turns @ self._operator(lambda of: of.rib_slopes)
             total += self._in_hinges(rotations, slab.plan.rib_capacities[rib])
+        # A support that yields resists a deflection as a hinge does a rotation.
+        total += self._in_hinges(self._padded(kinematics.spread), kinematics.support_strengths)
+        if (strengths := finite_strengths(slab.pinned_limits)).any():
+            total += self._in_hinges(self._operator(lambda of: of.pinned_means), strengths)
         if self.change:
-            total += self.change.turning @ self.x[kinematics.count :]
+            total += self.change.resistance @ self.x[kinematics.count :]
         return total
 
     def supports(self) -> list[cp.Constraint]:
         """Firm supports have no unknowns, except pinned footprints, which hold only their mean."""
         kinematics, x = self.kinematics, self.x
-        constraints = []
-        if kinematics.is_resting.any():
-            constraints.append(x[np.flatnonzero(kinematics.is_resting)] <= 0)
-        if kinematics.slab.on_pinned.any():
-            means, firm = (
-                self._operator(lambda of: of.pinned_means),
-                kinematics.pinned_holds == HELD,
+        constraints: list[cp.Constraint] = []
+        stops: list[tuple[csr_array, Bools]] = [
+            (
+                self._padded(kinematics.spread[kinematics.free]),
+                kinematics.is_stopped[kinematics.free],
             )
-            constraints += [means[firm] @ x == 0] if firm.any() else []
-            constraints += [] if firm.all() else [means[~firm] @ x <= 0]
+        ]
+        if kinematics.slab.on_pinned.any():
+            means = self._operator(lambda of: of.pinned_means)
+            stops.append((means, np.isinf(kinematics.slab.pinned_limits)))
+        # A plane is furthest through a support at a vertex.
+        corners = np.unique(kinematics.modes.nonzero()[0])
+        stops.append((self._padded(kinematics.at(corners)), kinematics.is_stopped[corners]))
+        for rows, is_stopped in stops:
+            up, down = is_stopped.T
+            constraints += [rows[up & down] @ x == 0] if (up & down).any() else []
+            constraints += [rows[down & ~up] @ x <= 0] if (down & ~up).any() else []
+            constraints += [rows[up & ~down] @ x >= 0] if (up & ~down).any() else []
         if self.change:
             constraints += [x[kinematics.count :] <= 1, x[kinematics.count :] >= -1]
         return constraints
 
 
 def _optimum(
-    kinematics: Kinematics, solver: Solver, change: ShapeSensitivity | None = None
+    kinematics: Kinematics,
+    solver: Solver,
+    change: ShapeSensitivity | None = None,
+    within: Floats | None = None,
 ) -> Floats:
     slab = kinematics.slab
     if not kinematics.work[SCALED].any():
@@ -106,17 +130,29 @@ def _optimum(
         # The loads are brought to unit total, so that deflections are of order one.
         unit_work = (w.work[SCALED] / slab.span_load(SCALED)) @ w.x == 1
         constraints = [unit_work, *w.constraints, *w.supports()]
+        if within is not None:
+            constraints.append(w.x == within @ cp.Variable(within.shape[1]))
         minimise(objective, constraints, solver.suited_to(len(slab.mesh)))
         return np.array(w.x.value)
 
 
+def _allowed(values: Floats, is_stopped: Bools) -> Floats:
+    return np.clip(values, *np.where(is_stopped, 0.0, [-np.inf, np.inf]).T)
+
+
 def admissible(kinematics: Kinematics, w: Floats) -> Mechanism:
     """Remove the solver's small errors at the supports, and scale to unit work."""
-    w = np.where(kinematics.is_resting, np.minimum(w, 0.0), w)
-    if kinematics.slab.on_pinned.any():
-        errors = kinematics.pinned_means @ w
-        errors = np.where(kinematics.pinned_holds == HELD, errors, np.maximum(errors, 0.0))
-        free = kinematics.pinned_means.multiply(~kinematics.is_resting).tocsr()
+    slab, is_stopped = kinematics.slab, kinematics.is_stopped[kinematics.free]
+    own, modes = np.split(w, [len(is_stopped)])
+    if len(modes) and len(limits := one_way_limits(slab, kinematics.modes)):
+        # The nearest motion that keeps rigid zones both plane and out of their supports.
+        modes = modes - limits.T @ nnls(limits.T, modes)[0]
+    w = np.append(_allowed(own, is_stopped), modes)
+    if slab.on_pinned.any():
+        means = kinematics.pinned_means @ w
+        errors = means - _allowed(means, np.isinf(slab.pinned_limits))
+        is_loose = np.append(~is_stopped.any(axis=1), np.zeros(len(modes), dtype=bool))
+        free = kinematics.pinned_means.multiply(is_loose).tocsr()
         movable = np.flatnonzero(abs(free).sum(axis=1))
         if len(movable):
             free = free[movable]
@@ -124,7 +160,8 @@ def admissible(kinematics: Kinematics, w: Floats) -> Mechanism:
     work = kinematics.work[SCALED] @ w
     if not work > 0:
         raise SolveError("the solver's mechanism does no work")
-    return Mechanism(kinematics.slab, kinematics.degree, kinematics.deflection_of(w / work))
+    values = _allowed(kinematics.spread @ (w / work), kinematics.is_stopped)
+    return Mechanism(slab, kinematics.degree, values[kinematics.on_triangles])
 
 
 def best_mechanism(slab: MeshedSlab, degree: int, solver: Solver) -> Mechanism:
@@ -133,6 +170,12 @@ def best_mechanism(slab: MeshedSlab, degree: int, solver: Solver) -> Mechanism:
     kinematics = Kinematics(solved, degree)
     found = admissible(kinematics, _optimum(kinematics, solver))
     return Mechanism(slab, degree, found.deflection / unit)
+
+
+def best_combination(kinematics: Kinematics, motions: Floats, solver: Solver) -> Mechanism:
+    """The best mechanism that is made of these orthonormal motions (unknowns, k)."""
+    w = _optimum(kinematics, solver, within=motions)
+    return admissible(kinematics, motions @ (w @ motions))
 
 
 def best_move(mechanism: Mechanism, reach: Floats, solver: Solver) -> tuple[Floats, Floats]:

@@ -8,7 +8,7 @@ NOT_CHECKED = "Only bending is checked: not shear, punching, deflection or ducti
 def _missing_top_steel(plan: Plan) -> list[str]:
     model, notes = plan.model, []
     for index, (name, capacity) in enumerate(model.capacities()):
-        if not plan.lacks_top[index] or index not in plan.region_criterion:
+        if not plan.lacks_top[index] or index not in plan.region_criterion[~plan.is_rigid]:
             continue
         top = [layer for layer in capacity.layers() if layer.top]
         has_some = plan.criteria[index].hogging.any()

@@ -65,6 +65,24 @@ class Domain:
         )
         return segments, points
 
+    def beside(self, regions: Ints) -> Bools:
+        """The segments that touch these regions along their length."""
+        touching = self.near(self.middles, self.graph.regions[regions])[0]
+        return np.isin(np.arange(len(self.graph.segments)), touching)
+
+    @cached_property
+    def region_zone(self) -> Ints:
+        """The zone that counts in each region, or −1."""
+        zone_of = np.full(len(self.graph.regions), -1)
+        for zone in self.of("zone"):
+            zone_of[self.regions_of(zone)] = zone.index
+        return zone_of
+
+    @cached_property
+    def in_rigid_zone(self) -> Bools:
+        rigid = np.array([zone.rigid for zone in self.model.zones] + [False])
+        return np.asarray(rigid[self.region_zone] & self.is_concrete)
+
     def on_rim(self, regions: Bools) -> Bools:
         rim = shapely.boundary(shapely.union_all(self.graph.regions[regions]))
         return np.isin(np.arange(len(self.graph.segments)), self.near(self.middles, [rim])[0])

@@ -6,18 +6,19 @@ from typing import Literal
 
 import numpy as np
 
-from limitopt.base.arrays import Floats
+from limitopt.base.arrays import Floats, norm, turn_right
+from limitopt.base.errors import InputError
 from limitopt.base.limits import MAX_TRIANGLES, too_many_triangles
 from limitopt.base.schema import Item
-from limitopt.model import Circle, Column, Model
-from limitopt.model.shapes import Region, corners
+from limitopt.model import Circle, Column, Load, Model
+from limitopt.model.shapes import SNAP, Region, corners
 from limitopt.model.whole import label
 
 # With this many sides a round slab's load is within about 0.1% of the true circle's.
 SLAB_CIRCLE_SIDES = 96
 LEAST_CIRCLE_SIDES = 16
 
-Role = Literal["slab", "opening", "column", "wall", "rib", "zone", "load"]
+Role = Literal["slab", "opening", "column", "wall", "rib", "zone", "load", "soil", "band"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +55,31 @@ def _footprint(column: Column) -> Region | None:
     return Region.model_construct(outline=tuple(map(tuple, points)))
 
 
+def _band(load: Load, feature: Feature, slab: Feature) -> list[Feature]:
+    """The strip between the two points of a varying pressure, if it cuts the load's area."""
+    if load.between is None:
+        return []
+    start, end = np.array(load.between)
+    along = (end - start) / norm(end - start)
+    axes = np.array([along, turn_right(along)])
+    outline = (slab.parts[0] - start) @ axes.T
+    own = ((feature.parts or slab.parts)[0] - start) @ along
+    size, length = np.ptp(outline, axis=0).max(), float(norm(end - start))
+    low, high = outline.min(axis=0) - size, outline.max(axis=0) + size
+    first, last = max(own.min(), outline[:, 0].min()), min(own.max(), outline[:, 0].max())
+    if first >= length or last <= 0:
+        raise InputError(
+            f"{feature.label} is zero all over the slab, since none of its area lies between "
+            "the points of 'between': move them"
+        )
+    cuts = first < -SNAP * size / 2, last > length + SNAP * size / 2
+    if not any(cuts):
+        return []
+    near, far = np.where(cuts, [0.0, length], [low[0], high[0]])
+    box = np.array([[near, low[1]], [far, low[1]], [far, high[1]], [near, high[1]]])
+    return [Feature("band", feature.index, feature.label, "area", (start + box @ axes,))]
+
+
 def features_of(model: Model) -> list[Feature]:
     """The slab first. In snapping, earlier features stay where they are. The model has no mesh."""
     slab = model.slab
@@ -73,13 +99,14 @@ def features_of(model: Model) -> list[Feature]:
             return Feature(role, index, name, "point", (np.array([point]),))
         return Feature(role, index, name, "everywhere", ())
 
-    roles: list[Role] = ["opening", "wall", "rib", "column", "zone", "load"]
+    roles: list[Role] = ["opening", "wall", "rib", "column", "zone", "soil", "load"]
     features, points = [feature("slab", 0, slab)], 0
     for role in roles:
-        for index, item in enumerate(getattr(model, f"{role}s")):
+        for index, item in enumerate(model.items_of(role)):
             features.append(feature(role, index, item))
             # A circle is one point in the file, but may be a thousand here.
             points += sum(map(len, features[-1].parts))
             if points > MAX_TRIANGLES:
                 raise too_many_triangles()
-    return features
+    loads = zip(model.loads, [each for each in features if each.role == "load"], strict=True)
+    return features + [band for load, own in loads for band in _band(load, own, features[0])]

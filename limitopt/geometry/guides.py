@@ -33,7 +33,7 @@ def _strip_borders(plan: Plan) -> list[Floats]:
 
 def _overhang_roots(plan: Plan) -> list[Floats]:
     """Without top steel, what overhangs the supports breaks off freely along a straight line."""
-    bare = plan.lacks_top[plan.region_criterion]
+    bare = plan.lacks_top[plan.region_criterion] & ~plan.is_rigid
     if not bare.any():
         return []
     columns = [each.point for each in plan.supports if each.point is not None]

@@ -53,16 +53,26 @@ def lay_out(model: Model, scale: Scale | None = None, guides: Floats | None = No
     return _plan_of(domain, guides)
 
 
+def _check_rigid_zones(domain: Domain, supports: Supports) -> None:
+    limited = np.isfinite(supports.hogging_limit)
+    for zone in domain.of("zone"):
+        own = np.flatnonzero(domain.in_rigid_zone & (domain.region_zone == zone.index))
+        if len(own) and (domain.beside(own) & limited).any():
+            raise InputError(
+                f"{zone.label} is rigid, but lies along an edge with a 'hogging' limit: "
+                "make that part of the edge plainly clamped or simple"
+            )
+
+
 def _plan_of(domain: Domain, guides: Floats) -> Plan:
     model, features, scale, graph = domain.model, domain.features, domain.scale, domain.graph
     supports, kept = Supports(domain), domain.on_concrete
-    region_criterion = np.zeros(len(graph.regions), dtype=int)
-    for zone in domain.of("zone"):
-        region_criterion[domain.regions_of(zone)] = zone.index + 1
+    has_own = np.array([not zone.rigid for zone in model.zones] + [False])
+    region_criterion = (np.cumsum(has_own) * has_own)[domain.region_zone]
+    _check_rigid_zones(domain, supports)
     runs = rib_runs(domain, supports)
-    (on_regions, on_segments, on_points), direct, totals = unit_loads(domain, supports)
+    loads = unit_loads(domain, supports)
     ribs = [[moment_of(m, model.units) for m in (r.sagging, r.hogging)] for r in model.ribs]
-    column = domain.region_column[domain.is_concrete]
     return Plan(
         model=model,
         features=tuple(features),
@@ -76,15 +86,12 @@ def _plan_of(domain: Domain, guides: Floats) -> Plan:
         hogging_limit=supports.hogging_limit[kept],
         criteria=tuple(criterion_of(c, model.units, scale.force) for _, c in model.capacities()),
         region_criterion=region_criterion[domain.is_concrete],
+        is_rigid=domain.in_rigid_zone[domain.is_concrete],
         supports=tuple(supports.items),
-        region_support=np.where(column < 0, -1, supports.first_column + column),
+        region_support=supports.of_region[domain.is_concrete],
         rib_runs=tuple(runs),
         rib_capacities=np.array(ribs).reshape(-1, 2) / scale.moment,
-        region_loads=on_regions,
-        segment_loads=on_segments,
-        point_loads=on_points,
-        direct_loads=direct,
-        load_totals=totals,
+        unit_loads=loads,
         load_values=load_columns(model, None),
         warnings=tuple(dict.fromkeys(domain.warnings)),
     )

@@ -1,50 +1,196 @@
 """Spread each load over the regions, segments and points that it stands on."""
 
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
 import numpy as np
 import shapely
-from scipy.sparse import csr_array, lil_array
+from scipy.sparse import coo_array, csr_array
 
-from limitopt.base.arrays import Floats
+from limitopt.base.arrays import Bools, Floats, Ints, dot, norm
+from limitopt.base.errors import InputError
+from limitopt.base.text import place
 from limitopt.geometry.domain import Domain
+from limitopt.geometry.features import Feature
+from limitopt.geometry.plan import ON_LINE, UnitLoads
+from limitopt.geometry.resultants import affine, area_resultant, line_load_with
 from limitopt.geometry.supports import Supports
-from limitopt.model import Combination, Model
+from limitopt.model import Combination, Load, Model
+
+Kind = Literal["regions", "segments", "points", "couples"]
+
+
+class Part(NamedTuple):
+    """Some of one load, on places of the graph."""
+
+    kind: Kind
+    places: Ints
+    intensity: Floats  # (places, 3) or (3,): a, b and c of a + b·x + c·y
 
 
 def load_columns(model: Model, combination: Combination | None) -> Floats:
-    """(loads, 2) each load's value, in the FIXED or the SCALED column."""
+    """(loads, 2) each load's peak value, in the FIXED or the SCALED column."""
     scaled = np.array([load.scaled for load in model.loads])
     return np.where(np.c_[~scaled, scaled], np.c_[model.load_values(combination)], 0.0)
 
 
-def unit_loads(domain: Domain, supports: Supports) -> tuple[list[csr_array], csr_array, Floats]:
-    """Unit loads on the kept regions, segments and points; those on rigid columns; totals."""
-    graph, count = domain.graph, len(domain.model.loads)
-    kinds = {
-        "area": (2, shapely.area(graph.regions), domain.is_concrete),
-        "line": (1, graph.lengths, domain.on_concrete),
-        "point": (0, np.ones(len(graph.points)), domain.point_on_concrete),
-    }
-    spread = {kind: lil_array((count, len(sizes))) for kind, (_, sizes, _) in kinds.items()}
-    direct, totals = lil_array((len(supports.items), count)), np.zeros(count)
-    rigid_regions = shapely.STRtree(graph.regions[domain.is_rigid])
+def _shares(load: Load) -> Floats:
+    """Its first and last value, for a peak of one."""
+    return np.array(load.ends) / load.peak if load.peak else np.ones(2)
+
+
+def _ramp(start: Floats, end: Floats, first: Floats, last: Floats) -> Floats:
+    """The intensities (..., 3) with these values at two points, and constant across."""
+    slope = (end - start) * ((last - first) / dot(end - start, end - start))[..., None]
+    return np.concatenate([(first - dot(slope, start))[..., None], slope], axis=-1)
+
+
+def _covers(domain: Domain) -> Ints:
+    """The loaded opening in each region inside the slab's outline, or −1."""
+    graph = domain.graph
+    cover, within = np.full(len(graph.regions), -1), graph.inside(domain.features[0])
+    for feature, opening in zip(domain.of("opening"), domain.model.openings, strict=True):
+        if opening.loaded:
+            cover[np.intersect1d(graph.inside(feature), within)] = feature.index
+    return cover
+
+
+def _mirrors(domain: Domain, beside: Bools) -> Floats:
+    """(n, 2, 2) those of these segments that are on a line of symmetry of the slab."""
+    graph, edges = domain.graph, domain.model.slab.edges
+    chains = graph.chains(domain.features[0])
+    sides = zip(chains, edges if isinstance(edges, tuple) else [edges] * len(chains), strict=True)
+    found = [graph.along(c) for c, edge in sides if getattr(edge, "kind", "") == "symmetry"]
+    segments = np.concatenate([np.zeros(0, int), *found])
+    return np.asarray(graph.points[graph.segments[segments[beside[segments]]]])
+
+
+def _pressure(domain: Domain, feature: Feature, load: Load, cover: Ints) -> Iterator[Part]:
+    graph, scale = domain.graph, domain.scale
+    regions = graph.inside(feature)
+    if (cover[regions] < 0).all():
+        regions = domain.regions_of(feature)
+    intensity = np.array([1.0, 0.0, 0.0])
+    if load.between is not None:
+        start, end = scale.to_unit(np.array(load.between))
+        intensity = _ramp(start, end, *_shares(load))
+        for band in domain.of("band"):
+            if band.index == feature.index:
+                regions = np.intersect1d(regions, graph.inside(band))
+        if not (domain.is_slab | (cover >= 0))[regions].any():
+            raise InputError(f"{feature.label} has no slab between the points of 'between'")
+    intensity = intensity * (scale.length**2 / scale.force)
+    yield Part("regions", regions[domain.is_slab[regions]], intensity)
+    for index in np.setdiff1d(cover[regions], [-1]):
+        beside = domain.beside(np.flatnonzero(cover == index))
+        rim = np.flatnonzero(beside & domain.on_slab)
+        resultant = area_resultant(graph.regions[regions[cover[regions] == index]], intensity)
+        lines = graph.points[graph.segments[rim]]
+        passed = line_load_with(resultant, lines, _mirrors(domain, beside))
+        if passed is None:
+            raise InputError(
+                f"{domain.of('opening')[index].label} is loaded, but has slab along one straight "
+                f"side at most, which cannot hold {feature.label}: give it line loads instead"
+            )
+        yield Part("segments", rim, passed)
+
+
+def _along_line(domain: Domain, feature: Feature, load: Load) -> tuple[Ints, Floats]:
+    """The segments, and on each the intensity for a peak of one."""
+    graph, segments = domain.graph, domain.segments_of(feature)
+    points, (first, last) = graph.points[graph.chains(feature)[0]], _shares(load)
+    reach = np.append(0.0, np.cumsum(norm(np.diff(points, axis=0))))
+    values = first + (last - first) * reach / reach[-1]
+    return segments, _ramp(points[:-1], points[1:], values[:-1], values[1:])
+
+
+def _edge_moment(domain: Domain, supports: Supports, feature: Feature, load: Load) -> Part:
+    segments, intensity = _along_line(domain, feature, load)
+    unfit = segments[~domain.is_boundary[segments] | supports.takes_moment[segments]]
+    if len(unfit):
+        where = place(*domain.scale.to_model(domain.middles[unfit[0]]))
+        raise InputError(
+            f"{feature.label} is a moment along a line, but near {where} that is no free, simple "
+            "or resting edge: move it to one, or apply it to a rigid zone"
+        )
+    return Part("couples", segments, intensity / domain.scale.force)
+
+
+def _zone_moment(domain: Domain, feature: Feature, load: Load) -> Part:
+    """A rigid zone feels only the resultant of its loads, so line loads on its rim will do."""
+    graph = domain.graph
+    spot = shapely.Point(graph.points[domain.point_of(feature)])
+    bodies = shapely.get_parts(shapely.union_all(graph.regions[domain.in_rigid_zone]))
+    bodies = bodies[shapely.dwithin(bodies, spot, ON_LINE)]
+    if len(bodies) != 1:
+        cause = (
+            "where two rigid zones touch" if len(bodies) else "on a bare point, which takes none"
+        )
+        raise InputError(
+            f"{feature.label} is a moment {cause}: put it inside a zone with rigid = true, "
+            "as large as the column or the branch that brings it"
+        )
+    rim = np.unique(domain.near(domain.middles, shapely.boundary(bodies))[0])
+    angle = np.radians(load.angle or 0.0)
+    resultant = np.array([0.0, np.cos(angle), np.sin(angle)]) / domain.scale.moment
+    intensity = line_load_with(resultant, graph.points[graph.segments[rim]], np.zeros((0, 2, 2)))
+    if intensity is None:
+        raise InputError(f"{feature.label} is a moment on a rigid zone that is too thin: widen it")
+    return Part("segments", rim, intensity)
+
+
+def _parts(domain: Domain, supports: Supports) -> Iterator[tuple[int, Part]]:
+    scale, cover = domain.scale, _covers(domain)
     for feature, load in zip(domain.of("load"), domain.model.loads, strict=True):
         if load.kind == "area":
-            places = domain.regions_of(feature)
-            spots = shapely.point_on_surface(graph.regions[places])
+            parts = list(_pressure(domain, feature, load, cover))
         elif load.kind == "line":
-            places = domain.segments_of(feature)
-            spots = np.asarray(shapely.points(domain.middles[places]))
+            segments, intensity = _along_line(domain, feature, load)
+            parts = [Part("segments", segments, intensity * (scale.length / scale.force))]
+        elif load.kind == "point":
+            point = np.array([domain.point_of(feature)])
+            parts = [Part("points", point, np.array([1 / scale.force, 0.0, 0.0]))]
+        elif load.line is not None:
+            parts = [_edge_moment(domain, supports, feature, load)]
         else:
-            places = np.array([domain.point_of(feature)])
-            spots = np.asarray(shapely.points(graph.points[places]))
-        power, sizes, kept = kinds[load.kind]
-        unit = domain.scale.length**power / domain.scale.force
-        # A line that doubles back loads a segment twice.
-        loaded, times = np.unique(places, return_counts=True)
-        spread[load.kind][feature.index, loaded] = unit * times
-        totals[feature.index] = unit * sizes[places].sum()
-        for at, spot in zip(places[~kept[places]], spots[~kept[places]], strict=True):
-            column = domain.region_column[domain.is_rigid][rigid_regions.nearest(spot)]
-            direct[supports.first_column + column, feature.index] += unit * sizes[at]
-    matrices = [csr_array(spread[kind].T)[kept] for kind, (_, _, kept) in kinds.items()]
-    return matrices, csr_array(direct), totals
+            parts = [_zone_moment(domain, feature, load)]
+        yield from ((feature.index, part) for part in parts)
+
+
+def unit_loads(domain: Domain, supports: Supports) -> UnitLoads:
+    """On the regions, segments and points that are kept. Raises InputError."""
+    graph, count = domain.graph, len(domain.model.loads)
+    centroids = shapely.get_coordinates(shapely.centroid(graph.regions))
+    # The size, the centre and the keeping of each place.
+    places: dict[Kind, tuple[Floats, Floats, Bools]] = {
+        "regions": (shapely.area(graph.regions), centroids, domain.is_concrete),
+        "segments": (graph.lengths, domain.middles, domain.on_concrete),
+        "points": (np.ones(len(graph.points)), graph.points, domain.point_on_concrete),
+        "couples": (0 * graph.lengths, domain.middles, domain.on_concrete),
+    }
+    entries = {kind: [np.zeros((3, 0))] for kind in places}
+    direct, totals = np.zeros((len(supports.items), count)), np.zeros(count)
+    rigid_columns = shapely.STRtree(graph.regions[domain.is_rigid])
+    for index, (kind, at, intensity) in _parts(domain, supports):
+        sizes, centres, kept = places[kind]
+        terms = np.broadcast_arrays(intensity, 3 * at[:, None] + np.arange(3), index)
+        entries[kind].append(np.reshape(terms, (3, -1)))
+        forces = sizes[at] * dot(affine(centres[at]), intensity)
+        totals[index] += forces.sum()
+        for each, force in zip(at[~kept[at]], forces[~kept[at]], strict=True):
+            spot = shapely.Point(centres[each])
+            if kind == "regions":
+                spot = shapely.point_on_surface(graph.regions[each])
+            direct[supports.of_region[domain.is_rigid][rigid_columns.nearest(spot)], index] += force
+    # A moment has no resultant but for rounding.
+    totals[[load.kind == "moment" for load in domain.model.loads]] = 0.0
+    matrices = []
+    for kind, (_, _, kept) in places.items():
+        # Repeats add up, so a line that doubles back loads a segment twice.
+        values, rows, columns = np.hstack(entries[kind])
+        indices = rows.astype(int), columns.astype(int)
+        matrix = csr_array(coo_array((values, indices), shape=(3 * len(kept), count)))
+        matrix.eliminate_zeros()
+        matrices.append(matrix[np.repeat(kept, 3)])
+    regions, segments, points, couples = matrices
+    return UnitLoads(regions, segments, points[::3], couples, csr_array(direct), totals)

@@ -19,12 +19,12 @@ _ON_GUIDE = 3 * SNAP
 def _busy_spots(plan: Plan) -> Floats:
     """Point loads and columns, and the ends and middles of all lines that do anything."""
     is_busy = plan.takes_moment | (plan.segment_hold != UNSUPPORTED)
-    is_busy |= abs(plan.segment_loads).sum(axis=1) > 0
+    is_busy |= plan.loaded_segments
     for run in plan.rib_runs:
         is_busy[run.segments] = True
     ends = plan.points[plan.segments[is_busy]]
     points = [each.point for each in plan.supports if each.point is not None]
-    points += np.flatnonzero(abs(plan.point_loads).sum(axis=1)).tolist()
+    points += np.flatnonzero(abs(plan.unit_loads.points).sum(axis=1)).tolist()
     return np.vstack([plan.points[points], ends.reshape(-1, 2), ends.mean(axis=1)])
 
 
@@ -49,7 +49,7 @@ def idle_regions(plan: Plan) -> Bools:
     if not len(plan.guides):
         return none
     has_top = np.array([each.hogging.any() for each in plan.criteria])[plan.region_criterion]
-    is_busy = has_top | (plan.region_support >= 0) | (abs(plan.region_loads).sum(axis=1) > 0)
+    is_busy = has_top | (plan.region_support >= 0) | plan.loaded_regions | plan.is_rigid
     spots = _busy_spots(plan)
     idle = _beyond_guides(plan, np.vstack([spots, shapely.get_coordinates(plan.regions[is_busy])]))
     if idle.all() or not idle.any():

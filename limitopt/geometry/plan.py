@@ -10,7 +10,7 @@ import shapely
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from limitopt.base.arrays import Bools, Floats, Ints
+from limitopt.base.arrays import Bools, Floats, Ints, norm
 from limitopt.geometry.features import Feature
 from limitopt.geometry.scale import Scale
 from limitopt.geometry.stretch import stretch_for
@@ -19,23 +19,64 @@ from limitopt.model.criteria import TOP, Criterion, principal
 
 # Columns of a load array.
 FIXED, SCALED = 0, 1
-# How a place is held.
-UNSUPPORTED, RESTING, HELD = 0, 1, 2
+# Columns of the interval in which a support's upward reaction lies.
+LEAST, GREATEST = 0, 1
+# The kinds of interval, from the weakest: [0, 0]; any other; [0, ∞); and (−∞, ∞).
+UNSUPPORTED, YIELDING, RESTING, HELD = 0, 1, 2, 3
 # A point this near a segment is on it; features are a million times further apart.
 ON_LINE = 1e-11
 _ROUNDING = 1e-15
 
 
+def hold_of(limits: Floats) -> Ints:
+    """The kind of each interval (..., 2)."""
+    least, greatest = limits[..., LEAST], limits[..., GREATEST]
+    firm = np.isinf(greatest)
+    kinds = [firm & np.isinf(least), firm & (least == 0), least < greatest]
+    return np.select(kinds, [HELD, RESTING, YIELDING], UNSUPPORTED)
+
+
+def finite_strengths(limits: Floats) -> Floats:
+    """(..., 2) the resistance to sinking and to rising; zero where that cannot happen."""
+    return np.where(np.isinf(limits), 0.0, np.abs(limits))[..., ::-1]
+
+
 @dataclass(frozen=True, eq=False)
 class Support:
-    """One side, wall or column, and the segments, point or regions of the plan that it holds."""
+    """One side, wall, column or soil, and the segments, point or regions that it holds.
+
+    `limits` are the least and the greatest upward reaction: a pressure for soil, a force per
+    length for a side or a wall, and the whole force for a column.
+    """
 
     label: str
-    role: Literal["edge", "wall", "column"]
-    hold: int
+    role: Literal["edge", "wall", "column", "soil"]
+    limits: tuple[float, float]
     segments: Ints
     point: int | None = None
     uniform: bool = False  # its regions share one pressure
+
+    @property
+    def hold(self) -> int:
+        return int(hold_of(np.array(self.limits)))
+
+
+class UnitLoads(NamedTuple):
+    """What a unit peak value of each load puts on each place. There is a column for each load.
+
+    A region or a segment has three rows: a, b and c of the intensity a + b·x + c·y.
+    """
+
+    regions: csr_array
+    segments: csr_array
+    points: csr_array
+    couples: csr_array  # sagging moments along segments of the boundary
+    direct: csr_array  # straight into each support that is a rigid column
+    totals: Floats  # (loads,) the whole force
+
+
+def _is_loaded(rows: csr_array) -> Bools:
+    return np.asarray(abs(rows).sum(axis=1).reshape(-1, 3).any(axis=1))
 
 
 class RibRun(NamedTuple):
@@ -59,19 +100,14 @@ class Plan:
     is_boundary: Bools  # (S,)
     takes_moment: Bools  # (S,) a clamped side or a line of symmetry
     hogging_limit: Floats  # (S,) partial fixity; infinite elsewhere
-    criteria: tuple[Criterion, ...]  # the slab's, then each zone's
+    criteria: tuple[Criterion, ...]  # the slab's, then those of the zones that have one
     region_criterion: Ints
+    is_rigid: Bools  # (F,) in a rigid zone, where the criterion does not count
     supports: tuple[Support, ...]
     region_support: Ints  # −1 where there is none
     rib_runs: tuple[RibRun, ...]
     rib_capacities: Floats  # (ribs, 2) sagging, hogging
-    # What a unit value of each load puts on each region, segment and point, and straight into each
-    # rigid column.
-    region_loads: csr_array
-    segment_loads: csr_array
-    point_loads: csr_array
-    direct_loads: csr_array
-    load_totals: Floats  # (loads,) the force of a unit value
+    unit_loads: UnitLoads
     load_values: Floats  # (loads, 2) FIXED and SCALED, in the model's units
     warnings: tuple[str, ...]
     # Roughly the load on the span at collapse, if capacities differ too much to guess it from them.
@@ -79,6 +115,11 @@ class Plan:
 
     def with_loads(self, values: Floats) -> Self:
         return replace(self, load_values=values, expected_load=None)
+
+    def with_limits(self, limits: Floats) -> Self:
+        """With these intervals (supports, 2) for the reactions."""
+        pairs = zip(self.supports, limits.tolist(), strict=True)
+        return replace(self, supports=tuple(replace(s, limits=(a, b)) for s, (a, b) in pairs))
 
     def with_capacities(self, change: Callable[[float], float]) -> Self:
         """This function is applied to every capacity of the slab, its ribs and its edges."""
@@ -117,21 +158,66 @@ class Plan:
         steel = np.array([(c.sagging + c.hogging) / (c.largest or 1.0) for c in self.criteria])
         return stretch_for(self.concrete, shapely.area(self.regions) @ steel[self.region_criterion])
 
+    @property
+    def load_totals(self) -> Floats:
+        return self.unit_loads.totals
+
+    @cached_property
+    def loaded_regions(self) -> Bools:
+        return _is_loaded(self.unit_loads.regions)
+
+    @cached_property
+    def loaded_segments(self) -> Bools:
+        return _is_loaded(self.unit_loads.segments) | _is_loaded(self.unit_loads.couples)
+
+    @cached_property
+    def varying_pressures(self) -> Ints:
+        """The loads that act, and whose pressure is not uniform."""
+        rows = self.unit_loads.regions
+        slopes = abs(rows[np.arange(rows.shape[0]) % 3 > 0]).sum(axis=0)
+        return np.flatnonzero((slopes > 0) & self.load_values.any(axis=1))
+
+    @cached_property
+    def support_limits(self) -> Floats:
+        """(supports + 1, 2) the last is for no support, to be indexed with −1."""
+        return np.array([each.limits for each in self.supports] + [(0.0, 0.0)])
+
+    @cached_property
+    def support_extents(self) -> Floats:
+        """(supports,) the area or length that turns each one's limits into forces."""
+        lengths = norm(self.points[self.segments[:, 1]] - self.points[self.segments[:, 0]])
+        areas = np.bincount(
+            self.region_support + 1, shapely.area(self.regions), len(self.supports) + 1
+        )
+        return np.array(
+            [
+                {"column": 1.0, "soil": area}.get(each.role, lengths[each.segments].sum())
+                for each, area in zip(self.supports, areas[1:], strict=True)
+            ]
+        )
+
+    @cached_property
+    def segment_limits(self) -> Floats:
+        """(S, 2) supports in the same place add up."""
+        limits = np.zeros((len(self.segments), 2))
+        for support in self.supports:
+            limits[support.segments] += support.limits
+        return limits
+
     @cached_property
     def segment_hold(self) -> Ints:
-        hold = np.full(len(self.segments), UNSUPPORTED)
-        for support in self.supports:
-            hold[support.segments] = np.maximum(hold[support.segments], support.hold)
-        return hold
+        return hold_of(self.segment_limits)
 
     @cached_property
     def singular_points(self) -> Ints:
-        """The points with a concentrated force that no rib or line support spreads."""
-        loaded = np.flatnonzero((self.point_loads @ np.abs(self.load_values)).any(axis=1))
+        """The points with a concentrated force that no rib, line support or rigid zone spreads."""
+        loaded = np.flatnonzero((self.unit_loads.points @ np.abs(self.load_values)).any(axis=1))
         columns = [support.point for support in self.supports if support.point is not None]
         held = self.segments[self.segment_hold == HELD]
         ribs = [run.points for run in self.rib_runs if self.rib_capacities[run.rib].any()]
-        spread = np.concatenate([held.ravel(), *ribs])
+        zones = shapely.union_all(self.regions[self.is_rigid])
+        on_zones = np.flatnonzero(shapely.dwithin(zones, shapely.points(self.points), ON_LINE))
+        spread = np.concatenate([held.ravel(), on_zones, *ribs])
         return np.setdiff1d(np.union1d(loaded, np.array(columns, dtype=int)), spread)
 
     @cached_property
@@ -143,9 +229,11 @@ class Plan:
         values = np.concatenate([most.ravel(), least[~one_way], *others])
         return values[values > 0] if values.any() else np.ones(1)
 
-    @property
+    @cached_property
     def least_capacity(self) -> float:
-        return float(self.capacities.min())
+        """The least of `capacities`, and of the whole forces at which supports yield."""
+        forces = finite_strengths(self.support_limits[:-1]) * self.support_extents[:, None]
+        return float(forces[forces > 0].min(initial=self.capacities.min()))
 
     @cached_property
     def narrowest(self) -> float:

@@ -1,12 +1,12 @@
-"""The edges, walls and columns that hold a slab."""
+"""The edges, walls, columns and soil that hold a slab."""
 
 import numpy as np
 
 from limitopt.base.arrays import Floats, Ints, cross, dot, norm
 from limitopt.geometry.domain import Domain
 from limitopt.geometry.features import Feature
-from limitopt.geometry.plan import HELD, RESTING, Support
-from limitopt.model import Edge
+from limitopt.geometry.plan import Support
+from limitopt.model import Column, Edge, Wall
 
 # Directions closer than this, in radians, are the same.
 PARALLEL = 1e-4
@@ -21,8 +21,14 @@ def side_names(feature: Feature) -> list[str]:
     return [name] * count if feature.is_circle else [f"{name} {i + 1}" for i in range(count)]
 
 
+def _limits(support: Wall | Column, unit: float) -> tuple[float, float]:
+    tension = 0.0 if support.resting else support.tension
+    least = -np.inf if tension is None else -tension / unit
+    return least, np.inf if support.compression is None else support.compression / unit
+
+
 class Supports:
-    """`items` are the sides, walls and columns in that order. Arrays cover the whole graph."""
+    """`items` are the sides, walls, columns and soil in that order. Arrays cover the graph."""
 
     def __init__(self, domain: Domain) -> None:
         self.domain, count = domain, len(domain.graph.segments)
@@ -34,6 +40,9 @@ class Supports:
         self._add_walls()
         self.first_column = len(self.items)
         self._add_columns()
+        columns = domain.region_column
+        self.of_region = np.where(columns < 0, -1, self.first_column + columns)
+        self._add_soil()
 
     def _add_sides(self) -> None:
         domain = self.domain
@@ -59,15 +68,15 @@ class Supports:
         if edge.hogging is not None:
             self.hogging_limit[segments] = edge.hogging / self.domain.scale.force
         if edge.kind not in ("free", "symmetry") and len(segments):
-            hold = RESTING if edge.kind == "resting" else HELD
-            self.items.append(Support(name, "edge", hold, self.domain.kept(segments)))
+            limits = 0.0 if edge.kind == "resting" else -np.inf, np.inf
+            self.items.append(Support(name, "edge", limits, self.domain.kept(segments)))
 
     def _add_walls(self) -> None:
         domain = self.domain
         for feature, wall in zip(domain.of("wall"), domain.model.walls, strict=True):
             segments = domain.kept(domain.segments_of(feature, may_overhang=True))
-            hold = RESTING if wall.resting else HELD
-            self.items.append(Support(feature.label, "wall", hold, segments))
+            limits = _limits(wall, domain.scale.force / domain.scale.length)
+            self.items.append(Support(feature.label, "wall", limits, segments))
 
     def _add_columns(self) -> None:
         domain = self.domain
@@ -79,11 +88,25 @@ class Supports:
                 point = int(domain.point_number[at])
             rim = segment[beside == feature.index]
             self.takes_moment[rim] = True
-            hold = RESTING if column.resting else HELD
+            limits = _limits(column, domain.scale.force)
             uniform = feature.kind == "area" and column.joint == "pinned"
             self.items.append(
-                Support(feature.label, "column", hold, domain.kept(rim), point, uniform)
+                Support(feature.label, "column", limits, domain.kept(rim), point, uniform)
             )
+
+    def _add_soil(self) -> None:
+        """A later soil overrides an earlier one, and there is none under a column's footprint."""
+        domain, first = self.domain, len(self.items)
+        for feature, soil in zip(domain.of("soil"), domain.model.soil, strict=True):
+            regions = domain.regions_of(feature)
+            self.of_region[regions[domain.region_column[regions] < 0]] = len(self.items)
+            bearing = soil.bearing * domain.scale.length**2 / domain.scale.force
+            self.items.append(Support(feature.label, "soil", (0.0, bearing), np.zeros(0, int)))
+        for index, each in enumerate(self.items[first:], first):
+            if index not in self.of_region:
+                domain.warnings.append(
+                    f"{each.label} has no effect, since later soil or columns cover all of it"
+                )
 
     def clamps_rib(self, point: int, direction: Floats) -> bool:
         """A clamped side holds a rib that is not along it; a line of symmetry, one square to it."""

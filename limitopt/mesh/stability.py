@@ -1,26 +1,53 @@
 """Refuse a slab that has no collapse load to find."""
 
 import numpy as np
+from scipy.optimize import linprog
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from limitopt.base.arrays import Bools, dot
 from limitopt.base.errors import InputError
 from limitopt.base.text import place
-from limitopt.geometry.plan import HELD, RESTING, SCALED, UNSUPPORTED
-from limitopt.mesh.tagging import MeshedSlab
+from limitopt.geometry.loading import load_columns
+from limitopt.geometry.plan import FIXED, GREATEST, SCALED, UNSUPPORTED, Plan
+from limitopt.mesh.rigid_zones import one_way_limits, rigid_modes
+from limitopt.mesh.tagging import MeshedSlab, unresisted
 from limitopt.model.shapes import SNAP
+
+
+def _check_soil(plan: Plan) -> None:
+    soil = [each.label for each in plan.supports if each.role == "soil"]
+    if not soil:
+        return
+    greatest, extents = plan.support_limits[:-1, GREATEST], plan.support_extents
+    strength = greatest[extents > 0] @ extents[extents > 0] * plan.scale.force
+    for combination in plan.model.combinations or [None]:
+        load = plan.load_totals @ load_columns(plan.model, combination)[:, FIXED] * plan.scale.force
+        if load > strength:
+            unit = plan.model.units.force
+            whose = f" of combination '{combination.name}'" if combination else ""
+            others = " and the other supports" * (len(plan.supports) > len(soil))
+            raise InputError(
+                f"{', '.join(soil)}{others} can bear {strength:.4g} {unit} in all, less than the "
+                f"{load:.4g} {unit} of the unscaled loads{whose}: check 'bearing' and its units, "
+                "or enlarge the slab"
+            )
 
 
 def check_supports(slab: MeshedSlab) -> None:
     """Each piece of the slab must be held against sinking and against tilting both ways."""
     mesh = slab.mesh
+    is_held = slab.vertex_hold != UNSUPPORTED
+    is_held[mesh.edges[slab.edge_hold != UNSUPPORTED]] = True
     one, other = mesh.edge_triangles.T
     graph = coo_array((np.ones(len(one)), (one, other)), shape=(len(mesh),) * 2)
     count, piece = connected_components(graph, directed=False)
     for index in range(count):
         here = piece == index
         corners = np.unique(mesh.triangles[here])
-        points = [mesh.points[corners[slab.vertex_hold[corners] != UNSUPPORTED]]]
+        points = [mesh.points[corners[is_held[corners]]]]
+        on_soil = here & (slab.holds[0] != UNSUPPORTED)
+        points.append(mesh.points[mesh.triangles[on_soil].ravel()])
         for footprint in np.unique(slab.footprint[here & slab.on_pinned]):
             on = slab.footprint == footprint
             points.append(np.average(mesh.centroids[on], axis=0, weights=mesh.areas[on])[None])
@@ -32,7 +59,7 @@ def check_supports(slab: MeshedSlab) -> None:
         if not len(held):
             raise InputError(
                 f"nothing supports {name}, so it moves as a rigid body: "
-                "give it supported edges, walls or columns"
+                "give it supported edges, walls or columns, or soil"
             )
         clamped = mesh.edge_normals[mesh.is_boundary & slab.is_hinge & here[one]]
         levers = np.vstack([held - held[0], clamped, np.zeros((1, 2))])
@@ -46,16 +73,47 @@ def check_supports(slab: MeshedSlab) -> None:
             raise InputError(
                 f"the supports of {name} lie on one line, so it can turn as a rigid body: {advice}"
             )
+    _check_soil(slab.plan)
+
+
+def _can_move_rigid_zones(slab: MeshedSlab, column: int, on_edges: Bools) -> bool:
+    """Whether these loads do work in any motion that the supports of the rigid zones allow."""
+    mesh, modes = slab.mesh, rigid_modes(slab)
+    pressures, lines, forces, couples = (load[..., column] for load in slab.loads)
+    nodal = forces[:, 0].copy()
+    for corners, values, sizes in [
+        (mesh.triangles, pressures, mesh.areas * slab.is_rigid / 12),
+        (mesh.edges, lines, mesh.lengths * on_edges / 6),
+    ]:
+        np.add.at(nodal, corners, sizes[:, None] * (values + values.sum(axis=1, keepdims=True)))
+    beside, moments = mesh.edge_triangles[:, 0], couples.mean(axis=1) * mesh.lengths * on_edges
+    slopes = dot(mesh.gradients[beside], mesh.edge_normals[:, None])
+    np.add.at(nodal, mesh.triangles[beside], -moments[:, None] * slopes)
+    work = nodal @ modes / (np.abs(nodal).sum() or 1.0)
+    if not work.any():
+        return False
+    limits = one_way_limits(slab, modes)
+    most = linprog(-work, limits, np.zeros(len(limits)), bounds=(-1, 1)).fun
+    return most is None or most < -1e-10
 
 
 def can_move_loads(slab: MeshedSlab, column: int = SCALED) -> bool:
-    """Whether any of these loads does not pass straight into a support."""
-    pressures, lines, forces = (load[:, column] for load in slab.loads)
-    holds = np.where(slab.on_pinned, slab.support_hold[slab.footprint], slab.triangle_hold)
-    for footprint in np.unique(slab.footprint[slab.on_pinned]):
-        if np.ptp(pressures[slab.footprint == footprint]):
-            return True
-    return any(
-        ((load != 0) & (hold != HELD) & ((hold != RESTING) | (load < 0))).any()
-        for load, hold in [(pressures, holds), (lines, slab.edge_hold), (forces, slab.vertex_hold)]
+    """Whether any of these loads does not pass straight into a support that cannot yield."""
+    mesh, loads = slab.mesh, slab.span_loads
+    in_zones = (
+        slab.is_rigid,
+        np.asarray(slab.is_rigid[mesh.edge_triangles].any(axis=1)),
+        np.isin(np.arange(len(mesh.points)), mesh.triangles[slab.is_rigid]),
     )
+    bending = np.unique(slab.pinned_index[~slab.is_rigid[slab.on_pinned]])
+    moved = [
+        *(
+            unresisted(load, limits)[~rigid]
+            for load, limits, rigid in zip(loads[:3], slab.limits, in_zones, strict=True)
+        ),
+        unresisted(slab.pinned_loads[:, None], slab.pinned_limits)[bending],
+        loads.couples[~in_zones[1]],
+    ]
+    if any(each[..., column].any() for each in moved):
+        return True
+    return bool(slab.is_rigid.any()) and _can_move_rigid_zones(slab, column, in_zones[1])

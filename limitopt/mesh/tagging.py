@@ -16,7 +16,8 @@ from scipy.spatial import KDTree
 from limitopt.base.arrays import Bools, Floats, Ints, dot, norm, pairing
 from limitopt.base.errors import VerificationError
 from limitopt.geometry.noding import points_on_segments
-from limitopt.geometry.plan import FIXED, HELD, ON_LINE, RESTING, SCALED, UNSUPPORTED, Plan
+from limitopt.geometry.plan import FIXED, GREATEST, HELD, LEAST, ON_LINE, SCALED, Plan, hold_of
+from limitopt.geometry.resultants import affine
 from limitopt.mesh.triangles import Mesh
 
 
@@ -38,6 +39,29 @@ class Places(NamedTuple):
     vertices: Floats
 
 
+class Loads(NamedTuple):
+    """The values at the corners of each place, between which a load is linear.
+
+    The last axis is FIXED and SCALED.
+    """
+
+    triangles: Floats  # (T, 3, 2) pressures
+    edges: Floats  # (E, 2, 2) line loads
+    vertices: Floats  # (V, 1, 2) forces
+    couples: Floats  # (E, 2, 2) sagging moments along the boundary
+
+
+def unresisted(loads: Floats, limits: Floats) -> Floats:
+    """The sizes of those loads (n, corners, 2) that push a way in which their place can move."""
+    can_move = np.isfinite(limits)[:, None, None]
+    return np.abs(loads) * np.where(loads > 0, can_move[..., GREATEST], can_move[..., LEAST])
+
+
+def _unlimited(limits: Floats) -> Floats:
+    """Only a support without a limit can gather its reaction on a line or at a point."""
+    return np.where(np.isinf(limits), limits, 0.0)
+
+
 @dataclass(frozen=True, eq=False)
 class MeshedSlab:
     plan: Plan
@@ -51,13 +75,36 @@ class MeshedSlab:
         return self.plan.region_criterion[self.region]
 
     @cached_property
-    def loads(self) -> Places:
-        """Pressures (T, 2), line loads (E, 2) and forces (V, 2): FIXED and SCALED."""
-        plan, values = self.plan, self.plan.load_values
-        forces = np.zeros((len(self.mesh.points), 2))
-        forces[self.vertex] = plan.point_loads @ values
-        lines = np.vstack([plan.segment_loads @ values, np.zeros(2)])[self.segment]
-        return Places((plan.region_loads @ values)[self.region], lines, forces)
+    def is_rigid(self) -> Bools:
+        """(T,) in a rigid zone, where `criterion` does not count."""
+        return self.plan.is_rigid[self.region]
+
+    @cached_property
+    def is_locked(self) -> Bools:
+        """(E,) a hinge with nothing beside it that could yield."""
+        return np.asarray(self.is_hinge & self.is_rigid[self.mesh.edge_triangles].all(axis=1))
+
+    @cached_property
+    def loads(self) -> Loads:
+        mesh, unit, values = self.mesh, self.plan.unit_loads, self.plan.load_values
+
+        def at_corners(rows: csr_array, place: Ints, corners: Ints) -> Floats:
+            terms = np.vstack([rows @ values, np.zeros((3, 2))]).reshape(-1, 3, 2)
+            return affine(mesh.points[corners]) @ terms[place]
+
+        forces = np.zeros((len(mesh.points), 1, 2))
+        forces[self.vertex, 0] = unit.points @ values
+        return Loads(
+            at_corners(unit.regions, self.region, mesh.triangles),
+            at_corners(unit.segments, self.segment, mesh.edges),
+            forces,
+            at_corners(unit.couples, self.segment, mesh.edges),
+        )
+
+    @property
+    def least_lower_degree(self) -> int:
+        """Moments balance a pressure that is two degrees lower."""
+        return 3 if len(self.plan.varying_pressures) else 2
 
     @cached_property
     def pinned(self) -> Ints:
@@ -79,36 +126,35 @@ class MeshedSlab:
     def pinned_loads(self) -> Floats:
         """(pinned, 2) the pressure that covers all of each footprint, and so bends nothing."""
         least, most = (np.full((len(self.pinned), 2), start) for start in (np.inf, -np.inf))
-        np.minimum.at(least, self.pinned_index, self.loads.triangles[self.on_pinned])
-        np.maximum.at(most, self.pinned_index, self.loads.triangles[self.on_pinned])
+        np.minimum.at(least, self.pinned_index, self.loads.triangles[self.on_pinned].min(axis=1))
+        np.maximum.at(most, self.pinned_index, self.loads.triangles[self.on_pinned].max(axis=1))
         return np.asarray(np.clip(0.0, least, most))
 
     @cached_property
-    def span_loads(self) -> Places:
+    def span_loads(self) -> Loads:
         """`loads` without `pinned_loads` and those on firm supports, which could drown the rest."""
         pressures, lines, forces = (
-            load * (hold != HELD)[:, None]
-            for load, hold in zip(self.loads, self.holds, strict=True)
+            load * (hold != HELD)[:, None, None]
+            for load, hold in zip(self.loads[:3], self.holds, strict=True)
         )
-        pressures[self.on_pinned] -= self.pinned_loads[self.pinned_index]
-        return Places(pressures, lines, forces)
+        pressures[self.on_pinned] -= self.pinned_loads[self.pinned_index, None]
+        return Loads(pressures, lines, forces, self.loads.couples)
+
+    @cached_property
+    def sizes(self) -> Places:
+        """What turns an intensity at each place into a force."""
+        return Places(self.mesh.areas, self.mesh.lengths, np.ones(len(self.mesh.points)))
 
     @cached_property
     def _span_totals(self) -> Floats:
-        sizes = (
-            self.mesh.areas,
-            self.mesh.lengths,
-            np.ones(len(self.mesh.points)),
-            self.pinned_areas,
-        )
-        loads = *self.span_loads, self.pinned_loads
-        total = np.zeros(2)
-        for size, load, hold in zip(
-            sizes, loads, (*self.holds, self.support_hold[self.pinned]), strict=True
-        ):
-            total += (size * (hold == UNSUPPORTED)) @ np.abs(load)
-            total -= (size * (hold == RESTING)) @ np.minimum(load, 0.0)
-        return total
+        kinds = [
+            *zip(self.sizes, self.span_loads[:3], self.limits, strict=True),
+            (self.pinned_areas, self.pinned_loads[:, None], self.pinned_limits),
+        ]
+        forces = sum(size @ unresisted(load, limits).mean(axis=1) for size, load, limits in kinds)
+        # A couple counts as the force that has its moment over the slab's width.
+        couples = self.mesh.lengths @ np.abs(self.loads.couples).mean(axis=1)
+        return np.asarray(forces + couples / self.plan.width)
 
     def span_load(self, column: int) -> float:
         """The FIXED or SCALED loads that bend the slab, summed by size."""
@@ -120,20 +166,34 @@ class MeshedSlab:
 
     def lightest_load_at(self, factor: float) -> float:
         """As `load_at`, for the least of the model's loads that bends the slab."""
-        plan, mesh = self.plan, self.mesh
-        in_regions = np.bincount(self.region, mesh.areas * (self.footprint < 0), len(plan.regions))
-        unheld = mesh.lengths * (self.edge_hold == UNSUPPORTED)
-        on_segments = np.bincount(self.segment + 1, unheld, len(plan.segments) + 1)[1:]
-        at_points = 1.0 * (self.vertex_hold[self.vertex] == UNSUPPORTED)
-        extents = in_regions @ plan.region_loads + on_segments @ plan.segment_loads
-        sizes = (extents + at_points @ plan.point_loads) * (
-            np.abs(plan.load_values) @ [1, abs(factor)]
+        plan, mesh, unit = self.plan, self.mesh, self.plan.unit_loads
+
+        def summed(rows: csr_array, place: Ints, sizes: Floats, corners: Ints) -> Floats:
+            """The size of each unit load, from its mean on each triangle or edge."""
+            on = np.flatnonzero((place >= 0) & (sizes > 0))
+            terms = affine(mesh.points[corners[on]].mean(axis=1)).ravel()
+            columns = (3 * place[on, None] + np.arange(3)).ravel()
+            means = csr_array(
+                (terms, columns, 3 * np.arange(len(on) + 1)), (len(on), rows.shape[0])
+            )
+            return np.asarray(sizes[on] @ abs(means @ rows))
+
+        areas, lengths, points = (
+            size * np.isfinite(limits[:, GREATEST])
+            for size, limits in zip(self.sizes, self.limits, strict=True)
         )
+        extents = (
+            summed(unit.regions, self.region, areas * ~self.on_pinned, mesh.triangles)
+            + summed(unit.segments, self.segment, lengths, mesh.edges)
+            + summed(unit.couples, self.segment, mesh.lengths / plan.width, mesh.edges)
+            + points[self.vertex] @ unit.points
+        )
+        sizes = extents * (np.abs(plan.load_values) @ [1, abs(factor)])
         return float(sizes[sizes > 0].min(initial=self.load_at(factor)))
 
     @cached_property
     def footprint(self) -> Ints:
-        """(T,) the support under each triangle, or −1."""
+        """(T,) the column or soil under each triangle, or −1."""
         return self.plan.region_support[self.region]
 
     @cached_property
@@ -142,33 +202,36 @@ class MeshedSlab:
         return np.array([each.uniform for each in self.plan.supports] + [False])[self.footprint]
 
     @cached_property
-    def support_hold(self) -> Ints:
-        """Each support's hold, and last that of no support, for indexing with −1."""
-        return np.array([each.hold for each in self.plan.supports] + [UNSUPPORTED])
+    def pinned_limits(self) -> Floats:
+        """(pinned, 2) the least and the greatest whole force."""
+        return self.plan.support_limits[self.pinned]
 
     @cached_property
-    def triangle_hold(self) -> Ints:
-        return np.where(self.on_pinned, UNSUPPORTED, self.support_hold[self.footprint])
-
-    @cached_property
-    def edge_hold(self) -> Ints:
-        own = np.append(self.plan.segment_hold, UNSUPPORTED)[self.segment]
-        beside: Ints = self.triangle_hold[self.mesh.edge_triangles].max(axis=1)
-        return np.where(own > beside, own, beside)
-
-    @cached_property
-    def vertex_hold(self) -> Ints:
-        hold = np.full(len(self.mesh.points), UNSUPPORTED)
-        np.maximum.at(hold, self.mesh.edges, self.edge_hold[:, None])
-        for support in self.plan.supports:
+    def limits(self) -> Places:
+        """(n, 2) the least and the greatest reaction at each place, pinned footprints apart."""
+        plan, mesh = self.plan, self.mesh
+        triangles = plan.support_limits[np.where(self.on_pinned, -1, self.footprint)]
+        edges = np.vstack([plan.segment_limits, np.zeros(2)])[self.segment]
+        edges += _unlimited(triangles)[mesh.edge_triangles].sum(axis=1)
+        vertices = np.zeros((len(mesh.points), 2))
+        np.add.at(vertices, mesh.edges, _unlimited(edges)[:, None])
+        for support in plan.supports:
             if support.point is not None:
-                at = self.vertex[support.point]
-                hold[at] = max(hold[at], support.hold)
-        return hold
+                vertices[self.vertex[support.point]] += support.limits
+        return Places(triangles, edges, vertices)
+
+    @cached_property
+    def holds(self) -> tuple[Ints, ...]:
+        """The kind of support of each triangle, edge and vertex."""
+        return tuple(map(hold_of, self.limits))
 
     @property
-    def holds(self) -> tuple[Ints, Ints, Ints]:
-        return self.triangle_hold, self.edge_hold, self.vertex_hold
+    def edge_hold(self) -> Ints:
+        return self.holds[1]
+
+    @property
+    def vertex_hold(self) -> Ints:
+        return self.holds[2]
 
     @cached_property
     def is_hinge(self) -> Bools:
@@ -185,13 +248,15 @@ class MeshedSlab:
         """(E, 2, 3) the sagging and hogging steel that counts at each edge: the weaker side's."""
         mesh = self.mesh
         tensors = np.array([[each.sagging, each.hogging] for each in self.plan.criteria])
-        one, other = (tensors[self.criterion[side]] for side in mesh.edge_triangles.T)
+        sides = mesh.edge_triangles
+        sides = np.where(self.is_rigid[sides], sides[:, ::-1], sides)
+        one, other = (tensors[self.criterion[side]] for side in sides.T)
         across = pairing(mesh.edge_normals, mesh.edge_normals)[:, None]
         is_weaker = dot(one, across) <= dot(other, across)
         weaker = np.where(is_weaker[..., None], one, other)
         limited = self.hogging_limit < dot(weaker, across)[:, 1]
         weaker[limited, 1] = self.hogging_limit[limited, None] * np.array([1.0, 1.0, 0.0])
-        return np.asarray(weaker * self.is_hinge[:, None, None])
+        return np.asarray(weaker * (self.is_hinge & ~self.is_locked)[:, None, None])
 
     @cached_property
     def hinge_capacities(self) -> Floats:

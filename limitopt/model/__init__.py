@@ -2,7 +2,7 @@
 
 from limitopt.model.capacity import Bars, Capacity, Designed
 from limitopt.model.loads import Combination, Load
-from limitopt.model.parts import Column, Edge, Opening, Rib, Slab, Wall, Zone
+from limitopt.model.parts import Column, Edge, Opening, Rib, Slab, Soil, Wall, YieldLine, Zone
 from limitopt.model.section import Section
 from limitopt.model.shapes import Circle
 from limitopt.model.whole import Model
@@ -21,6 +21,8 @@ __all__ = [
     "Rib",
     "Section",
     "Slab",
+    "Soil",
     "Wall",
+    "YieldLine",
     "Zone",
 ]

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, model_validator
 from limitopt.base.document import Units
 from limitopt.base.errors import InputError
 from limitopt.base.schema import Item, NotNegative, Number, Positive, not_negative, number, words
-from limitopt.model.section import Section
+from limitopt.model.section import Length, Plate, Section, Stress
 
 
 class Designed(Item):
@@ -62,12 +62,12 @@ Strength = Annotated[float | Section | Designed, BeforeValidator(_strength)]
 RibStrength = Annotated[float | Designed, BeforeValidator(_rib_strength)]
 
 
-def moment_of(strength: float | Section | Designed, units: Units) -> float:
+def moment_of(strength: float | Section | Plate | Designed, units: Units) -> float:
     if isinstance(strength, Designed):
         raise InputError(
             'has capacities given as "design": run `limitopt design` on it, or give numbers'
         )
-    return strength.moment(units) if isinstance(strength, Section) else strength
+    return strength.moment(units) if isinstance(strength, Section | Plate) else strength
 
 
 class Bars(Item):
@@ -83,7 +83,7 @@ class Layer(NamedTuple):
 
     angle: float
     top: bool
-    strength: float | Section | Designed
+    strength: float | Section | Plate | Designed
 
 
 class Capacity(Item):
@@ -101,13 +101,25 @@ class Capacity(Item):
     my_top: Strength | None = None
     angle: Number = 0.0
     bars: tuple[Bars, ...] = ()
+    thickness: Length | None = None
+    fy: Stress | None = None
 
     @model_validator(mode="after")
     def _is_one_description(self) -> Self:
         given = [key for key, value in self if key.startswith("m") and value is not None]
+        plate = [key for key in ("thickness", "fy") if getattr(self, key) is not None]
         if self.criterion != "johansen":
-            if given != ["m"] or self.bars or self.angle or isinstance(self.m, Section):
-                raise ValueError(f"of a {self.criterion} plate takes only 'm', its plastic moment")
+            is_complete = given + plate in (["m"], ["thickness", "fy"])
+            if not is_complete or self.bars or self.angle or isinstance(self.m, Section):
+                raise ValueError(
+                    f"of a {self.criterion} plate takes only 'm', its plastic moment, "
+                    "or else 'thickness' and 'fy'"
+                )
+        elif plate:
+            raise ValueError(
+                f"has '{plate[0]}', which is for a metal plate: "
+                'add criterion = "von-mises" or "tresca"'
+            )
         elif self.bars and given:
             raise ValueError(f"has both 'bars' and '{given[0]}': list all the steel in 'bars'")
         elif not self.bars and not given:
@@ -122,6 +134,9 @@ class Capacity(Item):
 
     def layers(self) -> list[Layer]:
         """Every layer of steel that is given, with `angle` applied."""
+        if self.thickness is not None and self.fy is not None:
+            plate = Plate(thickness=self.thickness, fy=self.fy)
+            return [Layer(angle, False, plate) for angle in (0.0, 90.0)]
         found: list[tuple[float, bool, float | Section | Designed | None]] = [
             (0.0, False, self.mx if self.m is None else self.m),
             (90.0, False, self.my if self.m is None else self.m),

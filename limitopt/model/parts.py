@@ -104,7 +104,10 @@ class Slab(Bounded):
 
 
 class Opening(Bounded):
+    """Area loads over a `loaded` one, such as a window or a cover, pass to its edges."""
+
     name: str = ""
+    loaded: bool = False
 
     @model_validator(mode="after")
     def _has_one_shape(self) -> Self:
@@ -113,15 +116,46 @@ class Opening(Bounded):
 
 
 class Zone(Patch):
-    """A part with its own capacity. A later zone overrides an earlier one."""
+    """A part with its own capacity, or a `rigid` one. A later zone overrides an earlier one."""
 
     name: str = ""
-    capacity: Capacity
+    capacity: Capacity | None = None
+    rigid: bool = False
+
+    @model_validator(mode="after")
+    def _has_one_shape_and_strength(self) -> Self:
+        check_one_of(self, "outline", "circle", "group")
+        if self.rigid and self.capacity is not None:
+            raise ValueError("is rigid and has a 'capacity': keep one")
+        if not self.rigid and self.capacity is None:
+            raise ValueError("capacity is missing: add it, or rigid = true")
+        return self
+
+
+class Soil(Patch):
+    """Ground under a shape or the whole slab. It yields at `bearing`, and takes no tension."""
+
+    name: str = ""
+    bearing: Positive
 
     @model_validator(mode="after")
     def _has_one_shape(self) -> Self:
-        check_one_of(self, "outline", "circle", "group")
+        check_one_of(self, "outline", "circle", "group", required=False)
         return self
+
+
+class YieldLine(Item):
+    """Part of the pattern that the method "pattern" evaluates."""
+
+    name: str = ""
+    line: Line
+
+
+def _check_strength(support: "Wall | Column") -> None:
+    if support.resting and support.tension is not None:
+        raise ValueError("is resting, so it takes no 'tension': keep one")
+    if support.compression == 0 and (support.resting or support.tension == 0):
+        raise ValueError("takes neither tension nor compression: give it a strength, or remove it")
 
 
 class Linear(Item):
@@ -138,9 +172,19 @@ class Linear(Item):
 
 
 class Wall(Linear):
-    """A line support under a continuous slab. The slab can lift off a resting one."""
+    """A line support under a continuous slab. The slab can lift off a resting one.
+
+    It yields at `tension` and `compression`, per length, if they are given.
+    """
 
     resting: bool = False
+    tension: NotNegative | None = None
+    compression: NotNegative | None = None
+
+    @model_validator(mode="after")
+    def _has_strength(self) -> Self:
+        _check_strength(self)
+        return self
 
 
 class Rib(Linear):
@@ -153,7 +197,8 @@ class Rib(Linear):
 class Column(Item):
     """A point support, or one with a footprint: `size`, `diameter` or `outline`.
 
-    A pinned footprint pushes with uniform pressure; a rigid one holds the slab flat.
+    A pinned footprint pushes with uniform pressure; a rigid one holds the slab flat. A bolt or a
+    pile yields at the forces `tension` and `compression`, if they are given.
     """
 
     name: str = ""
@@ -168,6 +213,17 @@ class Column(Item):
         words("pinned", "rigid", hinged="pinned", simple="pinned", fixed="rigid", clamped="rigid"),
     ] = "pinned"
     resting: bool = False
+    tension: NotNegative | None = None
+    compression: NotNegative | None = None
+
+    @model_validator(mode="after")
+    def _has_strength(self) -> Self:
+        _check_strength(self)
+        if self.joint == "rigid" and (self.tension is not None or self.compression is not None):
+            raise ValueError(
+                "has a rigid joint, so it cannot yield: make it pinned, under a rigid zone"
+            )
+        return self
 
     @model_validator(mode="after")
     def _has_one_place(self) -> Self:

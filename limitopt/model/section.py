@@ -1,4 +1,4 @@
-"""The capacity of one layer of bars in a concrete section."""
+"""The capacity of one layer of bars in a concrete section, and of a metal plate."""
 
 import math
 import re
@@ -45,6 +45,36 @@ def in_si(value: float | str, plain_unit: float) -> float:
     return value * plain_unit
 
 
+def _check_ranges(what: str, units: Units, *sizes: tuple[str, float, float, float, str]) -> None:
+    """Millimetres and megapascals typed into a file in metres and kilonewtons end here."""
+    for name, value, least, most, unit in sizes:
+        if not least <= value <= most:
+            raise ValueError(
+                f"has a {what} whose {name} is {value:g} {unit}, outside {least:g} to "
+                f"{most:g}: plain numbers are in {units.length} and {units.pressure}; "
+                'or name the unit, as in "12 mm" and "435 MPa"'
+            )
+
+
+class Plate(Item):
+    """Solid metal that yields at `fy`."""
+
+    thickness: Length
+    fy: Stress
+
+    def moment(self, units: Units) -> float:
+        """The plastic moment per unit width."""
+        metre, newton = METRES[units.length], NEWTONS[units.force]
+        thickness, fy = in_si(self.thickness, metre), in_si(self.fy, newton / metre**2)
+        _check_ranges(
+            "plate",
+            units,
+            ("thickness", thickness * 1e3, 0.1, 500, "mm"),
+            ("fy", fy / 1e6, 5, 3000, "MPa"),
+        )
+        return fy * thickness**2 / 4 / newton
+
+
 class Section(Item):
     """Bars of `diameter` at `spacing` and effective `depth`, with design strengths `fy` and `fc`.
 
@@ -65,20 +95,15 @@ class Section(Item):
             in_si(size, metre) for size in (self.diameter, self.spacing, self.depth)
         )
         fy, fc = (in_si(f, NEWTONS[units.force] / metre**2) for f in (self.fy, self.fc))
-        # Millimetres and megapascals typed into a file in metres and kilonewtons end here.
-        for name, value, least, most, unit in [
+        _check_ranges(
+            "section",
+            units,
             ("diameter", diameter * 1e3, 0.5, 100, "mm"),
             ("spacing", spacing * 1e3, diameter * 1e3, 2000, "mm"),
             ("depth", depth * 1e3, diameter * 1e3, 5000, "mm"),
             ("fy", fy / 1e6, 50, 3000, "MPa"),
             ("fc", fc / 1e6, 1, 300, "MPa"),
-        ]:
-            if not least <= value <= most:
-                raise ValueError(
-                    f"has a section whose {name} is {value:g} {unit}, outside {least:g} to "
-                    f"{most:g}: plain numbers are in {units.length} and {units.pressure}; "
-                    'or name the unit, as in "12 mm" and "435 MPa"'
-                )
+        )
         pull = math.pi * diameter**2 / 4 / spacing * fy
         # Past this the steel would not yield, and the formula would overstate the capacity.
         balanced = 0.0035 / (0.0035 + fy / 200e9)

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from pydantic import model_validator
 
@@ -14,14 +14,19 @@ from limitopt.base.schema import Item, suggestion
 from limitopt.model.capacity import Capacity
 from limitopt.model.files import write_model
 from limitopt.model.loads import Combination, Load
-from limitopt.model.parts import Column, Opening, Rib, Slab, Wall, Zone
-from limitopt.model.section import Length, Section
+from limitopt.model.parts import Column, Opening, Rib, Slab, Soil, Wall, YieldLine, Zone
+from limitopt.model.section import Length, Plate, Section
 
 
 def label(kind: str, index: int, item: Item) -> str:
     """How messages and tables name an item: "column 3", or "column 3 (B2)"."""
     name = getattr(item, "name", "")
     return f"{kind} {index + 1}" + (f" ({name})" if name else "")
+
+
+def key_of(kind: str) -> str:
+    """The key under which a model lists its items of this kind."""
+    return kind if kind == "soil" else f"{kind}s"
 
 
 class Model(Document):
@@ -33,20 +38,27 @@ class Model(Document):
     zones: tuple[Zone, ...] = ()
     walls: tuple[Wall, ...] = ()
     columns: tuple[Column, ...] = ()
+    soil: tuple[Soil, ...] = ()
     ribs: tuple[Rib, ...] = ()
     loads: tuple[Load, ...] = ()
     combinations: tuple[Combination, ...] = ()
+    yield_lines: tuple[YieldLine, ...] = ()
+
+    def items_of(self, kind: str) -> tuple[Any, ...]:
+        """The items that messages call by this word, such as "wall"."""
+        return tuple(getattr(self, key_of(kind)))
 
     def capacities(self) -> Iterator[tuple[str, Capacity]]:
-        """The slab's capacity and then each zone's, with their labels."""
+        """The slab's capacity and then each zone's, with their labels. Rigid zones have none."""
         yield "slab", self.slab.capacity
         for index, zone in enumerate(self.zones):
-            yield label("zone", index, zone), zone.capacity
+            if zone.capacity is not None:
+                yield label("zone", index, zone), zone.capacity
 
     def load_values(self, combination: Combination | None) -> list[float]:
-        """Each load's value, times its factor in the combination if there is one."""
+        """Each load's peak value, times its factor in the combination if there is one."""
         return [
-            load.value * (1.0 if combination is None else combination.factor(load.case))
+            load.peak * (1.0 if combination is None else combination.factor(load.case))
             for load in self.loads
         ]
 
@@ -59,8 +71,8 @@ class Model(Document):
 
     @model_validator(mode="after")
     def _groups_have_a_mesh(self) -> Self:
-        for kind in ("zone", "wall", "column", "rib", "load"):
-            for index, item in enumerate(getattr(self, f"{kind}s")):
+        for kind in ("zone", "wall", "column", "soil", "rib", "load"):
+            for index, item in enumerate(self.items_of(kind)):
                 if item.group is not None and self.slab.mesh is None:
                     raise ValueError(
                         f"{label(kind, index, item)} names a group, but the slab has no 'mesh'"
@@ -71,7 +83,7 @@ class Model(Document):
     def _sections_are_plausible(self) -> Self:
         for name, capacity in self.capacities():
             for layer in capacity.layers():
-                if isinstance(layer.strength, Section):
+                if isinstance(layer.strength, Section | Plate):
                     try:
                         layer.strength.moment(self.units)
                     except ValueError as error:
@@ -80,7 +92,7 @@ class Model(Document):
 
     @model_validator(mode="after")
     def _every_load_counts(self) -> Self:
-        if not any(load.scaled and load.value for load in self.loads):
+        if not any(load.scaled and load.peak for load in self.loads):
             raise ValueError(
                 "has no scaled load: add [[loads]] with a value other than 0 and scaled = true"
             )

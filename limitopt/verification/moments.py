@@ -4,19 +4,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from limitopt.base.arrays import Floats, Ints, dot, pairing
+from limitopt.base.arrays import Floats, dot, pairing
 from limitopt.base.errors import VerificationError
-from limitopt.geometry.plan import FIXED, HELD, RESTING, SCALED
+from limitopt.geometry.plan import FIXED, GREATEST, LEAST, SCALED
 from limitopt.mesh.fields import MomentField
-from limitopt.mesh.tagging import MeshedSlab, Places
+from limitopt.mesh.tagging import Loads, MeshedSlab, Places
 from limitopt.model.criteria import BOTTOM, TOP, Criterion, Metal, principal
 from limitopt.verification.mechanism import most_needed, pinned_means
 from limitopt.verification.polynomials import (
     basis,
+    elevation,
     gradient,
     interpolation,
     lattice,
     line_derivative,
+    line_elevation,
     on_edges,
     on_sides,
 )
@@ -48,24 +50,36 @@ class LowerBound:
         return self.field.factor
 
 
-def _at(factor: float, loads: Places) -> Places:
-    return Places(*(load[:, FIXED] + factor * load[:, SCALED] for load in loads))
+def _at(field: MomentField, loads: Loads) -> Loads:
+    """The loads at the field's factor, as control values of the degrees that balance them."""
+    degree = field.degree
+    if degree < field.slab.least_lower_degree:
+        raise VerificationError("the moment field's degree is too low to balance a varying load")
+    pressures, lines, forces, couples = (
+        load[..., FIXED] + field.factor * load[..., SCALED] for load in loads
+    )
+    return Loads(
+        pressures @ elevation(1, degree - 2).T if degree > 2 else pressures[:, :1],
+        line_elevation(lines, degree - 1),
+        forces[:, 0],
+        line_elevation(couples, degree),
+    )
 
 
 def _unsupported_loads(field: MomentField) -> Places:
     """What is left of the loads, as control values, after the moments have carried their part."""
     slab, degree = field.slab, field.degree
-    mesh, ribs, loads = slab.mesh, slab.ribs, _at(field.factor, slab.span_loads)
+    mesh, ribs, loads = slab.mesh, slab.ribs, _at(field, slab.span_loads)
     tensors = field.moments[..., [[0, 2], [2, 1]]]
     slopes = gradient(mesh, degree, tensors)
     shears = np.einsum("tnijj->tni", slopes)
-    pressures = loads.triangles[:, None] + np.einsum("tnii->tn", gradient(mesh, degree - 1, shears))
+    pressures = loads.triangles + np.einsum("tnii->tn", gradient(mesh, degree - 1, shears))
 
     n, t = mesh.side_normals, mesh.side_tangents
     twists = np.einsum("skij,si,sj->sk", on_sides(degree, tensors), n, t)
     kirchhoff = dot(on_sides(degree - 1, shears), n[:, None])
     kirchhoff += line_derivative(twists, mesh.lengths[mesh.side_edge])
-    lines = loads.edges[:, None] - sum(on_edges(mesh, kirchhoff))
+    lines = loads.edges - sum(on_edges(mesh, kirchhoff))
     forces = loads.vertices.copy()
     np.add.at(forces, mesh.sides, twists[:, [0, -1]] * np.array([-1.0, 1.0]))
 
@@ -81,18 +95,14 @@ def _unsupported_loads(field: MomentField) -> Places:
 def _taken_by_supports(slab: MeshedSlab, left: Places, factor: float) -> Places:
     """The part of what is left that the supports can give."""
 
-    def taken(values: Floats, hold: Ints, ballast: Floats | float = 0.0) -> Floats:
-        hold = hold.reshape(-1, *[1] * (values.ndim - 1))
-        return np.where(hold == HELD, values, (hold == RESTING) * np.maximum(values, -ballast))
-
-    pressures, lines, forces = map(taken, left, slab.holds)
-    means, ballast = (
-        pinned_means(slab, left.triangles.mean(axis=1)),
-        slab.pinned_loads @ [1.0, factor],
+    pressures, lines, forces = (
+        np.clip(values.T, limits[:, LEAST], limits[:, GREATEST]).T
+        for values, limits in zip(left, slab.limits, strict=True)
     )
-    pressures[slab.on_pinned] = taken(means, slab.support_hold[slab.pinned], ballast)[
-        slab.pinned_index, None
-    ]
+    ballast = slab.pinned_loads @ [1.0, factor]
+    least, greatest = slab.pinned_limits.T / slab.pinned_areas - ballast
+    means = np.clip(pinned_means(slab, left.triangles.mean(axis=1)), least, greatest)
+    pressures[slab.on_pinned] = means[slab.pinned_index, None]
     return Places(pressures, lines, forces)
 
 
@@ -138,8 +148,8 @@ def _yield_residual(field: MomentField, normal_moments: Floats, least: float) ->
     towards_bottom = field.moments + _squares(field, BOTTOM)
     towards_top = field.moments - _squares(field, TOP)
     worst = 0.0
-    for index in np.unique(slab.criterion):
-        here, criterion = slab.criterion == index, plan.criteria[index]
+    for index in np.unique(slab.criterion[~slab.is_rigid]):
+        here, criterion = (slab.criterion == index) & ~slab.is_rigid, plan.criteria[index]
         bottom = (field.moments if isinstance(criterion, Metal) else towards_bottom)[here]
         worst = max(worst, excess_share(criterion, bottom, towards_top[here], least).max())
     limited = np.isfinite(slab.hogging_limit)
@@ -155,14 +165,17 @@ def _yield_residual(field: MomentField, normal_moments: Floats, least: float) ->
 
 
 def _moment_steps(field: MomentField, one: Floats, other: Floats) -> float:
-    """Bending moments must pass unchanged across edges and joints, and vanish at free ends.
+    """Bending moments must pass unchanged across edges and joints, and meet those applied.
 
     A step is a couple. It counts as the force that has that moment over the slab's width, or over
     the length of its own edge if that is less, since a mechanism may be as small as the edge.
     """
     slab = field.slab
     mesh, ends = slab.mesh, field.rib_moments[:, [0, -1]]
-    steps = np.abs(one - other).mean(axis=1) * np.maximum(mesh.lengths / slab.plan.width, 1.0)
+    applied = _at(field, slab.loads).couples
+    steps = np.abs(one - other - applied).mean(axis=1) * np.maximum(
+        mesh.lengths / slab.plan.width, 1.0
+    )
     steps[mesh.is_boundary & slab.is_hinge] = 0.0
     # What each end of each piece must equal: nothing, its neighbour, or itself if clamped.
     before, after = slab.ribs.joints.T
@@ -189,8 +202,8 @@ def measure_field(field: MomentField) -> LowerBound:
     least = least_measure(slab, factor)
     load = max(min(slab.load_at(factor), _MOST_LOAD * least), 1e-100)
     balance = float(lost + _moment_steps(field, one, other)) / load
-    direct = _at(factor, Places(*map(np.subtract, slab.loads, slab.span_loads)))
-    reactions = Places(*((part.T + load).T for part, load in zip(taken, direct, strict=True)))
+    direct = _at(field, Loads(*map(np.subtract, slab.loads, slab.span_loads)))
+    reactions = Places(*map(np.add, taken, direct[:3]))
     return LowerBound(field, reactions, one, balance, _yield_residual(field, one, least))
 
 

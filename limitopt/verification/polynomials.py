@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 from scipy.special import comb, factorial
 
-from limitopt.base.arrays import Floats
+from limitopt.base.arrays import Floats, Ints
 from limitopt.mesh.fields import exponents
 from limitopt.mesh.triangles import Mesh
 
@@ -40,6 +40,30 @@ def elevation(degree: int, higher: int) -> Floats:
     """From control values to those of the same polynomial at a higher degree, which lie nearer."""
     low, high = exponents(degree)[None], exponents(higher)[:, None]
     return np.asarray(comb(high, low).prod(axis=-1) / comb(higher, degree))
+
+
+def line_elevation(ends: Floats, degree: int) -> Floats:
+    """From the values at the ends (n, 2) of lines to control values of a higher degree."""
+    return np.asarray(ends[:, :1] + np.diff(ends, axis=1) * np.linspace(0, 1, degree + 1))
+
+
+def mean_product(a: Floats, b: Floats, corners: int) -> Floats:
+    """The mean of the product of two polynomials on each triangle (3 corners) or line (2)."""
+    if not a.size or not b.size:
+        return np.zeros(len(a))
+
+    def powers(count: int) -> Ints:
+        if corners == 2:
+            return np.column_stack([np.arange(count)[::-1], np.arange(count)])
+        return exponents(round((np.sqrt(8 * count + 1) - 3) / 2))
+
+    def orderings(k: Ints) -> Floats:
+        return np.asarray(factorial(k.sum(axis=-1)) / factorial(k).prod(axis=-1))
+
+    of_a, of_b = powers(a.shape[1])[:, None], powers(b.shape[1])[None]
+    terms = comb((of_a + of_b)[0, 0].sum() + corners - 1, corners - 1)
+    table = orderings(of_a) * orderings(of_b) / orderings(of_a + of_b) / terms
+    return np.asarray(((a @ table) * b).sum(axis=1))
 
 
 def line_basis(degree: int, at: Floats) -> Floats:

@@ -60,7 +60,9 @@ def _rib_steel(model: Model) -> list[RibSteel]:
 
 
 def _extents(plan: Plan, slabs: list[SlabSteel], ribs: list[RibSteel], count: int) -> Floats:
-    areas = np.bincount(plan.region_criterion, shapely.area(plan.regions), len(plan.criteria))
+    areas = np.bincount(
+        plan.region_criterion, shapely.area(plan.regions) * ~plan.is_rigid, len(plan.criteria)
+    )
     lengths = np.zeros(len(plan.rib_capacities))
     for run in plan.rib_runs:
         lengths[run.rib] += norm(np.diff(plan.points[run.points], axis=0)).sum()
@@ -98,7 +100,9 @@ def demands(slab: MeshedSlab, factor: float) -> list[MeshedSlab]:
         for columns in _combinations(slab.plan.model)
         for values in (columns[:, FIXED] + factor * columns[:, SCALED], factor * columns[:, FIXED])
     ]
-    spread = [(np.concatenate([part[:, SCALED] for part in each.loads]), each) for each in sets]
+    spread = [
+        (np.concatenate([part[..., SCALED].ravel() for part in each.loads]), each) for each in sets
+    ]
     kept: list[tuple[Floats, MeshedSlab]] = []
     for loads, each in sorted(spread, key=lambda pair: -np.abs(pair[0]).max()):
         shares = [(abs(float(loads @ other / (other @ other))), other) for other, _ in kept]

@@ -95,6 +95,9 @@ def _prices(problem: Problem, slab: MeshedSlab, variables: Variables, ratios: Fl
     prices, areas = np.zeros(len(variables.unknown)), slab.mesh.areas * slab.plan.scale.length**2
     for slot, criterion, *_ in problem.slab_steel:
         here = slab.criterion == criterion
+        # A rigid zone has no steel. Variables that lie only there keep a price, to settle them.
+        bending = variables.in_slab[here & ~slab.is_rigid, slot]
+        here &= ~(slab.is_rigid & np.isin(variables.in_slab[:, slot], bending))
         each = ratios[slot] * slots[slot].wanted.weight * areas[here]
         np.add.at(prices, variables.in_slab[here, slot], each)
     of_ribs = [slot.is_rib for slot in slots]

@@ -21,6 +21,7 @@ from limitopt.base.errors import InputError, LimitoptError
 from limitopt.base.limits import MAX_TRIANGLES
 from limitopt.base.text import bounds_text
 from limitopt.bounds.solver import solver_name
+from limitopt.bounds.statics import check_lower_degree
 from limitopt.geometry.plan import FIXED
 from limitopt.geometry.review import plan_warnings
 from limitopt.mesh.stability import can_move_loads
@@ -76,7 +77,7 @@ def study(
     *,
     meshes: str | Iterable[str] = "unstructured",
     refinements: str | Iterable[str] = "uniform",
-    degrees: Iterable[Degrees] = ((3, 2),),
+    degrees: Iterable[Degrees] | None = None,
     levels: int | None = None,
     gap: float | None = None,
     exact: float | None = None,
@@ -91,13 +92,14 @@ def study(
     """Solve on ever finer meshes: a series for each mesh family, refinement and pair of degrees.
 
     `meshes` are "unstructured", "diagonal" and "crossed"; `refinements` are "uniform", "adaptive"
-    and "moving"; `degrees` lists (upper, lower) pairs, with None for no lower bound. A series has
-    `levels` meshes (4 by default), or runs until it reaches `gap`. Errors are measured from `exact`
-    if it is given, and else from an extrapolated estimate. A limit or Ctrl-C keeps the finished
-    rows. `progress` gets a series whenever it gains a row. Raises InputError for a bad model.
+    and "moving"; `degrees` lists (upper, lower) pairs, with None for no lower bound; by default
+    (3, 2), or (3, 3) under a varying pressure. A series has `levels` meshes (4 by default), or runs
+    until it reaches `gap`. Errors are measured from `exact` if it is given, and else from an
+    extrapolated estimate. A limit or Ctrl-C keeps the finished rows. `progress` gets a series
+    whenever it gains a row. Raises InputError for a bad model.
     """
     require_model("study", model)
-    chosen = chosen_series(meshes, refinements, degrees)
+    chosen = chosen_series(meshes, refinements, [(3, 2)] if degrees is None else degrees)
     check_exact(exact)
     check_whole("the number of starting elements", start_elements, 1, MAX_TRIANGLES)
     if levels is not None:
@@ -113,6 +115,11 @@ def study(
     )
     slabs = starting_meshes(model, start_elements)
     combination = chosen_combination(slabs, combination)
+    least = slabs[combination].least_lower_degree
+    if degrees is None:
+        chosen = [replace(each, lower_degree=least) for each in chosen]
+    for each in chosen:
+        check_lower_degree(slabs[combination], each.lower_degree or least)
     start = with_expected_load(slabs[combination], settings)
     sequences = [MeshSequence(each, start, start_elements, levels, gap) for each in chosen]
     if (count := max(len(each.slab.mesh) for each in sequences)) > max_elements:

@@ -81,7 +81,7 @@ def _unscaled_alone(name: str, model: Model, method: Method, settings: Settings)
     proof = unscaled_proof(slab, method, settings)
     if proof.stop == "interrupted":
         raise KeyboardInterrupt
-    case, is_rigid = Case(name, slab.plan, Proof(), proof), method == "rigid"
+    case, is_rigid = Case(name, slab.plan, Proof(), proof), method != "bracket"
     if case.overloaded:
         zero = None if is_rigid else 0.0
         return Outcome(zero, 0.0, zero, "converged", name, note=_OVERLOADED)

@@ -21,9 +21,9 @@ def _factored(loads: Sequence[Load], combination: Combination | None) -> list[Lo
     """The loads that act in this combination, at their factored values."""
     factors = [combination.factor(load.case) if combination else 1.0 for load in loads]
     return [
-        load.replace(value=load.value * factor)
+        load.times(factor)
         for load, factor in zip(loads, factors, strict=True)
-        if load.value * factor
+        if load.peak * factor
     ]
 
 

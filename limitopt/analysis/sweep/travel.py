@@ -103,8 +103,8 @@ def _over(area: BaseGeometry, step: float | None) -> list[Position]:
     return [Position(_rounded(x, size), _rounded(y, size)) for x, y in points]
 
 
-def slab_shape(model: Model) -> BaseGeometry:
-    """The outline less the openings."""
+def slab_shape(model: Model, *, with_covers: bool = False) -> BaseGeometry:
+    """The outline less the openings; or less only those that are not loaded."""
     if model.slab.mesh is not None:
         from limitopt.importers.meshes import expand
 
@@ -112,7 +112,8 @@ def slab_shape(model: Model) -> BaseGeometry:
     slab, *openings = (
         shapely.Polygon(each.parts[0])
         for each in features_of(model)
-        if each.role in ("slab", "opening")
+        if each.role == "slab"
+        or (each.role == "opening" and not (with_covers and model.openings[each.index].loaded))
     )
     return slab.difference(shapely.union_all(openings)) if openings else slab
 
@@ -139,7 +140,13 @@ def _group(model: Model, words: Sequence[str]) -> list[int]:
 def _points(load: Load) -> Floats:
     if load.circle is not None:
         return np.asarray(load.circle.centre + load.circle.radius * np.array([[1, 1], [-1, -1]]))
-    return np.array(load.outline or load.line or load.at or ()).reshape(-1, 2)
+    return np.array(load.outline or load.line or load.at or load.between or ()).reshape(-1, 2)
+
+
+def _strip(between: Points, shape: BaseGeometry) -> BaseGeometry:
+    """Where a varying pressure acts, wide enough to cross the shape."""
+    line = shapely.LineString(between)
+    return line.buffer(2 * shapely.hausdorff_distance(line, shape), cap_style="flat")
 
 
 class Travel:
@@ -149,7 +156,7 @@ class Travel:
         self.model, self.group = model, _group(model, move.loads)
         points = np.vstack([_points(model.loads[index]) for index in self.group])
         self.middle = (points.min(axis=0) + points.max(axis=0)) / 2
-        self.slab = slab_shape(model)
+        self.slab, self.covered = slab_shape(model), slab_shape(model, with_covers=True)
         x0, y0, x1, y1 = self.slab.bounds
         self.size = max(x1 - x0, y1 - y0)
         # What lies this near the edge is snapped onto it when the model is solved.
@@ -169,9 +176,11 @@ class Travel:
 
         changes: Mapping[str, Any] = {
             key: moved(points)
-            for key in ("at", "line", "outline")
+            for key in ("at", "line", "outline", "between")
             if (points := getattr(load, key))
         }
+        if load.angle is not None:
+            load = load.replace(angle=load.angle + math.degrees(to.heading))
         circle = load.circle and load.circle.replace(centre=moved(load.circle.centre))
         return load.replace(**changes, circle=circle, holes=[moved(hole) for hole in load.holes])
 
@@ -186,16 +195,31 @@ class Travel:
             # The polygon that the solver will use may fall short of the circle by this much.
             shape = shapely.Point(load.circle.centre).buffer(0.98 * load.circle.radius)
         else:
-            shape = shapely.Polygon(load.outline, load.holes)
+            shape = shapely.Polygon(load.outline, load.holes) if load.outline else self.covered
+        least = 10 * SNAP * self.size
+        if load.kind == "area":
+            if load.between is not None:
+                shape = shape.intersection(_strip(load.between, shape))
+            is_whole = self.covered.buffer(least / 40, join_style="mitre").covers(shape)
+            is_on = self.covered.intersection(shape).area > least * self.size
+            is_whole = is_whole and (is_on or load.between is None)
+            return [load] * (is_whole or is_on), is_whole
         if self.reach.covers(shape):
             return [load], True
-        least = 10 * SNAP * self.size
         if load.line is None:
-            return [load] * (self.slab.intersection(shape).area > least * self.size), False
+            return [], False
         # Leg by leg, since a line that doubles back loads the slab twice.
-        legs = shapely.linestrings(np.stack([load.line[:-1], load.line[1:]], axis=1))
-        parts = shapely.get_parts(shapely.intersection(legs, self.reach))
-        return [load.replace(line=list(p.coords)) for p in parts if p.length > least], False
+        legs = np.asarray(shapely.linestrings(np.stack([load.line[:-1], load.line[1:]], axis=1)))
+        starts, (first, last) = np.append(0.0, np.cumsum(shapely.length(legs))), load.ends
+        parts, leg = shapely.get_parts(shapely.intersection(legs, self.reach), return_index=True)
+        found = []
+        for part, index in zip(parts, leg, strict=True):
+            if part.length > least:
+                line = np.array(part.coords)
+                shares = (starts[index] + norm(line[[0, -1]] - load.line[index])) / starts[-1]
+                value = (first + (last - first) * shares).tolist() if first != last else first
+                found.append(load.replace(line=line.tolist(), value=value))
+        return found, False
 
     def at(self, position: Position) -> tuple[Loading, str]:
         """What there is to solve with the group at this position, and a note."""

@@ -81,24 +81,38 @@ def _in_zones(sides: Sides) -> Iterator[Finding]:
     regions = np.array([sides.region(each) for each in (plan.features[0], *zones)])
     names = ["the slab", *(zone.label for zone in zones)]
     tree = shapely.STRtree(regions)
+    # The plan's criterion for the slab and each zone; rigid zones have none.
+    criteria = np.cumsum([0, *(not zone.rigid for zone in sides.model.zones)])
+    is_rigid = [False, *(zone.rigid for zone in sides.model.zones)]
     for number, zone in enumerate(sides.model.zones, 1):
         name = names[number]
-        if number not in plan.region_criterion:
+        if zone.rigid:
+            is_hidden = (
+                not shapely.area(
+                    shapely.intersection(plan.regions[plan.is_rigid], regions[number])
+                ).sum()
+                > sides.rounding**2 * _NONE
+            )
+        else:
+            is_hidden = criteria[number] not in plan.region_criterion
+        if is_hidden:
             text = (
                 f"{name} has no effect, since later zones or rigid columns cover all of it: "
                 "list it after the zones that it should override, or remove it"
             )
             yield Finding("hidden zone", name, text)
             continue
+        if zone.capacity is None:
+            continue
         for face, which, key in ((BOTTOM, "bottom", "m"), (TOP, "top", "m_top")):
             given = _directions_given(zone.capacity, face)
             if principal(given)[1] > _NONE:
                 continue
             for under in sorted(tree.query(regions[number]), reverse=True):
-                steel = plan.criteria[under].steel(face)
+                steel = plan.criteria[criteria[under]].steel(face)
                 # The trace of the steel, less its part along the one direction that is given.
                 lost = steel[:2].sum() - (steel * given) @ [1, 1, 2]
-                if under >= number or lost <= _SAME * steel[:2].sum():
+                if under >= number or is_rigid[under] or lost <= _SAME * steel[:2].sum():
                     continue
                 if regions[under].intersection(regions[number]).area > sides.rounding**2:
                     part = " in one direction" * bool(given.any())

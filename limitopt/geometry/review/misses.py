@@ -156,7 +156,10 @@ def paired_supports(sides: Sides) -> Iterator[Finding]:
 
     def can_lift(side: Side) -> bool:
         is_wall = side.kind == "wall"
-        return sides.model.walls[side.feature.index].resting if is_wall else side.kind == "resting"
+        if not is_wall:
+            return side.kind == "resting"
+        wall = sides.model.walls[side.feature.index]
+        return wall.resting or wall.tension is not None
 
     for miss in _alongside(sides.of(*_LINE_SUPPORTS), sides.rounding, thickest):
         one, other = miss.one, miss.other

@@ -15,10 +15,10 @@ _NOTABLE = 0.05
 def _open_rims(sides: Sides) -> dict[int, tuple[float, float]]:
     """By opening, the length of slab around it, and the share of that which is free.
 
-    An opening with a line load on its rim is left out: its load has been thought of.
+    An opening that is loaded, or has a line load on its rim, has been thought of and is left out.
     """
     plan, rims = sides.plan, dict[int, list[float]]()
-    is_loaded = abs(plan.segment_loads).sum(axis=1) > 0
+    is_loaded = plan.loaded_segments
     lengths = norm(plan.points[plan.segments[:, 1]] - plan.points[plan.segments[:, 0]])
     for side in sides.all:
         if side.feature.role == "opening" and side.kind != "symmetry":
@@ -30,7 +30,7 @@ def _open_rims(sides: Sides) -> dict[int, tuple[float, float]]:
     return {
         index: (whole, free / whole)
         for index, (whole, free, loaded) in rims.items()
-        if free > TOUCHING and not loaded
+        if free > TOUCHING and not loaded and not sides.model.openings[index].loaded
     }
 
 
@@ -38,24 +38,24 @@ def loads_in_openings(sides: Sides) -> Iterator[Finding]:
     rims, openings = _open_rims(sides), sides.features("opening")
     if not rims:
         return
-    scale, units = sides.plan.scale, sides.model.units
     outline = sides.region(sides.plan.features[0])
     holes = [sides.region(openings[index]) for index in rims]
     for feature, load in zip(sides.features("load"), sides.model.loads, strict=True):
-        if load.kind != "area" or not load.value:
+        if load.kind != "area" or not load.peak:
             continue
         region = sides.region(feature).intersection(outline)
+        for band in sides.features("band"):
+            if band.index == feature.index:
+                region = region.intersection(sides.region(band))
         areas = dict(zip(rims, shapely.area(shapely.intersection(holes, region)), strict=True))
         # What would pass to supported sides of an opening does not bend the slab.
         if sum(areas[i] * rims[i][1] for i in rims) <= (_NOTABLE + TOUCHING) * region.area:
             continue
         hit = sorted((i for i in rims if areas[i] > 0), key=lambda i: -areas[i])
-        per_length = load.value * areas[hit[0]] / rims[hit[0]][0] * scale.length
         yield Finding(
             "load in opening",
             feature.label,
             f"{sum(areas.values()) / region.area:.0%} of {feature.label} falls in "
             f"{named([openings[i].label for i in hit])} and is not carried: if a window or a "
-            f"cover passes it to the slab, add a line load, such as {per_length:.3g} "
-            f"{units.line_load} around {openings[hit[0]].label}",
+            f"cover passes it to the slab, give {openings[hit[0]].label} loaded = true",
         )

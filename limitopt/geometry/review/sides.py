@@ -90,12 +90,13 @@ class Sides:
         return self._middles.query(side.shape, predicate="dwithin", distance=TOUCHING)
 
     def steel_beside(self, segments: Ints) -> tuple[Ints, Ints]:
-        """Pairs of one of these segments and a criterion next to it."""
+        """Pairs of one of these segments and a criterion next to it. Rigid zones have none."""
         middles = self._middles.geometries[segments]
         which, region = self.plan.region_index.query(
             middles, predicate="dwithin", distance=SNAP / 10
         )
-        return segments[which], self.plan.region_criterion[region]
+        bends = ~self.plan.is_rigid[region]
+        return segments[which[bends]], self.plan.region_criterion[region[bends]]
 
     def on_slab(self, point: Floats) -> bool:
         spot = shapely.Point(point)

@@ -13,13 +13,13 @@ from limitopt.importers.meshes.edges import supported_rings
 from limitopt.importers.meshes.files import read_cells
 from limitopt.importers.meshes.surface import Surface, triangulate
 from limitopt.importers.meshes.tracing import boundary_of, pieces_within, polylines, ring_corners
-from limitopt.model import Column, Load, Model, Rib, Wall, Zone
-from limitopt.model.whole import label
+from limitopt.model import Column, Load, Model, Rib, Soil, Wall, Zone
+from limitopt.model.whole import key_of, label
 
-Placed = Zone | Wall | Rib | Column | Load
+Placed = Zone | Wall | Rib | Column | Soil | Load
 Place = dict[str, Any]  # the keys that stand in for `group`
 
-_LOAD_DIMENSIONS = {"point": POINT, "line": LINE, "area": SURFACE}
+_LOAD_DIMENSIONS = {"point": POINT, "line": LINE, "moment": LINE, "area": SURFACE}
 
 
 def _too_intricate() -> InputError:
@@ -52,7 +52,7 @@ def _places(surface: Surface, item: Placed, group: str) -> list[Place]:
     elif isinstance(item, Load):
         dimension = _LOAD_DIMENSIONS[item.kind]
     else:
-        dimension = SURFACE if isinstance(item, Zone) else LINE
+        dimension = SURFACE if isinstance(item, Zone | Soil) else LINE
 
     if dimension == POINT:
         return [{"at": point} for point in surface.nodes[surface.points(group)].tolist()]
@@ -92,9 +92,9 @@ def expand(model: Model) -> tuple[Model, Floats, Ints]:
             "slab": dict(model.slab) | outline | {"mesh": None},
             "openings": [*model.openings, *holes],
         }
-        for kind in ("zone", "wall", "rib", "column", "load"):
-            items = changes[f"{kind}s"] = []
-            for index, item in enumerate(getattr(model, f"{kind}s")):
+        for kind in ("zone", "wall", "rib", "column", "soil", "load"):
+            items = changes[key_of(kind)] = []
+            for index, item in enumerate(model.items_of(kind)):
                 if item.group is None:
                     items.append(item)
                     continue

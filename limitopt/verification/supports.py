@@ -1,0 +1,59 @@
+"""What checked fields say of the supports that can yield, in the model's units."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from limitopt.base.arrays import Bools, Floats
+from limitopt.geometry.plan import finite_strengths
+from limitopt.mesh.tagging import MeshedSlab
+from limitopt.verification.mechanism import UpperBound
+from limitopt.verification.moments import LowerBound
+
+# A part that dissipates less than this share is not said to give way.
+_NEGLIGIBLE = 1e-3
+
+
+class GivingWay(NamedTuple):
+    """The shares of a mechanism's dissipation."""
+
+    slab: float  # with its ribs
+    supports: dict[str, float]  # by label, for those that yield
+
+    @property
+    def only_supports(self) -> bool:
+        return bool(self.supports) and self.slab < _NEGLIGIBLE
+
+
+def on_soil(slab: MeshedSlab) -> Bools:
+    """(T,)"""
+    return np.array([each.role == "soil" for each in slab.plan.supports] + [False])[slab.footprint]
+
+
+def soil_pressures(bound: LowerBound) -> Floats:
+    """(T,) the mean pressure on each triangle of the field's mesh; NaN where there is no soil."""
+    slab = bound.field.slab
+    unit = slab.plan.scale.force / slab.plan.scale.length**2
+    return np.where(on_soil(slab), unit * bound.reactions.triangles.mean(axis=1), np.nan)
+
+
+def support_dissipation(bound: UpperBound) -> Floats:
+    """(supports,) in the unit scale of `bound.dissipation`."""
+    slab, w = bound.mechanism.slab, bound.deflections
+    plan = slab.plan
+    spent = np.bincount(slab.footprint + 1, bound.in_supports.triangles, len(plan.supports) + 1)[1:]
+    for index, support in enumerate(plan.supports):
+        sinking, rising = finite_strengths(np.array(support.limits))
+        edges = np.isin(slab.segment, support.segments)
+        sizes, values = slab.mesh.lengths[edges], w.edges[edges]
+        if support.point is not None:
+            sizes, values = np.ones(1), w.vertices[slab.vertex[support.point]].reshape(1, 1)
+        spent[index] += sizes @ np.maximum(sinking * values, -rising * values).mean(axis=1)
+    return np.asarray(spent, dtype=float)
+
+
+def giving_way(bound: UpperBound) -> GivingWay:
+    shares = support_dissipation(bound) / (bound.dissipation or 1.0)
+    pairs = zip(bound.mechanism.slab.plan.supports, shares.tolist(), strict=True)
+    named = {support.label: share for support, share in pairs if share >= _NEGLIGIBLE}
+    return GivingWay(max(1 - float(shares.sum()), 0.0), named)
