@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from benchmarks.hard_slabs import NO_TOP, slab
+from benchmarks.literature.closed_forms import box
 from limitopt.base.errors import VerificationError
 from limitopt.bounds.kinematics import Kinematics
 from limitopt.bounds.lower import best_field
@@ -45,6 +46,30 @@ EVERYTHING = slab(
         {"kind": "point", "at": (0.85, 1), "value": 0.1},
     ],
 )
+# Every kind of varying load, moment, rigid zone and support that yields.
+YIELDING = slab(
+    ["resting", "free", "free", "symmetry"],
+    {"mx": 0.2, "my": 0.15, "mx_top": 0.15, "my_top": 0.1},
+    openings=[{"outline": box(0.1, 0.1, 0.3, 0.25), "loaded": True}],
+    zones=[
+        {"outline": box(0.4, 0.4, 0.6, 0.6), "rigid": True},
+        {"outline": box(0, 0.8, 0.15, 1), "rigid": True},
+    ],
+    soil=[{"outline": box(0.5, -1, 2, 0.5), "bearing": 2}],
+    walls=[{"line": [(0, 0.7), (1, 0.7)], "tension": 0.1, "compression": 0.4}],
+    columns=[
+        {"at": (1, 1), "tension": 0.05, "compression": 0.6},
+        {"at": (0.4, 0.6), "tension": 0.2, "compression": 0.1},
+        {"at": (0.5, 0.85), "size": (0.1, 0.1), "resting": True, "compression": 0.2},
+    ],
+    loads=[
+        {"kind": "area", "value": [2, 0.5], "between": [(0, 0), (0.1, 0.95)]},
+        {"kind": "area", "value": 0.3, "scaled": False},
+        {"kind": "line", "line": [(0, 0.3), (0.7, 0.3), (0.9, 0.6)], "value": [1, -0.5]},
+        {"kind": "moment", "line": [(1, 0), (1, 1)], "value": [0.05, -0.02]},
+        {"kind": "moment", "at": (0.5, 0.5), "angle": 30, "value": 0.1},
+    ],
+)
 FREE_EDGE = slab(["simple", "simple", "free", "simple"], NO_TOP)
 
 
@@ -52,9 +77,14 @@ def meshed(model):
     return starting_meshes(model, 30)[None]
 
 
-@pytest.fixture(scope="module", params=[EVERYTHING, FREE_EDGE], ids=["everything", "free edge"])
+@pytest.fixture(
+    scope="module",
+    params=[EVERYTHING, YIELDING, FREE_EDGE],
+    ids=["everything", "yielding", "free edge"],
+)
 def field(request):
-    return best_field(meshed(request.param), 2, Solver(degenerate=True))[0]
+    start = meshed(request.param)
+    return best_field(start, start.least_lower_degree, Solver(degenerate=True))[0]
 
 
 @pytest.mark.parametrize("degree", [1, 2, 4])
@@ -114,8 +144,9 @@ def test_a_mechanism_fails_if_torn_or_through_a_support():
 
 
 @pytest.mark.parametrize("degree", [1, 3])
-def test_shape_sensitivity_is_the_derivative_of_the_programme(degree):
-    start, random = refine_uniformly(meshed(EVERYTHING)), np.random.default_rng(2)
+@pytest.mark.parametrize("model", [EVERYTHING, YIELDING], ids=["everything", "yielding"])
+def test_shape_sensitivity_is_the_derivative_of_the_programme(model, degree):
+    start, random = refine_uniformly(meshed(model)), np.random.default_rng(2)
     before = Kinematics(start, degree)
     w = random.normal(size=before.count)
     change = shape_sensitivity(
@@ -124,10 +155,48 @@ def test_shape_sensitivity_is_the_derivative_of_the_programme(degree):
     amounts = random.uniform(-1, 1, change.moves.shape[1])
     points = start.mesh.points + (change.moves @ amounts).reshape(-1, 2)
     after = Kinematics(tag(start.plan, Mesh(points, start.mesh.triangles)), degree)
-    for name in ["rotations", "rib_slopes", "pinned_means", "work"] + ["curvatures"] * (degree > 1):
+    names = ["rotations", "pinned_means", "work"] + ["rib_slopes"] * bool(model.ribs)
+    for name in names + ["curvatures"] * (degree > 1):
         actual = getattr(after, name) @ w - getattr(before, name) @ w
         assert np.abs(actual).max() > 0
         assert np.abs(getattr(change, name) @ amounts - actual).max() < 1e-4 * np.abs(actual).max()
+
+
+def test_shape_sensitivity_follows_the_dissipation_of_supports():
+    isotropic = YIELDING.replace(slab=YIELDING.slab.replace(capacity={"m": 1, "m_top": 1}))
+    start, random = meshed(isotropic), np.random.default_rng(4)
+    before = Kinematics(start, 2)
+    w = random.normal(size=before.count)
+    moves = allowed_moves(start, np.full(len(start.mesh.points), 1e-6))
+    amounts = random.uniform(-1, 1, moves.shape[1])
+    points = start.mesh.points + (moves @ amounts).reshape(-1, 2)
+    after = Kinematics(tag(start.plan, Mesh(points, start.mesh.triangles)), 2)
+    travel = np.maximum(np.outer(before.spread @ w, [1, -1]), 0)
+    actual = ((after.support_strengths - before.support_strengths) * travel).sum()
+    promised = shape_sensitivity(before, w, moves).resistance @ amounts
+    assert promised == pytest.approx(actual, rel=1e-3, abs=0)
+
+
+def test_a_mechanism_fails_if_it_bends_a_rigid_zone():
+    bending = YIELDING.replace(
+        zones=[z.replace(rigid=False, capacity={"m": 0.01}) for z in YIELDING.zones],
+        loads=YIELDING.loads[:1],
+    )
+    found = best_mechanism(meshed(bending), 2, Solver())
+    rigid = meshed(bending.replace(zones=YIELDING.zones)).plan
+    with pytest.raises(VerificationError, match="bends a rigid zone"):
+        check_mechanism(replace(found, slab=tag(rigid, found.slab.mesh)))
+
+
+@pytest.mark.parametrize("role", ["soil", "wall", "column"])
+def test_a_field_fails_on_weaker_supports(role):
+    start = meshed(YIELDING)
+    field, plan = best_field(start, 3, Solver(degenerate=True))[0], start.plan
+    shares = [[0.99 if each.role == role else 1.0] for each in plan.supports]
+    weaker = replace(start, plan=plan.with_limits(plan.support_limits[:-1] * shares))
+    check_field(field)
+    with pytest.raises(VerificationError, match="equilibrium"):
+        check_field(replace(field, slab=weaker))
 
 
 SKEW = [(10, 1.0), (65, 0.4)]
