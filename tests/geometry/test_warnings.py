@@ -224,7 +224,11 @@ CURES = {
         {"zones": [zone(box(1, 1, 2, 2)), zone(box(0, 0, 3, 3))]},
         {"zones": [zone(box(0, 0, 3, 3)), zone(box(1, 1, 2, 2))]},
     ),
-    r"12% of load 1 falls in opening 1 .* 0\.3 kN/m around": (
+    r"12% of load 1 falls in opening 1 .* give opening 1 loaded = true": (
+        {"openings": [HOLE]},
+        {"openings": [HOLE | {"loaded": True}]},
+    ),
+    r"12% of load 1 falls in opening 1 and is not carried": (
         {"openings": [HOLE]},
         {"loads": [{"kind": "line", "line": [*HOLE["outline"], [1, 1]], "value": 0.3}]},
     ),
