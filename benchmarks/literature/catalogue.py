@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from limitopt import reference as ref
 from limitopt.reference import Reference
 
+from .closed_forms import closed_forms
 from .tables import read_table
 
 
@@ -70,6 +71,11 @@ def _exact() -> Iterator[Entry]:
     names = "resting-square three-edges corner-column grid-11.6 grid-11.6-top grid-11.8-top"
     for name in names.split():
         yield "range", name, ref.known_range(name=name), None
+
+
+def _loads_and_supports() -> Iterator[Entry]:
+    for detail, result in closed_forms().items():
+        yield "loads-and-supports", detail, result, None
 
 
 def _sawczuk() -> Iterator[Entry]:
@@ -188,7 +194,14 @@ def _kwiecinski_grids() -> Iterator[Entry]:
 
 def cases() -> list[Case]:
     """The benchmark cases, family by family."""
-    groups = (_exact(), _sawczuk(), _rosman(), _kwiecinski_slabs(), _kwiecinski_grids())
+    groups = (
+        _exact(),
+        _loads_and_supports(),
+        _sawczuk(),
+        _rosman(),
+        _kwiecinski_slabs(),
+        _kwiecinski_grids(),
+    )
     return [
         Case(name := f"{family}/{detail}", family, result, printed, name in QUICK)
         for group in groups
