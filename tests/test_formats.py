@@ -16,6 +16,12 @@ def test_a_result_of_format_1_verifies_and_holds_its_model():
     assert result.model == limitopt.load(FIXTURES / "model-format-1.toml")
 
 
+def test_a_result_of_format_2_verifies_with_every_load_and_support():
+    result = limitopt.verify(FIXTURES / "result-format-2.npz")
+    assert (result.lower, result.upper) == pytest.approx((1.2478302305, 1.4673044957), rel=1e-9)
+    assert result.model.soil and result.model.zones[0].rigid
+
+
 def test_a_model_of_format_1_means_what_it_did():
     checked = limitopt.check(limitopt.load(FIXTURES / "model-format-1.toml")).to_dict()
     assert checked["area"] == pytest.approx(23)
