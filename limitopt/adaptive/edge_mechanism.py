@@ -1,16 +1,16 @@
-"""Local edge mechanisms: loads that a free edge without top steel cannot carry at all.
+"""Local edge mechanisms: slivers, which refinement would approach without end.
 
-A force or line load on such an edge breaks off a sliver, whose resistance falls to zero with its
-width. Refinement would approach that limit without end, so the sliver is built directly.
+A force or line load on a free edge without top steel breaks off a sliver, whose resistance falls to
+zero with its width. A moment along an edge turns one as soon as it reaches the slab's capacity.
 """
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from limitopt.base.arrays import Floats, norm, turn_right
+from limitopt.base.arrays import Floats, dot, norm, pairing, turn_right
 from limitopt.base.errors import InputError, VerificationError
-from limitopt.geometry.plan import ON_LINE, SCALED, UNSUPPORTED, Plan
+from limitopt.geometry.plan import FIXED, ON_LINE, SCALED, UNSUPPORTED, Plan
 from limitopt.mesh.fields import Mechanism
 from limitopt.mesh.generation import triangulate
 from limitopt.mesh.splitting import refine_uniformly, split_edges
@@ -21,6 +21,8 @@ from limitopt.verification.mechanism import UpperBound, check_mechanism, load_wo
 # Of a sliver on a straight edge: just enough to keep its inner node off the edge.
 _THINNEST = 5 * ON_LINE
 _MOST_TRIES = 20
+# A sliver under a moment: its share of the edge that it is cut from, and its depth.
+_SHORT, _SHALLOW = 1e-2, 100 * ON_LINE
 
 
 def _loaded_tips(slab: MeshedSlab) -> Iterator[tuple[int, Floats]]:
@@ -43,7 +45,10 @@ def _loaded_tips(slab: MeshedSlab) -> Iterator[tuple[int, Floats]]:
     unheld = (np.bincount(mesh.edges[free].ravel(), minlength=count) == 2) & (
         slab.vertex_hold == UNSUPPORTED
     )
-    for tip in np.flatnonzero(unheld & (loaded | (juts & under)))[:_MOST_TRIES]:
+    tips = np.flatnonzero(unheld & (loaded | (juts & under)))
+    # A re-entrant corner resists, and a round opening has enough of them to use up the tries.
+    is_reentrant = (turn * inwards).sum(axis=1) < -1e-6
+    for tip in tips[np.argsort(is_reentrant[tips], kind="stable")][:_MOST_TRIES]:
         yield int(tip), inwards[tip] / norm(inwards[tip])
 
 
@@ -67,21 +72,51 @@ def _with_sliver(slab: MeshedSlab, tip: int, inwards: Floats) -> MeshedSlab:
     return tag(slab.plan, Mesh(points, triangles))
 
 
+def _one_node_moving(slab: MeshedSlab, node: int, deflection: float) -> UpperBound | None:
+    w = deflection * (np.arange(len(slab.mesh.points)) == node)
+    unit = Places(w[slab.mesh.triangles], w[slab.mesh.edges], w)
+    work = load_work(slab, unit)[SCALED]
+    return check_mechanism(Mechanism(slab, 1, unit.triangles / work)) if work > 0 else None
+
+
 def _mechanism_at(slab: MeshedSlab, tip: int, inwards: Floats) -> UpperBound | None:
     try:
-        slab = _with_sliver(slab, tip, inwards)
-        w = 1.0 * (np.arange(len(slab.mesh.points)) == tip)
-        unit = Places(w[slab.mesh.triangles], w[slab.mesh.edges], w)
-        work = load_work(slab, unit)[SCALED]
-        return check_mechanism(Mechanism(slab, 1, unit.triangles / work)) if work > 0 else None
+        return _one_node_moving(_with_sliver(slab, tip, inwards), tip, 1.0)
+    except VerificationError:
+        return None
+
+
+def _turned_by_moment(slab: MeshedSlab) -> UpperBound | None:
+    """A hinge just inside the edge, where a scaled moment first reaches the capacity."""
+    mesh, couples = slab.mesh, slab.loads.couples
+    beside, signs = mesh.edge_triangles[:, 0], np.sign(couples[..., SCALED])
+    if not (acts := (signs != 0) & ~slab.is_rigid[beside, None]).any():
+        return None
+    faces = np.array([[each.sagging, each.hogging] for each in slab.plan.criteria])
+    across = pairing(mesh.edge_normals, mesh.edge_normals)[:, None]
+    sagging, hogging = dot(faces[slab.criterion[beside]], across).T[..., None]
+    spare = np.where(signs > 0, sagging, hogging) - signs * couples[..., FIXED]
+    edge, end = np.argwhere(acts)[np.argmin(spare[acts] / np.abs(couples[acts, SCALED]))]
+    near, far = mesh.points[mesh.edges[edge, [end, 1 - end]]]
+    corners = [mesh.edges[edge, end], len(mesh.points)]
+    try:
+        marked = np.arange(len(mesh.edges)) == edge
+        mesh = split_edges(slab, marked, (near + _SHORT * (far - near))[None])[0].mesh
+        host = np.isin(mesh.triangles, corners).sum(axis=1) == 2
+        inner = mesh.points[corners].mean(axis=0) - _SHALLOW * slab.mesh.edge_normals[edge]
+        new = len(mesh.points)
+        thirds = np.column_stack([mesh.sides[np.repeat(host, 3)], [new] * 3])
+        cut = Mesh(np.vstack([mesh.points, inner]), np.vstack([mesh.triangles[~host], thirds]))
+        return _one_node_moving(tag(slab.plan, cut), new, signs[edge, end])
     except VerificationError:
         return None
 
 
 def free_edge_mechanism(plan: Plan) -> UpperBound | None:
-    """A verified mechanism that meets no resistance, if a free edge has one."""
+    """A verified sliver: one that meets no resistance, or else one that an edge moment turns."""
     is_free = plan.is_boundary & ~plan.takes_moment & (plan.segment_hold == UNSUPPORTED)
-    if not (plan.lacks_top.any() and is_free.any()):
+    may_break = plan.lacks_top.any() and is_free.any()
+    if not (may_break or plan.unit_loads.couples.nnz):
         return None
     # A long sliver resists least, so this mesh is coarse and has no fans under the loads.
     try:
@@ -89,4 +124,5 @@ def free_edge_mechanism(plan: Plan) -> UpperBound | None:
     except (InputError, VerificationError):  # the outline of a user's mesh may be too intricate
         return None
     bounds = (_mechanism_at(slab, tip, inwards) for tip, inwards in _loaded_tips(slab))
-    return next((each for each in bounds if each is not None and each.factor <= 0), None)
+    broken = next((each for each in bounds if each is not None and each.factor <= 0), None)
+    return broken or _turned_by_moment(slab)

@@ -10,8 +10,9 @@ from limitopt.base.errors import InputError
 from limitopt.base.text import place
 from limitopt.geometry.loading import load_columns
 from limitopt.geometry.plan import FIXED, GREATEST, SCALED, UNSUPPORTED, Plan
+from limitopt.mesh.places import unresisted
 from limitopt.mesh.rigid_zones import one_way_limits, rigid_modes
-from limitopt.mesh.tagging import MeshedSlab, unresisted
+from limitopt.mesh.tagging import MeshedSlab
 from limitopt.model.shapes import SNAP
 
 

@@ -6,7 +6,6 @@ from anywhere, even a saved file, and no step can lose a support or a load unnot
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -16,50 +15,11 @@ from scipy.spatial import KDTree
 from limitopt.base.arrays import Bools, Floats, Ints, dot, norm, pairing
 from limitopt.base.errors import VerificationError
 from limitopt.geometry.noding import points_on_segments
-from limitopt.geometry.plan import FIXED, GREATEST, HELD, LEAST, ON_LINE, SCALED, Plan, hold_of
+from limitopt.geometry.plan import FIXED, GREATEST, HELD, ON_LINE, SCALED, Plan, hold_of
 from limitopt.geometry.resultants import affine
+from limitopt.mesh.places import Loads, RibPieces, unlimited, unresisted
+from limitopt.mesh.places import Places as Places
 from limitopt.mesh.triangles import Mesh
-
-
-class RibPieces(NamedTuple):
-    """The mesh edges under ribs, in order along each straight run."""
-
-    rib: Ints  # (R,)
-    edge: Ints  # (R,)
-    ends: Ints  # (R, 2) vertices, in the run's direction
-    # (J, 2) the piece before and after each place where a rib can hinge; −1 is a clamped end.
-    joints: Ints
-
-
-class Places(NamedTuple):
-    """One array each for the triangles, the edges and the vertices."""
-
-    triangles: Floats
-    edges: Floats
-    vertices: Floats
-
-
-class Loads(NamedTuple):
-    """The values at the corners of each place, between which a load is linear.
-
-    The last axis is FIXED and SCALED.
-    """
-
-    triangles: Floats  # (T, 3, 2) pressures
-    edges: Floats  # (E, 2, 2) line loads
-    vertices: Floats  # (V, 1, 2) forces
-    couples: Floats  # (E, 2, 2) sagging moments along the boundary
-
-
-def unresisted(loads: Floats, limits: Floats) -> Floats:
-    """The sizes of those loads (n, corners, 2) that push a way in which their place can move."""
-    can_move = np.isfinite(limits)[:, None, None]
-    return np.abs(loads) * np.where(loads > 0, can_move[..., GREATEST], can_move[..., LEAST])
-
-
-def _unlimited(limits: Floats) -> Floats:
-    """Only a support without a limit can gather its reaction on a line or at a point."""
-    return np.where(np.isinf(limits), limits, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -212,9 +172,9 @@ class MeshedSlab:
         plan, mesh = self.plan, self.mesh
         triangles = plan.support_limits[np.where(self.on_pinned, -1, self.footprint)]
         edges = np.vstack([plan.segment_limits, np.zeros(2)])[self.segment]
-        edges += _unlimited(triangles)[mesh.edge_triangles].sum(axis=1)
+        edges += unlimited(triangles)[mesh.edge_triangles].sum(axis=1)
         vertices = np.zeros((len(mesh.points), 2))
-        np.add.at(vertices, mesh.edges, _unlimited(edges)[:, None])
+        np.add.at(vertices, mesh.edges, unlimited(edges)[:, None])
         for support in plan.supports:
             if support.point is not None:
                 vertices[self.vertex[support.point]] += support.limits

@@ -8,7 +8,8 @@ from limitopt.base.arrays import Floats, dot, pairing
 from limitopt.base.errors import VerificationError
 from limitopt.geometry.plan import FIXED, GREATEST, LEAST, SCALED
 from limitopt.mesh.fields import MomentField
-from limitopt.mesh.tagging import Loads, MeshedSlab, Places
+from limitopt.mesh.places import Loads, Places
+from limitopt.mesh.tagging import MeshedSlab
 from limitopt.model.criteria import BOTTOM, TOP, Criterion, Metal, principal
 from limitopt.verification.mechanism import most_needed, pinned_means
 from limitopt.verification.polynomials import (

@@ -4,6 +4,7 @@ import numpy as np
 
 from limitopt.base.arrays import Floats, Ints
 from limitopt.geometry.plan import FIXED, GREATEST, HELD, LEAST, RESTING, SCALED, hold_of
+from limitopt.mesh.places import unlimited
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.verification.moments import LowerBound
 
@@ -44,7 +45,6 @@ def support_forces(bound: LowerBound) -> Floats:
     forces += np.bincount(slab.footprint + 1, in_triangles, len(limits))[1:]
 
     # A support reaches the rim of its area, or the ends of its line, only where it has no limit.
-    unlimited = np.where(np.isinf(limits), limits, 0.0)
     by_segment = np.full(len(plan.segments) + 1, -1)
     on_edges, at_points = [np.zeros((0, 2), dtype=int)], [np.zeros((0, 2), dtype=int)]
     for index, support in enumerate(plan.supports):
@@ -61,11 +61,11 @@ def support_forces(bound: LowerBound) -> Floats:
     lines, points = np.vstack(on_edges), np.vstack(at_points)
     edge, owner = np.vstack([lines, rims]).T
     along = mesh.lengths * reactions.edges.mean(axis=1)
-    reach = np.vstack([limits[lines[:, 1]], unlimited[rims[:, 1]]])
+    reach = np.vstack([limits[lines[:, 1]], unlimited(limits[rims[:, 1]])])
     forces += _shared(slab, along, edge, owner, reach)
 
     ends = np.unique(np.column_stack([mesh.edges[edge].ravel(), np.repeat(owner, 2)]), axis=0)
     vertex, owner = np.vstack([points, ends]).T
-    reach = np.vstack([limits[points[:, 1]], unlimited[ends[:, 1]]])
+    reach = np.vstack([limits[points[:, 1]], unlimited(limits[ends[:, 1]])])
     forces += _shared(slab, reactions.vertices, vertex, owner, reach)
     return np.asarray(forces * plan.scale.force)

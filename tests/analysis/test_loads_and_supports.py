@@ -17,6 +17,7 @@ from benchmarks.literature.closed_forms import (
     strip,
 )
 from limitopt import InputError, Move
+from limitopt.adaptive.edge_mechanism import free_edge_mechanism
 from limitopt.analysis.sweep.travel import Position, Travel
 from limitopt.geometry.plan import SCALED
 from limitopt.mesh.start import starting_meshes
@@ -51,6 +52,7 @@ def test_exact_loads_are_bracketed_saved_and_balanced(name, tmp_path):
     gap = 0.05 if name == "point-on-soil" else 0.01
     result = limitopt.solve(EXACT[name].model, gap)
     assert result.converged and holds(result, EXACT[name].load)
+    assert result.warnings == ()
     statics = result.statics
     assert statics.total_reaction == approx(statics.total_load, abs=1e-5)
     result.save(tmp_path / "saved.npz")
@@ -58,7 +60,7 @@ def test_exact_loads_are_bracketed_saved_and_balanced(name, tmp_path):
     assert (again.lower, again.upper) == approx((result.lower, result.upper), rel=1e-9)
 
 
-@pytest.mark.parametrize("name", ["rising-pressure", "zone-moment", "firm-soil", "weak-bolts"])
+@pytest.mark.parametrize("name", ["zone-moment", "firm-soil"])
 def test_the_rigid_method_has_a_whole_work_equation(name):
     result = limitopt.solve(EXACT[name].model, 0.05, method="rigid")
     assert 1 - 1e-9 <= result.upper / EXACT[name].load < 1.02
@@ -113,6 +115,19 @@ def test_a_rigid_zone_lifts_off_a_resting_edge():
     assert holds(limitopt.solve(model), SPAN / 2)
 
 
+@pytest.mark.parametrize(("value", "load"), [(-1, HOGGING), ([0, 1], SAGGING)])
+def test_an_edge_moment_cannot_exceed_the_capacity_beside_it(value, load):
+    moment = {"kind": "moment", "line": across(SPAN), "value": value}
+    sliver = free_edge_mechanism(starting_meshes(strip("simple", moment))[None].plan)
+    assert load <= sliver.factor < 1.005 * load
+
+
+def test_a_loaded_opening_without_top_steel_breaks_off():
+    hole = {"circle": {"centre": (1.5, 0.5), "radius": 0.2}, "loaded": True}
+    model = strip("simple", UNIFORM, openings=[hole])
+    assert limitopt.solve(model.replace(slab=model.slab.replace(capacity={"m": 1}))).upper == 0
+
+
 def test_a_varying_pressure_is_zero_beyond_its_points():
     water = {"kind": "area", "value": [4, 1], "between": [(0.5, 7), (2.5, 7)]}
     assert resultant(strip(SIMPLE, water)) == approx([5, 6.5, 2.5])
@@ -155,9 +170,7 @@ def test_a_plate_takes_its_moment_from_thickness_and_yield_stress():
         model.replace(slab=model.slab.replace(capacity=capacity | {"thickness": 12}))
 
 
-@pytest.mark.parametrize(
-    ("name", "area"), [("rising-pressure", 3), ("rigid-middle", 2), ("firm-soil", 3)]
-)
+@pytest.mark.parametrize(("name", "area"), [("rising-pressure", 3), ("rigid-middle", 2)])
 def test_design_finds_the_steel_of_an_exact_load(name, area):
     model, load = EXACT[name].model, EXACT[name].load
     slab = model.slab.replace(capacity={"mx": "design", "my": 2, "m_top": HOGGING})

@@ -1,0 +1,49 @@
+"""Arrays over the triangles, edges and vertices of a mesh."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from limitopt.base.arrays import Floats, Ints
+from limitopt.geometry.plan import GREATEST, LEAST
+
+
+class RibPieces(NamedTuple):
+    """The mesh edges under ribs, in order along each straight run."""
+
+    rib: Ints  # (R,)
+    edge: Ints  # (R,)
+    ends: Ints  # (R, 2) vertices, in the run's direction
+    # (J, 2) the piece before and after each place where a rib can hinge; −1 is a clamped end.
+    joints: Ints
+
+
+class Places(NamedTuple):
+    """One array each for the triangles, the edges and the vertices."""
+
+    triangles: Floats
+    edges: Floats
+    vertices: Floats
+
+
+class Loads(NamedTuple):
+    """The values at the corners of each place, between which a load is linear.
+
+    The last axis is FIXED and SCALED.
+    """
+
+    triangles: Floats  # (T, 3, 2) pressures
+    edges: Floats  # (E, 2, 2) line loads
+    vertices: Floats  # (V, 1, 2) forces
+    couples: Floats  # (E, 2, 2) sagging moments along the boundary
+
+
+def unresisted(loads: Floats, limits: Floats) -> Floats:
+    """The sizes of those loads (n, corners, 2) that push a way in which their place can move."""
+    can_move = np.isfinite(limits)[:, None, None]
+    return np.abs(loads) * np.where(loads > 0, can_move[..., GREATEST], can_move[..., LEAST])
+
+
+def unlimited(limits: Floats) -> Floats:
+    """Only a support without a limit can gather its reaction on a line or at a point."""
+    return np.where(np.isinf(limits), limits, 0.0)
