@@ -66,6 +66,7 @@ class _Search:
         upper, lower = _HIGH
         if self.first_size > _CROWDED and not (self.best.history and is_degenerate(self.slab)):
             upper, lower = _LOW if len(self.best.history) < 3 else _MIDDLE
+        lower = max(lower, self.slab.least_lower_degree)
         return self.settings.upper_degree or upper, self.settings.lower_degree or lower
 
     def _upper(self, slab: MeshedSlab, degree: int) -> UpperBound | None:

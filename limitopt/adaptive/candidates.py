@@ -137,7 +137,9 @@ def both_bounds(
 
 def quick_lower_bound(slab: MeshedSlab, settings: Settings) -> LowerBound | None:
     """A rough bound of the least degree."""
-    return lower_bound(slab, 2, replace(settings, gap=max(settings.gap, 0.1))).bound
+    return lower_bound(
+        slab, slab.least_lower_degree, replace(settings, gap=max(settings.gap, 0.1))
+    ).bound
 
 
 def with_expected_load(slab: MeshedSlab, settings: Settings) -> MeshedSlab:
@@ -149,7 +151,9 @@ def with_expected_load(slab: MeshedSlab, settings: Settings) -> MeshedSlab:
     while True:
         slab = replace(slab, plan=replace(slab.plan, expected_load=load))
         try:
-            carried = slab.load_at(max(best_field(slab, 2, rough)[0].factor, 0.0))
+            carried = slab.load_at(
+                max(best_field(slab, slab.least_lower_degree, rough)[0].factor, 0.0)
+            )
         except SolveError:
             carried = 10 * load
         is_whole = static_ceiling(slab.plan, load) > slab.plan.capacities.max()

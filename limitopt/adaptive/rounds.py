@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Literal, Self
 
-Method = Literal["bracket", "rigid"]
+Method = Literal["bracket", "rigid", "pattern"]
 Stop = Literal["done", "time limit", "element limit", "interrupted", "solver"]
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from limitopt.adaptive.bracket import bracket
 from limitopt.adaptive.candidates import quick_lower_bound, upper_bound, with_expected_load
+from limitopt.adaptive.given_pattern import given_pattern, with_yield_lines
 from limitopt.adaptive.proof import Case, Proof, unscaled_alone
 from limitopt.adaptive.rigid import yield_lines
 from limitopt.adaptive.rounds import Method, Round
@@ -22,6 +23,7 @@ from limitopt.analysis.result import Result
 from limitopt.base.errors import InputError, LimitoptError
 from limitopt.base.limits import MAX_TRIANGLES
 from limitopt.bounds.solver import solver_name
+from limitopt.bounds.statics import check_lower_degree
 from limitopt.geometry.plan import FIXED
 from limitopt.mesh.stability import can_move_loads
 from limitopt.mesh.start import START_ELEMENTS, starting_meshes
@@ -34,6 +36,8 @@ _GRACE = 10.0
 
 def unscaled_proof(slab: MeshedSlab, method: Method, settings: Settings) -> Proof:
     """Whether the unscaled loads alone are carried; and if not, what share of them is."""
+    if method == "pattern":
+        return Proof()
     slab = with_expected_load(replace(slab, plan=unscaled_alone(slab.plan)), settings)
     settings = replace(settings, stage=", ".join(filter(None, [settings.stage, "unscaled loads"])))
     quick = Proof().improved(None, quick_lower_bound(slab, settings))
@@ -63,7 +67,12 @@ def _with_mechanism(proof: Proof, slab: MeshedSlab, settings: Settings) -> Proof
 
 
 def _solve_case(name: str | None, slab: MeshedSlab, method: Method, settings: Settings) -> Case:
+    if settings.lower_degree is not None:
+        check_lower_degree(slab, settings.lower_degree)
     unscaled = unscaled_proof(slab, method, settings) if can_move_loads(slab, FIXED) else None
+    if method == "pattern":
+        slab = with_yield_lines(slab)
+        return Case(name, slab.plan, given_pattern(slab, settings), unscaled)
     case = Case(name, slab.plan, Proof(), unscaled)
     if case.overloaded:
         return case
@@ -91,15 +100,18 @@ def solve(
 ) -> Result:
     """Bracket the collapse factor until (upper − lower) / upper ≤ `gap`.
 
-    `method="rigid"` finds a yield-line pattern and its upper bound instead. A limit, Ctrl-C or a
+    `method="rigid"` finds a yield-line pattern and its upper bound instead, and
+    `method="pattern"` gives the upper bound of the model's own `yield_lines`. A limit, Ctrl-C or a
     failed solve returns the best verified bounds so far, with `converged` false. `solver` is any
     cvxpy solver; degrees left as None are chosen as the run goes. `parallel` solves both bounds
     at once, in threads. `progress` is called after each mesh. Raises InputError for a bad model.
     """
     require_model("solve", model)
     check_method(method)
-    if method == "rigid" and (upper_degree not in (None, 1) or lower_degree is not None):
-        raise InputError("the rigid method has degree 1 and no lower bound: leave the degrees out")
+    if method != "bracket" and (upper_degree not in (None, 1) or lower_degree is not None):
+        raise InputError(
+            f"the {method} method has degree 1 and no lower bound: leave the degrees out"
+        )
     check_whole("the number of starting elements", start_elements, 1, MAX_TRIANGLES)
     settings = Settings(
         gap=gap,

@@ -46,7 +46,7 @@ def solve(
     gap: Gap = "1%",
     method: Annotated[
         str,
-        typer.Option(metavar="NAME", help="bracket, or rigid for yield lines and an upper bound."),
+        typer.Option(metavar="NAME", help="bracket; rigid finds yield lines; pattern takes yours."),
     ] = "bracket",
     time_limit: TimeLimit = None,
     max_elements: MaxElements = None,

@@ -4,6 +4,7 @@ import numpy as np
 
 from limitopt.base.arrays import Bools, Ints
 from limitopt.base.limits import MAX_TRIANGLES
+from limitopt.geometry.plan import YIELDING
 from limitopt.mesh.splitting import SHORTEST_EDGE, split_edges, spoke_lengths, steel_at_vertices
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.mesh.triangles import Mesh
@@ -59,7 +60,13 @@ def with_fans(slab: MeshedSlab) -> MeshedSlab:
     centres = np.setdiff1d(np.flatnonzero(slab.is_singular & slab.mesh.on_boundary), wide)
     for _ in range(2):
         slab = zoomed(slab, centres, MAX_TRIANGLES)
-    return _with_spokes(slab)
+    slab = _with_spokes(slab)
+    # Soil resists a fan by its area, so a force on soil also has its best fan at the point itself.
+    on_soil = slab.mesh.triangles[slab.holds[0] == YIELDING]
+    centres = np.intersect1d(np.flatnonzero(slab.is_singular), on_soil)
+    for _ in range(2):
+        slab = zoomed(slab, centres, MAX_TRIANGLES)
+    return slab
 
 
 def _with_spokes(slab: MeshedSlab) -> MeshedSlab:

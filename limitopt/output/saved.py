@@ -197,7 +197,7 @@ def _checked_case(stored: _Case, index: int, arrays: Arrays, plan: Plan, header:
             stored.unscaled, f"{index}.unscaled", arrays, unscaled_alone(plan), version
         )
     case = Case(stored.name, plan, main, unscaled)
-    if case.shown.upper is None or (method == "rigid" and case.shown.upper.mechanism.degree > 1):
+    if case.shown.upper is None or (method != "bracket" and case.shown.upper.mechanism.degree > 1):
         raise VerificationError("it holds no mechanism of its method")
     if unscaled is None and can_move_loads(case.shown.upper.mechanism.slab, FIXED):
         raise VerificationError("it holds no proof that the unscaled loads are carried")

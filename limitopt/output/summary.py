@@ -14,7 +14,14 @@ from limitopt.verification.moments import TOLERANCE
 
 
 def load_unit(load: Load, units: Units) -> str:
+    if load.kind == "moment":
+        return units.moment if load.at else units.moment_per_width
     return {"area": units.pressure, "line": units.line_load, "point": units.force}[load.kind]
+
+
+def load_text(load: Load, units: Units, digits: int = 12) -> str:
+    values = " to ".join(f"{value:.{digits}g}" for value in dict.fromkeys(load.ends))
+    return f"{values} {load_unit(load, units)}"
 
 
 def given_loads(plan: Plan) -> list[list[str]]:
@@ -24,8 +31,8 @@ def given_loads(plan: Plan) -> list[list[str]]:
         [
             label("load", index, load),
             ("scaled" if load.scaled else "unscaled") + f", case {load.case}" * bool(load.case),
-            f"{load.value:.12g} {load_unit(load, units)}",
-            f"{figure(load.value * total * plan.scale.force)} {units.force}",
+            load_text(load, units),
+            f"{figure(load.peak * total * plan.scale.force)} {units.force}",
         ]
         for index, (load, total) in enumerate(zip(model.loads, plan.load_totals, strict=True))
     ]
@@ -90,6 +97,7 @@ def work_rows(pattern: Pattern, size: float) -> list[list[str]]:
     for hinge in pattern.rib_hinges:
         numbers = [figure(hinge.capacity), figure(hinge.rotation), figure(hinge.dissipation, 5)]
         rows.append([f"{hinge.rib} {hinge.kind}", point(hinge.at), "", "", *numbers])
+    rows += [total(f"{each.support} yields", each.dissipation) for each in pattern.supports]
     if pattern.unlisted > 1e-6 * pattern.dissipation:
         rows.append(total("smaller rotations", pattern.unlisted))
     rows.append(total("dissipation", pattern.dissipation))

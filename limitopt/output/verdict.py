@@ -6,6 +6,7 @@ from limitopt.base.text import bounds_text, percent, place, rounded_down
 from limitopt.geometry.plan import FIXED
 from limitopt.results.collapse import Collapse
 from limitopt.verification.mechanism import UpperBound
+from limitopt.verification.supports import giving_way
 
 # A mechanism is local if the area that moves is under this share of the slab's size squared.
 _LOCAL_AREA = 1e-4
@@ -35,6 +36,8 @@ def _unusual_mechanism(bound: UpperBound) -> list[str]:
     if bound.factor <= 0 and moving_area <= _LOCAL_AREA:
         where = place(*slab.plan.scale.to_model(slab.mesh.points[np.abs(w).argmax()]))
         return [f"A local mechanism forms at the free edge near {where}, which has no top steel."]
+    if _is_rigid_body(bound) and (yielding := giving_way(bound).supports):
+        return [f"The slab stays whole, and what gives way is {', '.join(yielding)}."]
     if _is_rigid_body(bound):
         movement = "tips over" if w.max() > -_LEAST_BENDING * w.min() else "lifts off its supports"
         return [f"The slab {movement} as a rigid body, which more steel would not prevent."]

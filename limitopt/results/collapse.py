@@ -88,7 +88,7 @@ class Collapse:
     @property
     def lower(self) -> float | None:
         """The slab carries this factor. None for the rigid method."""
-        if self.method == "rigid":
+        if self.method != "bracket":
             return None
         return min(self.upper, *(case.lower for case in self._cases))
 
@@ -123,7 +123,7 @@ class Collapse:
         case = self._case
         if case.unscaled is None or case.carries_unscaled:
             return None
-        if self.method == "rigid":
+        if self.method != "bracket":
             return (None, case.unscaled.high) if case.overloaded else None
         return min(case.unscaled.low, case.unscaled.high), case.unscaled.high
 
@@ -172,7 +172,7 @@ class Collapse:
     def pattern(self) -> Pattern | None:
         """The yield lines and their work equation, from the rigid method."""
         bound = self._case.shown.upper
-        return pattern_of(bound) if self.method == "rigid" and bound else None
+        return pattern_of(bound) if self.method != "bracket" and bound else None
 
     @property
     def _upper_bound(self) -> UpperBound:

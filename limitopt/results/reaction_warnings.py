@@ -21,7 +21,9 @@ def _levers(case: Case) -> Iterator[Finding]:
     plan, forces = bound.field.slab.plan, support_forces(bound)
     # Loads that oppose each other still need their reactions.
     values = np.abs(plan.load_values[:, FIXED] + bound.factor * plan.load_values[:, SCALED])
-    load = float(plan.load_totals @ values) * plan.scale.force
+    # A moment has no resultant, but needs reactions too.
+    sizes = float(np.abs(plan.load_totals) @ values), bound.field.slab.load_at(bound.factor)
+    load = max(sizes) * plan.scale.force
     if np.abs(forces).max() <= _FAR_LARGER * load:
         return
     up, down, unit = forces.argmax(), forces.argmin(), plan.model.units.force

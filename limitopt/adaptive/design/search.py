@@ -62,7 +62,7 @@ class Search:
     def __init__(self, problem: Problem, settings: Settings) -> None:
         self.problem, self.settings = problem, settings
         crowded = len(problem.start.mesh) * len(demands(problem.start, 1.0)) > _CROWDED
-        self.degree = 2 if crowded else 3
+        self.degree = problem.start.least_lower_degree if crowded else 3
         self.stop: Stop = "done"
 
     def _trial(

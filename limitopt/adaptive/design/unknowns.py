@@ -59,10 +59,10 @@ def chosen_capacity(capacity: Capacity, name: str, choose: Choice) -> Capacity:
 
 def chosen(model: Model, choose: Choice) -> Model:
     """The model with each "design" replaced: the slab's first, then the zones' and the ribs'."""
-    slab, *zones = [chosen_capacity(each, name, choose) for name, each in model.capacities()]
+    filled_in = iter([chosen_capacity(each, name, choose) for name, each in model.capacities()])
     return model.replace(
-        slab=model.slab.replace(capacity=slab),
-        zones=[zone.replace(capacity=each) for zone, each in zip(model.zones, zones, strict=True)],
+        slab=model.slab.replace(capacity=next(filled_in)),
+        zones=[z if z.rigid else z.replace(capacity=next(filled_in)) for z in model.zones],
         ribs=[_chosen(rib, label("rib", i, rib), choose) for i, rib in enumerate(model.ribs)],
     )
 

@@ -13,6 +13,7 @@ from limitopt.analysis.solve import solve
 from limitopt.base.errors import NoDesignError
 from limitopt.base.text import figure, rounded_up
 from limitopt.model import Model
+from limitopt.verification.supports import giving_way
 
 # An unlimited capacity is tried at this many times the usual size.
 _UNLIMITED = 200.0
@@ -58,6 +59,11 @@ def _too_weak(problem: Problem, result: Result, largest: float) -> NoDesignError
         fate = "the unscaled loads alone exceed the strength"
     if worst.combination is not None:
         fate += f" in combination '{worst.combination}'"
+    if (parts := giving_way(worst._upper_bound)).only_supports:
+        return NoDesignError(
+            f"no design was found: {fate}, and what gives way is {', '.join(parts.supports)}, "
+            "not the slab: strengthen that, or enlarge the slab"
+        )
     if np.isfinite(problem.unknowns.most).all():
         return NoDesignError(
             f"no design within the limits exists: with every capacity at its maximum, {fate}: "

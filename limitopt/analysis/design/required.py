@@ -136,7 +136,11 @@ def _on_mesh(problem: Problem, trial: Trial, slab: MeshedSlab, solver: Solver) -
 
     areas, saved = slab.mesh.areas * scale.length**2, 0.0
     for slot, criterion, *_ in problem.slab_steel:
-        spare = (trial.capacities[slot] - in_slots[:, slot]) * (slab.criterion == criterion)
+        spare = (
+            (trial.capacities[slot] - in_slots[:, slot])
+            * (slab.criterion == criterion)
+            * ~slab.is_rigid
+        )
         saved += unknowns.slots[slot].wanted.weight * float(areas @ spare)
     layers = [_layers(each, units) for each in capacities]
     names = sorted({name for each in layers for name in each}, key=lambda n: ("_top" in n, n))

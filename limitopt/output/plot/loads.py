@@ -14,7 +14,7 @@ from limitopt.geometry.features import Feature
 from limitopt.geometry.plan import Plan
 from limitopt.model import Load
 from limitopt.output.plot.sheet import MARKS, OUTLINE, SUPPORTS, Legend, patch
-from limitopt.output.summary import load_unit
+from limitopt.output.summary import load_text
 
 _COLOURS = ("#1b7f4b", "#b26a00", "#7b3fa0", "#00838f")
 
@@ -29,7 +29,7 @@ def area_on_slab(plan: Plan, feature: Feature) -> shapely.Geometry:
 
 def _entry(load: Load, units: Units, *, everywhere: bool) -> str:
     name = load.name if len(load.name) <= 26 else load.name[:25] + "…"
-    value = f"{load.value:g} {load_unit(load, units)}" + " all over" * everywhere
+    value = load_text(load, units, 6) + " all over" * everywhere
     notes = [f"case {load.case[:12]}" if load.case else "", "" if load.scaled else "unscaled"]
     return ", ".join(filter(None, [f"{name}: {value}" if name else value, *notes]))
 
