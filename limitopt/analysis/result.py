@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from dataclasses import fields, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Self
 
-from limitopt.base.writing import FilePath
+from limitopt.base.writing import PICTURE_SUFFIXES, FilePath, check_writable, write_text
 from limitopt.output.saved import read_result, save_result
 from limitopt.output.summary import summary
 from limitopt.results.collapse import Collapse
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+
+# Seconds for each of the additions to a finished result.
+_TIME_LIMIT = 300.0
 
 
 class Result(Collapse):
@@ -24,17 +30,53 @@ class Result(Collapse):
         """Write the model, the bounds and their fields as .npz, for `limitopt.verify`."""
         save_result(self, path)
 
-    def plot(self, path: FilePath | None = None) -> Figure:
-        """Draw the supports, the mechanism and the moments; as PNG, SVG or PDF if given a path."""
+    def with_applied(self, *, time_limit: float = _TIME_LIMIT, solver: str | None = None) -> Self:
+        """This result with `applied`, at about one more solve for each combination.
+
+        The rigid method has no moments, so its result comes back as it is.
+        """
+        if self._states or self.method == "rigid":
+            return self
+        from limitopt.analysis.completion import with_applied
+
+        return with_applied(self, time_limit, solver)
+
+    def with_yield_lines(
+        self, *, time_limit: float = _TIME_LIMIT, solver: str | None = None
+    ) -> Self:
+        """This result with `yield_lines`: its mechanism in straight lines, for a check by hand."""
+        if self.yield_lines or self._case.shown.high == 0:
+            return self
+        from limitopt.analysis.completion import with_yield_lines
+
+        return with_yield_lines(self, time_limit, solver)
+
+    @cached_property
+    def _for_pictures(self) -> Self:
+        return self.with_applied()
+
+    def plot(self, path: FilePath | None = None, *, solve: bool = True) -> Figure:
+        """Draw the verdict, the mechanism, the reactions and the moments; as PNG, SVG or PDF.
+
+        The state under the applied loads is found first if it is missing, unless `solve` is false.
+        """
         from limitopt.output.plot.result import plot_result
 
-        return plot_result(self, path)
+        if path is not None:
+            check_writable(path, PICTURE_SUFFIXES)
+        return plot_result(self._for_pictures if solve else self, path)
 
-    def report(self, path: FilePath) -> None:
-        """Write the input, the verdict and its proof as one self-contained .html page."""
-        from limitopt.output.report.page import write_report
+    def report(self, path: FilePath, *, solve: bool = True, model_file: str = "") -> None:
+        """Write the verdict, the input and the proof as one self-contained .html page.
 
-        write_report(self, path)
+        `applied` and `yield_lines` are found first if they are missing, unless `solve` is false.
+        `model_file` is the name to print in the running header.
+        """
+        from limitopt.output.report.collapse import report_page
+
+        check_writable(path, (".html",))
+        full = self._for_pictures.with_yield_lines() if solve else self
+        write_text(path, report_page(replace(full, _model_file=model_file or self._model_file)))
 
     def vtu(self, path: FilePath) -> None:
         """Write the deflection, the moments and the utilisation as .vtu, for ParaView."""
@@ -45,7 +87,7 @@ class Result(Collapse):
     def _repr_html_(self) -> str:
         from limitopt.output.plot.notebook import as_html
 
-        return as_html(self.plot(), self.summary(), self.warnings)
+        return as_html(self.plot(), self._for_pictures.summary(), self.warnings)
 
 
 def verify(path: FilePath) -> Result:
@@ -54,4 +96,4 @@ def verify(path: FilePath) -> Result:
     Raises VerificationError if they do not follow, and InputError if the file cannot be read.
     """
     found = read_result(path)
-    return Result(found.model, found.method, found.requested_gap, found.seconds, found._cases)
+    return Result(**{each.name: getattr(found, each.name) for each in fields(found)})

@@ -1,11 +1,12 @@
 """`limitopt solve`, `check` and `verify`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from limitopt.base.errors import naming
+from limitopt.base.errors import InputError, naming
 from limitopt.cli.common import (
     TOO_WIDE,
     AsJson,
@@ -36,9 +37,12 @@ VtuFile = Annotated[
 
 
 def _write(result: "Result", plot: Path | None, report: Path | None, vtu: Path | None) -> None:
-    for path, write in ((plot, result.plot), (report, result.report), (vtu, result.vtu)):
-        if path:
-            write(path)
+    if plot:
+        result.plot(plot, solve=False)
+    if report:
+        result.report(report, solve=False)
+    if vtu:
+        result.vtu(vtu)
 
 
 def solve(
@@ -50,6 +54,14 @@ def solve(
     ] = "bracket",
     time_limit: TimeLimit = None,
     max_elements: MaxElements = None,
+    applied: Annotated[
+        bool,
+        typer.Option(
+            "--applied",
+            help="Also find the reactions and moments under the loads as applied. "
+            "--plot and --report imply it.",
+        ),
+    ] = False,
     as_json: AsJson = False,
     plot: PlotFile = None,
     report: ReportFile = None,
@@ -85,10 +97,20 @@ def solve(
         lower_degree=lower_degree,
         move_nodes=move_nodes,
     )
+    if applied and options["method"] == "rigid":
+        raise InputError("the rigid method finds no moments: leave out --applied, or the method")
     model = limitopt.load(file)
     check_outputs(file, picture=plot, html=report, vtu=vtu, npz=save)
     with naming(file), status_line("meshing", quiet=quiet) as update:
         result = limitopt.solve(model, progress=lambda latest: update(describe(latest)), **options)
+        if (applied or plot or report) and result.stopped_by != "interrupted":
+            limits = without_none(time_limit=time_limit, solver=solver)
+            update("finding the state under the applied loads")
+            result = result.with_applied(**limits)
+            if report or save:
+                update("finding straight yield lines")
+                result = result.with_yield_lines(**limits)
+    result = replace(result, _model_file=file.name)
     present(result, as_json=as_json)
     if save:
         result.save(save)

@@ -31,8 +31,8 @@ from limitopt.model import Model
 from limitopt.model.criteria import BOTTOM, TOP
 from limitopt.output.archive import read_arrays
 from limitopt.results.collapse import Collapse
-from limitopt.verification.mechanism import check_mechanism, work_equation
-from limitopt.verification.moments import check_field
+from limitopt.verification.mechanism import UpperBound, check_mechanism, work_equation
+from limitopt.verification.moments import LowerBound, check_field
 
 FORMAT = 2
 # The stated bounds must be those of the fields to this share.
@@ -59,6 +59,8 @@ class _Case(Item):
     name: str | None
     main: _Proof
     unscaled: _Proof | None
+    # Its `lower` is the state under the applied loads, and its `upper` the straight yield lines.
+    added: _Proof | None = None
 
 
 class _Header(Item):
@@ -73,6 +75,8 @@ class _Header(Item):
     length: Positive
     force: Positive
     cases: tuple[_Case, ...]
+    applied: bool = False
+    model_file: str = ""
 
 
 def _store_proof(proof: Proof, key: str, arrays: Arrays) -> _Proof:
@@ -104,6 +108,11 @@ def save_result(result: Collapse, path: str | os.PathLike[str]) -> None:
             unscaled=_store_proof(case.unscaled, f"{index}.unscaled", arrays)
             if case.unscaled
             else None,
+            added=_store_proof(
+                Proof(result._straight.get(case.name), result._states.get(case.name)),
+                f"{index}.added",
+                arrays,
+            ),
         )
         for index, case in enumerate(result._cases)
     )
@@ -119,6 +128,8 @@ def save_result(result: Collapse, path: str | os.PathLike[str]) -> None:
         length=plan.scale.length,
         force=plan.scale.force,
         cases=cases,
+        applied=bool(result._states),
+        model_file=result._model_file,
     )
     arrays["header"] = np.frombuffer(json.dumps(header.to_dict()).encode(), dtype=np.uint8)
     # Packed in memory, since older numpy leaves its archive open when a disk is full.
@@ -204,6 +215,26 @@ def _checked_case(stored: _Case, index: int, arrays: Arrays, plan: Plan, header:
     return case
 
 
+def _checked_additions(
+    header: _Header, cases: tuple[Case, ...], arrays: Arrays
+) -> tuple[dict[str | None, LowerBound | None], dict[str | None, UpperBound]]:
+    """The states under the applied loads, and the straight yield lines."""
+    states, straight = {}, {}
+    for index, (stored, case) in enumerate(zip(header.cases, cases, strict=True)):
+        plan, added = unscaled_alone(case.plan) if case.overloaded else case.plan, Proof()
+        if stored.added is not None:
+            added = _checked_proof(stored.added, f"{index}.added", arrays, plan, header.format)
+        if added.lower is not None and not 0 < added.low <= 1:
+            raise VerificationError("its state under the applied loads is at another factor")
+        if header.applied:
+            states[case.name] = added.lower
+        if added.upper is not None:
+            if added.upper.mechanism.degree > 1:
+                raise VerificationError("its yield lines are not straight")
+            straight[case.name] = added.upper
+    return states, straight
+
+
 def _header(arrays: Arrays) -> _Header:
     if "header" not in arrays:
         raise InputError("is not a saved result: write one with `limitopt solve --save`")
@@ -238,7 +269,17 @@ def read_result(path: str | os.PathLike[str]) -> Collapse:
             _checked_case(stored, i, arrays, plan.with_loads(load_columns(model, each)), header)
             for i, (stored, each) in enumerate(zip(header.cases, combinations, strict=True))
         )
-        result = Collapse(model, header.method, header.requested_gap, header.seconds, cases)
+        states, straight = _checked_additions(header, cases, arrays)
+        result = Collapse(
+            model,
+            header.method,
+            header.requested_gap,
+            header.seconds,
+            cases,
+            _states=states,
+            _straight=straight,
+            _model_file=header.model_file,
+        )
         _agree("lower", header.lower, result.lower)
         _agree("upper", header.upper, result.upper)
     except VerificationError as error:

@@ -1,16 +1,20 @@
 """Results in an engineer's words."""
 
-from limitopt.adaptive.pattern import Pattern
+from limitopt.adaptive.pattern import Pattern, YieldLine
 from limitopt.base.document import Units
 from limitopt.base.text import bounds_text, figure, printable, rounded_up, table
 from limitopt.geometry.assumptions import NOT_CHECKED, assumptions
 from limitopt.geometry.plan import SCALED, Plan
 from limitopt.model import Load
 from limitopt.model.whole import label
+from limitopt.output import applied_summary
+from limitopt.output.numbers import force_text
 from limitopt.output.verdict import may_govern, shown_combination, state_of_moments, verdict
 from limitopt.results.checked import CheckedModel
 from limitopt.results.collapse import Collapse, Statics
 from limitopt.verification.moments import TOLERANCE
+
+ONE_OF_MANY = "These are one of many safe ways to share the load: size supports from --applied."
 
 
 def load_unit(load: Load, units: Units) -> str:
@@ -60,12 +64,6 @@ def combination_rows(result: Collapse) -> list[list[str]]:
     ]
 
 
-def force_text(force: float, largest: float) -> str:
-    """With the decimals that suit the largest force of a table."""
-    decimals = len(figure(largest, 5).partition(".")[2]) if 1e-4 < largest < 1e9 else None
-    return f"{force:.4g}" if decimals is None else f"{round(force, decimals) + 0.0:.{decimals}f}"
-
-
 def reaction_rows(statics: Statics) -> list[list[str]]:
     forces = [(reaction.support, reaction.force) for reaction in statics.reactions]
     forces += [("all supports", statics.total_reaction), ("total load", statics.total_load)]
@@ -73,8 +71,21 @@ def reaction_rows(statics: Statics) -> list[list[str]]:
     return [[name, force_text(force, largest)] for name, force in forces]
 
 
-def work_rows(pattern: Pattern, size: float) -> list[list[str]]:
-    """The heading and rows of the work equation, for a slab of about this size."""
+def main_lines(pattern: Pattern, most: int) -> list[int]:
+    """The lines that do most work, in the pattern's order."""
+    ranked = sorted(range(len(pattern.lines)), key=lambda i: -pattern.lines[i].dissipation)
+    return sorted(ranked[:most])
+
+
+def work_rows(pattern: Pattern, size: float, most: int | None = None) -> list[list[str]]:
+    """The heading and rows of the work equation, for a slab of about this size.
+
+    Only the `most` lines that do most work get a row each.
+    """
+    listed, others = pattern.lines, list[YieldLine]()
+    if most is not None:
+        listed = tuple(pattern.lines[index] for index in main_lines(pattern, most))
+        others = [line for line in pattern.lines if line not in listed]
 
     def point(xy: tuple[float, float]) -> str:
         return f"({force_text(xy[0], 10 * size)}, {force_text(xy[1], 10 * size)})"
@@ -83,10 +94,13 @@ def work_rows(pattern: Pattern, size: float) -> list[list[str]]:
         return [name, "", "", "", "", "", figure(value, 5)]
 
     rows = [["", "from", "to", "length", "capacity", "rotation", "work"]]
-    for number, line in enumerate(pattern.lines, 1):
+    for number, line in enumerate(listed, 1):
         numbers = [figure(value) for value in (line.length, line.capacity, line.rotation)]
         ends = [point(line.start), point(line.end)]
         rows.append([f"{number} {line.kind}", *ends, *numbers, figure(line.dissipation, 5)])
+    for kind in ("sagging", "hogging"):
+        if work := [line.dissipation for line in others if line.kind == kind]:
+            rows.append(total(f"other {kind} lines: {len(work)}", sum(work)))
     for hinge in pattern.rib_hinges:
         numbers = [figure(hinge.capacity), figure(hinge.rotation), figure(hinge.dissipation, 5)]
         rows.append([f"{hinge.rib} {hinge.kind}", point(hinge.at), "", "", *numbers])
@@ -130,14 +144,20 @@ def verification_text(result: Collapse) -> str:
 def summary(result: Collapse) -> str:
     plan, units = result._case.plan, result.model.units
     blocks = [result.model.title, "\n".join(verdict(result))]
+    applied = result.applied if result.applied and result.applied.reactions else None
     if result.combinations:
         blocks.append("Combinations\n" + table(combination_rows(result)))
+    if applied:
+        blocks += applied_summary.blocks(applied)
+    elif result.applied:
+        blocks.append(applied_summary.NOT_FOUND)
+    if result.combinations:
         blocks.append(f"What follows is for {shown_combination(result)}.")
     if result.upper > 0:
         blocks.append(_headed_table(collapse_loads(result)))
-    if result.statics is not None:
+    if result.statics is not None and not applied:
         heading = f"Reactions at {state_of_moments(result)}, {units.force} upwards"
-        blocks.append(f"{heading}\n{table(reaction_rows(result.statics))}")
+        blocks.append(f"{heading}\n{table(reaction_rows(result.statics))}\n{ONE_OF_MANY}")
     if result.pattern is not None:
         blocks.append(
             f"{work_caption(units)}\n{table(work_rows(result.pattern, plan.scale.length))}\n"

@@ -1,10 +1,14 @@
 """The sentences that state a result, for the summary, the picture and the report alike."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from limitopt.base.text import bounds_text, percent, place, rounded_down
 from limitopt.geometry.plan import FIXED
+from limitopt.output.applied_summary import loading
 from limitopt.results.collapse import Collapse
+from limitopt.results.samples import MomentSamples
 from limitopt.verification.mechanism import UpperBound
 
 # A mechanism is local if the area that moves is under this share of the slab's size squared.
@@ -59,8 +63,23 @@ def _without_capacity(result: Collapse) -> list[str]:
     return ["Collapse factor: 0", *cause]
 
 
+def adequacy(result: Collapse) -> str:
+    """The answer in words."""
+    if result.adequate:
+        return "Adequate in bending: the slab carries the loads as given."
+    if result.adequate is not None:
+        return "Not adequate: the slab does not carry the loads as given."
+    if result.lower is None:
+        return "Undecided: yield lines alone cannot show that the slab carries the loads."
+    return "Undecided at this gap: the bounds lie on both sides of 1, so ask for a smaller gap."
+
+
 def verdict(result: Collapse) -> list[str]:
-    """The answer in a few sentences, the bounds first."""
+    """The answer in a few sentences: in words, then the bounds, then what qualifies them."""
+    return [adequacy(result), *_bounds(result)]
+
+
+def _bounds(result: Collapse) -> list[str]:
     if result.upper == 0:
         return _without_capacity(result)
     lines = [f"Collapse factor: {bounds_text(result.lower, result.upper)}"]
@@ -69,7 +88,8 @@ def verdict(result: Collapse) -> list[str]:
     else:
         lines[0] += f" (gap {percent(result.gap)})"
         if result.lower:
-            lines.append("The true factor lies between these bounds: use the lower one.")
+            advice = ": use the lower one" if result.adequate else ""
+            lines.append(f"The true factor lies between these bounds{advice}.")
     for name, each in (result.combinations or {"": result}).items():
         if each.unscaled_factor:
             whose = f" of combination '{name}'" if name else ""
@@ -109,3 +129,16 @@ def state_of_moments(result: Collapse) -> str:
     if result.unscaled_factor:
         return f"a factor of {rounded_down(result._case.main.low)}, which is not a lower bound"
     return "the lower bound"
+
+
+class ShownMoments(NamedTuple):
+    samples: MomentSamples
+    loads: str  # what they are in equilibrium with
+    is_applied: bool
+
+
+def shown_moments(result: Collapse) -> ShownMoments | None:
+    """Those under the applied loads if the result has them, and otherwise those at collapse."""
+    if (applied := result.applied) and applied.moments:
+        return ShownMoments(applied.moments, f"under {loading(applied, result.combination)}", True)
+    return result.moments and ShownMoments(result.moments, f"at {state_of_moments(result)}", False)

@@ -1,5 +1,6 @@
 """The bounds on a collapse factor, and what follows from their fields."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
@@ -11,6 +12,7 @@ from limitopt.base.errors import VerificationError
 from limitopt.geometry.assumptions import assumptions
 from limitopt.geometry.review import plan_warnings
 from limitopt.model import Model
+from limitopt.results.applied import Applied
 from limitopt.results.reaction_warnings import reaction_warnings
 from limitopt.results.samples import (
     MechanismSamples,
@@ -19,6 +21,7 @@ from limitopt.results.samples import (
     sample_moments,
 )
 from limitopt.verification.mechanism import UpperBound
+from limitopt.verification.moments import LowerBound
 from limitopt.verification.reactions import support_forces, total_load
 
 # Each bound is good to the residuals that verification accepts.
@@ -58,10 +61,16 @@ class Collapse:
     requested_gap: float
     seconds: float
     _cases: tuple[Case, ...] = field(repr=False)
+    # By combination, once they are sought: the state under the applied loads, which is None if
+    # there is none, and a mechanism of straight yield lines. Neither changes the bounds.
+    _states: Mapping[str | None, LowerBound | None] = field(default_factory=dict, kw_only=True)
+    _straight: Mapping[str | None, UpperBound] = field(default_factory=dict, kw_only=True)
+    _model_file: str = field(default="", kw_only=True)
 
     def __post_init__(self) -> None:
         for case in self._cases:
-            for proof in filter(None, (case.main, case.unscaled)):
+            added = case.shown.improved(self._straight.get(case.name), self._states.get(case.name))
+            for proof in filter(None, (case.main, case.unscaled, added)):
                 if proof.low > proof.high * (1 + _OVERLAP) > 0:
                     raise VerificationError(
                         "the lower bound exceeds the upper one, so neither can be trusted: "
@@ -91,6 +100,13 @@ class Collapse:
         if self.method == "rigid":
             return None
         return min(self.upper, *(case.lower for case in self._cases))
+
+    @property
+    def adequate(self) -> bool | None:
+        """Whether the slab carries the loads as given, in bending; None if the bounds do not say."""
+        if self.upper < 1:
+            return False
+        return True if (self.lower or 0.0) >= 1 else None
 
     @property
     def gap(self) -> float | None:
@@ -174,6 +190,21 @@ class Collapse:
         bound = self._case.shown.upper
         return pattern_of(bound) if self.method == "rigid" and bound else None
 
+    @cached_property
+    def yield_lines(self) -> Pattern | None:
+        """`pattern`, or the straight yield lines that were sought beside a bracket."""
+        bound = self._straight.get(self.combination)
+        return pattern_of(bound) if bound else self.pattern
+
+    @cached_property
+    def applied(self) -> Applied | None:
+        """The state under the applied loads. None unless it was sought."""
+        if not self._states:
+            return None
+        states = {case.name: self._states[case.name] for case in self._cases}
+        overloaded = frozenset(case.name for case in self._cases if case.overloaded)
+        return Applied(self._case.plan, states, overloaded, self.combination)
+
     @property
     def _upper_bound(self) -> UpperBound:
         bound = self._case.shown.upper
@@ -193,7 +224,7 @@ class Collapse:
 
     def _headline(self) -> dict[str, Any]:
         keys = ("lower", "upper", "gap", "converged", "stopped_by", "elements", "overloaded")
-        return {key: getattr(self, key) for key in keys}
+        return {key: getattr(self, key) for key in ("adequate", *keys)}
 
     def to_dict(self) -> dict[str, Any]:
         """What `limitopt solve --json` prints."""
@@ -211,6 +242,8 @@ class Collapse:
             "statics": self.statics
             and asdict(self.statics) | {"total_reaction": self.statics.total_reaction},
             "pattern": self.pattern and self.pattern.to_dict(),
+            "yield_lines": self.yield_lines and self.yield_lines.to_dict(),
+            "applied": self.applied and self.applied.to_dict(),
             "history": [asdict(each) for each in self.history],
             "assumptions": assumptions(self._case.plan),
             "warnings": list(self.warnings),

@@ -17,7 +17,7 @@ from limitopt.model.criteria import Criterion
 from limitopt.model.whole import label
 from limitopt.verification.mechanism import most_needed
 from limitopt.verification.moments import TOLERANCE, excess_share, least_measure
-from limitopt.verification.polynomials import basis, lattice, line_basis
+from limitopt.verification.polynomials import basis, elevation, gradient, lattice, line_basis
 
 # Samples lie about this far apart, as a share of the slab's size, or closer.
 _SPACING = 1 / 60
@@ -47,7 +47,7 @@ class RibSamples:
 
 @dataclass(frozen=True, eq=False)
 class MomentSamples:
-    """The lower bound's moments per unit width, sagging positive.
+    """A safe field's moments and shear forces per unit width, sagging positive.
 
     They may jump between elements, so a point is repeated for each element that it lies on.
     `utilisation` is the least share of the slab's capacities that would hold the moments there.
@@ -60,6 +60,13 @@ class MomentSamples:
     mxy: Floats
     utilisation: Floats
     ribs: tuple[RibSamples, ...]
+    vx: Floats  # ∂mx/∂x + ∂mxy/∂y
+    vy: Floats
+
+    @property
+    def shear(self) -> Floats:
+        """The greatest shear force across a section in any direction."""
+        return np.hypot(self.vx, self.vy)
 
 
 def _frozen(values: Array) -> Array:
@@ -160,13 +167,16 @@ def _rib_samples(field: MomentField) -> Iterator[RibSamples]:
 
 def sample_moments(field: MomentField) -> MomentSamples:
     slab, plan = field.slab, field.slab.plan
-    points, triangles, moments, elements = _sampled(slab.mesh, field.degree, field.moments)
+    slopes = gradient(slab.mesh, field.degree, field.moments[..., [[0, 2], [2, 1]]])
+    shears = elevation(field.degree - 1, field.degree) @ np.einsum("tnijj->tni", slopes)
+    controls = np.concatenate([field.moments, shears / plan.scale.length], axis=-1)
+    points, triangles, values, elements = _sampled(slab.mesh, field.degree, controls)
     used = np.zeros(len(points))
     least = least_measure(slab, field.factor)
     for index, criterion in enumerate(plan.capped(most_needed(slab, field.factor)).criteria):
         here = slab.criterion[elements] == index
-        used[here] = utilisation(criterion, moments[here], least)
-    mx, my, mxy = (_frozen(each * plan.scale.force) for each in moments.T)
+        used[here] = utilisation(criterion, values[here, :3], least)
+    mx, my, mxy, vx, vy = (_frozen(each * plan.scale.force) for each in values.T)
     return MomentSamples(
         _frozen(plan.scale.to_model(points)),
         _frozen(triangles),
@@ -175,4 +185,6 @@ def sample_moments(field: MomentField) -> MomentSamples:
         mxy,
         _frozen(used),
         tuple(_rib_samples(field)),
+        vx,
+        vy,
     )

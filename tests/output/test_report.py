@@ -11,7 +11,7 @@ import limitopt
 from limitopt import examples
 from limitopt.adaptive.proof import Proof
 from limitopt.base.text import bounds_text
-from limitopt.output.report.page import report_page
+from limitopt.output.report.collapse import report_page
 from limitopt.output.report.tables import input_tables
 from limitopt.output.summary import reaction_rows
 

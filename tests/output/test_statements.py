@@ -7,7 +7,7 @@ import pytest
 
 import limitopt
 from limitopt.base.text import bounds_text
-from limitopt.output.report.page import report_page
+from limitopt.output.report.collapse import report_page
 from limitopt.output.summary import assumptions, collapse_loads, combination_rows
 
 SPAN = ["free", "simple", "free", "simple"]

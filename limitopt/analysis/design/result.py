@@ -30,3 +30,8 @@ class Design(DesignedSteel):
         from limitopt.output.plot.design import plot_design
 
         return plot_design(self, path)
+
+    def _repr_html_(self) -> str:
+        from limitopt.output.plot.notebook import as_html
+
+        return as_html(self.plot(), self.summary(), self.warnings)

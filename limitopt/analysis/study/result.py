@@ -45,6 +45,11 @@ class Study(Convergence):
 
         return plot_study(self, path)
 
+    def _repr_html_(self) -> str:
+        from limitopt.output.plot.notebook import as_html
+
+        return as_html(self.plot(), self.summary(), self.warnings)
+
 
 def _capped(series: Series, upper: float) -> Series:
     """Bounds that have met may cross by the residuals that verification accepts."""

@@ -23,7 +23,7 @@ class Picture(Figure):
 
 
 @contextmanager
-def _any_script() -> Iterator[None]:
+def any_script() -> Iterator[None]:
     """A title in a script that the font lacks is drawn as boxes, which is warning enough."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", message="Glyph .* missing from")
@@ -42,7 +42,7 @@ def literal(text: str) -> str:
 
 def as_png(figure: Figure, dpi: int) -> bytes:
     buffer = io.BytesIO()
-    with _any_script():
+    with any_script():
         figure.savefig(buffer, format="png", dpi=dpi, metadata={"Software": None})
     return buffer.getvalue()
 
@@ -56,6 +56,6 @@ def finish(figure: Figure, path: str | os.PathLike[str] | None) -> Figure:
     """Write the figure if there is a path, and return it."""
     if path is not None:
         check_writable(path, PICTURE_SUFFIXES)
-        with whole_file(path) as scratch, _any_script():
+        with whole_file(path) as scratch, any_script():
             figure.savefig(scratch, dpi=150)
     return figure

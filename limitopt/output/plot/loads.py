@@ -13,6 +13,7 @@ from limitopt.base.document import Units
 from limitopt.geometry.features import Feature
 from limitopt.geometry.plan import Plan
 from limitopt.model import Load
+from limitopt.output.plot.labels import tag
 from limitopt.output.plot.sheet import MARKS, OUTLINE, SUPPORTS, Legend, patch
 from limitopt.output.summary import load_unit
 
@@ -28,30 +29,40 @@ def area_on_slab(plan: Plan, feature: Feature) -> shapely.Geometry:
 
 
 def _entry(load: Load, units: Units, *, everywhere: bool) -> str:
-    name = load.name if len(load.name) <= 26 else load.name[:25] + "…"
+    name = load.name if len(load.name) <= 60 else load.name[:59] + "…"
     value = f"{load.value:g} {load_unit(load, units)}" + " all over" * everywhere
-    notes = [f"case {load.case[:12]}" if load.case else "", "" if load.scaled else "unscaled"]
+    notes = [f"case {load.case[:30]}" if load.case else "", "" if load.scaled else "unscaled"]
     return ", ".join(filter(None, [f"{name}: {value}" if name else value, *notes]))
 
 
-def _draw_load(axes: Axes, plan: Plan, feature: Feature, colour: str) -> Artist:
+def _draw_load(axes: Axes, plan: Plan, feature: Feature, colour: str, *, faint: bool) -> Artist:
     style: dict[str, Any]
     if feature.kind == "everywhere":
         return Line2D([], [], ls="", marker=r"$\downdownarrows$", ms=8, color=_COLOURS[0], mew=0)
     if feature.kind == "area":
         style = {"fc": to_rgba(colour, 0.22), "ec": colour, "lw": 0.8}
+        if faint:
+            style = {"fc": "none", "ec": to_rgba(colour, 0.7), "lw": 0.6, "ls": "-."}
         axes.add_patch(patch(plan, area_on_slab(plan, feature), zorder=OUTLINE, **style))
         return Patch(**style)
     if feature.kind == "line":
-        style = {"color": colour, "lw": 3.2, "ls": (0, (0.01, 1.5)), "dash_capstyle": "round"}
+        style = {
+            "color": colour,
+            "lw": 2.0 if faint else 3.2,
+            "ls": (0, (0.01, 1.5)),
+            "dash_capstyle": "round",
+        }
     else:
         style = {"color": colour, "ls": "", "marker": "v", "ms": 8, "mec": "white", "mew": 0.6}
     axes.plot(*feature.parts[0].T, zorder=SUPPORTS if feature.kind == "line" else MARKS, **style)
     return Line2D([], [], **style)
 
 
-def draw_loads(axes: Axes, plan: Plan, *, acting_only: bool = False) -> Legend:
-    """Every load as given, or only those that take part in the plan's combination."""
+def draw_loads(axes: Axes, plan: Plan, *, acting_only: bool = False, names: bool = False) -> Legend:
+    """Every load as given; or, in outline, only those that take part in the plan's combination.
+
+    `names` puts a load's name on the plan if the legend has no room for it.
+    """
     features = [each for each in plan.features if each.role == "load"]
     entries = [
         _entry(load, plan.model.units, everywhere=feature.kind == "everywhere")
@@ -62,11 +73,13 @@ def draw_loads(axes: Axes, plan: Plan, *, acting_only: bool = False) -> Legend:
         if len({entries[index] for index in own}) > len(_COLOURS):
             for index in own:
                 entries[index] = "loads all over" if kind == "everywhere" else f"{kind} loads"
+                if names and kind != "everywhere" and (name := plan.model.loads[index].name):
+                    tag(axes, features[index].parts[0].mean(axis=0), name, (0, -8))
     legend, colours = Legend(), dict[str, dict[str, str]]()
     for feature, entry in zip(features, entries, strict=True):
         # Colour tells apart only loads that would otherwise look the same.
         taken = colours.setdefault(feature.kind, {})
         colour = taken.setdefault(entry, _COLOURS[len(taken) % len(_COLOURS)])
         if not acting_only or plan.load_values[feature.index].any():
-            legend[entry] = _draw_load(axes, plan, feature, colour)
+            legend[entry] = _draw_load(axes, plan, feature, colour, faint=acting_only)
     return legend

@@ -1,6 +1,7 @@
 """The collapse mechanism in plan, as yield lines."""
 
-from collections.abc import Sequence
+import textwrap
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,17 +12,20 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.tri import Triangulation
 
-from limitopt.adaptive.pattern import Pattern
-from limitopt.base.arrays import Floats
-from limitopt.output.plot.canvas import HOGGING, SAGGING
+from limitopt.adaptive.pattern import Pattern, YieldLine
+from limitopt.base.arrays import Floats, norm
+from limitopt.geometry.plan import Plan
+from limitopt.output.plot.canvas import HOGGING, SAGGING, literal
 from limitopt.output.plot.loads import draw_loads
 from limitopt.output.plot.model import draw_plan
-from limitopt.output.plot.sheet import FIELD, LABELS, MARKS, YIELD_LINES, Legend, heading
+from limitopt.output.plot.sheet import FIELD, LABELS, MARKS, YIELD_LINES, Legend, frame, heading
+from limitopt.output.plot.supports import name_supports
 from limitopt.output.plot.yield_lines import rib_hinges, trace_yield_lines
+from limitopt.output.summary import main_lines
 from limitopt.results.collapse import Collapse
 
 # Numbers on more lines than this would hide the pattern.
-_MOST_NUMBERED = 24
+MOST_NUMBERED = 24
 _DASHES = (0, (3.2, 1.6))
 _SHADES = LinearSegmentedColormap.from_list("deflection", ["#f4f2ee", "#c9c0ae"])
 _LIFTED = "#e6dff2"
@@ -82,23 +86,31 @@ def _draw_traced_lines(axes: Axes, result: Collapse) -> Legend:
     return solid | dashed | _draw_hinges(axes, hinges)
 
 
+def _number_lines(axes: Axes, plan: Plan, lines: Iterable[tuple[int, YieldLine]]) -> None:
+    """Each number goes on its line, as near the middle as the earlier numbers allow."""
+    shares, taken = np.array([0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8, 0.1, 0.9]), list[Floats]()
+    room = 0.035 * plan.scale.length
+    for number, line in lines:
+        places = np.column_stack([1 - shares, shares]) @ np.array([line.start, line.end])
+        is_free = np.all([norm(places - each) > room for each in taken] or [shares > 0], axis=0)
+        if is_free.any():
+            taken.append(at := places[is_free.argmax()])
+            colour = SAGGING if line.kind == "sagging" else HOGGING
+            ring = {"boxstyle": "circle,pad=0.15", "fc": "white", "ec": colour, "lw": 0.7}
+            style: dict[str, Any] = {"ha": "center", "va": "center", "bbox": ring, "zorder": LABELS}
+            axes.text(at[0], at[1], str(number), size=6.5, **style)
+
+
 def _draw_pattern(axes: Axes, pattern: Pattern) -> Legend:
     legend = Legend()
     turned = np.array([line.rotation for line in pattern.lines])
     widths = _widths(turned / turned.max(initial=1e-300))
-    if len(turned) <= _MOST_NUMBERED:
+    if len(turned) <= MOST_NUMBERED:
         widths = np.maximum(widths, 0.8)
     for kind in ("sagging", "hogging"):
         chosen = np.flatnonzero([line.kind == kind for line in pattern.lines])
         lines = [np.array([pattern.lines[i].start, pattern.lines[i].end]) for i in chosen]
         legend |= _draw_lines(axes, lines, widths[chosen], sagging=kind == "sagging")
-    for number, line in enumerate(pattern.lines if len(turned) <= _MOST_NUMBERED else (), 1):
-        colour = SAGGING if line.kind == "sagging" else HOGGING
-        # Staggered, since the lines of a fan have their middles side by side.
-        share = (0.5, 0.36, 0.64)[number % 3] if len(turned) > 8 else 0.5
-        x, y = np.array([1 - share, share]) @ [line.start, line.end]
-        ring = {"boxstyle": "circle,pad=0.18", "fc": "white", "ec": colour, "lw": 0.7}
-        axes.text(x, y, str(number), size=7, ha="center", va="center", bbox=ring, zorder=LABELS)
     hinges = [(hinge.kind == "sagging", np.array(hinge.at)) for hinge in pattern.rib_hinges]
     return legend | _draw_hinges(axes, hinges)
 
@@ -118,13 +130,43 @@ def _shade_deflection(axes: Axes, result: Collapse) -> Legend:
     return legend
 
 
+def _draw_movement(axes: Axes, result: Collapse) -> Legend:
+    pattern = result.pattern
+    lines = _draw_pattern(axes, pattern) if pattern else _draw_traced_lines(axes, result)
+    return lines | _shade_deflection(axes, result)
+
+
+def _draw_slab(axes: Axes, plan: Plan) -> Legend:
+    legend = draw_plan(axes, plan, loads=False, tint_zones=False)
+    name_supports(axes, plan)
+    return legend | draw_loads(axes, plan, acting_only=True)
+
+
 def draw_mechanism(axes: Axes, result: Collapse) -> Legend:
     plan, pattern = result._case.plan, result.pattern
-    lines = _draw_pattern(axes, pattern) if pattern else _draw_traced_lines(axes, result)
-    shades = _shade_deflection(axes, result)
-    parts = draw_plan(axes, plan, loads=False, tint_zones=False) | draw_loads(
-        axes, plan, acting_only=True
-    )
+    if pattern:
+        main = main_lines(pattern, MOST_NUMBERED)
+        _number_lines(axes, plan, ((index + 1, pattern.lines[index]) for index in main))
     name = "Yield-line pattern" if pattern else "Mechanism"
     heading(axes, name + " under the unscaled loads" * result.overloaded)
-    return lines | shades | parts
+    return _draw_movement(axes, result) | _draw_slab(axes, plan)
+
+
+def draw_straight(axes: Axes, result: Collapse) -> Legend:
+    """The yield lines beside a bracket. Those that do most work are numbered from 1."""
+    plan, pattern = result._case.plan, result.yield_lines
+    assert pattern is not None
+    main = main_lines(pattern, MOST_NUMBERED)
+    _number_lines(axes, plan, enumerate((pattern.lines[index] for index in main), 1))
+    return _draw_pattern(axes, pattern) | _draw_slab(axes, plan)
+
+
+def draw_small(axes: Axes, result: Collapse) -> Legend:
+    """One combination's mechanism, with nothing but its name."""
+    plan = result._case.plan
+    _draw_movement(axes, result)
+    draw_plan(axes, plan, loads=False, tint_zones=False)
+    frame(axes, plan, coordinates=False)
+    name = literal(textwrap.fill(result.combination or "", 36, max_lines=2))
+    axes.set_title(name, fontsize=7.5, y=1, pad=2)
+    return {}

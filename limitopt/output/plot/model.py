@@ -1,21 +1,26 @@
 """A slab as it was given: its outline, zones, ribs, supports and loads."""
 
 import os
+from collections.abc import Iterator
+from typing import Any
 
+import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
+from matplotlib.patches import FancyArrowPatch, Patch
 
 from limitopt.geometry.plan import Plan
+from limitopt.model import Capacity
 from limitopt.output.plot.canvas import INK, MUTED, finish
+from limitopt.output.plot.labels import tag
 from limitopt.output.plot.loads import area_on_slab, draw_loads
 from limitopt.output.plot.sheet import CONCRETE, OUTLINE, Legend, frame, patch, sheet
-from limitopt.output.plot.supports import draw_supports, name_supports, tag
+from limitopt.output.plot.supports import draw_supports, name_supports, short_name
 
 _SLAB, _ZONE, _RIB = "#f4f2ee", "#e6dcc3", "#6b5b45"
-_MOST_NAMES = 30
+_MOST_NAMES = 60
 
 
 def draw_outline(axes: Axes, plan: Plan) -> None:
@@ -57,14 +62,44 @@ def draw_ribs(axes: Axes, plan: Plan) -> Legend:
     return {"rib": Patch(fc="white", ec=_RIB, lw=0.8)} if ribs else {}
 
 
+def steel_regions(plan: Plan) -> Iterator[tuple[Capacity, shapely.Geometry]]:
+    """Each capacity that holds somewhere, and where, in unit scale."""
+    for index, (_, capacity) in enumerate(plan.model.capacities()):
+        if (here := plan.region_criterion == index).any():
+            yield capacity, shapely.union_all(plan.regions[here])
+
+
+def _draw_skew_bars(axes: Axes, plan: Plan) -> Legend:
+    """A double arrow along each layer, wherever some bars run along neither x nor y."""
+    legend = Legend()
+    for capacity, region in steel_regions(plan):
+        angles = sorted({layer.angle % 180 for layer in capacity.layers() if layer.strength != 0})
+        if any(angle % 90 for angle in angles):
+            middle, rim = shapely.get_coordinates(shapely.maximum_inscribed_circle([region]))
+            reach = min(0.8 * float(np.hypot(*(rim - middle))), 0.07)
+            for angle in np.radians(angles):
+                along = reach * np.array([np.cos(angle), np.sin(angle)])
+                start, end = plan.scale.to_model(np.array([middle - along, middle + along]))
+                style: dict[str, Any] = {"color": _RIB, "lw": 0.7, "zorder": OUTLINE}
+                axes.add_patch(
+                    FancyArrowPatch(start, end, arrowstyle="<->", mutation_scale=7, **style)
+                )
+            key = Line2D([], [], ls="", marker=r"$\leftrightarrow$", ms=11, color=_RIB, mew=0)
+            legend["bars at " + ", ".join(f"{angle:g}°" for angle in angles)] = key
+    return legend
+
+
 def _name_parts(axes: Axes, plan: Plan) -> None:
-    parts = [each for each in plan.features if each.role in ("rib", "zone")]
+    parts = [each for each in plan.features if each.role in ("rib", "zone", "opening")]
     for part in parts if len(parts) <= _MOST_NAMES else []:
         if part.role == "rib":
-            tag(axes, [0.85, 0.15] @ part.parts[0][:2], f"r{part.index + 1}", (4, 6))
+            tag(axes, [0.85, 0.15] @ part.parts[0][:2], short_name(plan, part), (4, 6))
+        elif part.role == "opening":
+            if name := plan.model.openings[part.index].name:
+                tag(axes, part.parts[0].mean(axis=0), name)
         elif len(corners := shapely.get_coordinates(area_on_slab(plan, part))):
             top_left = plan.scale.to_model(corners[(corners @ [-1, 1]).argmax()])
-            tag(axes, top_left, f"z{part.index + 1}", (3, -7))
+            tag(axes, top_left, short_name(plan, part), (3, -7))
 
 
 def draw_plan(
@@ -72,15 +107,16 @@ def draw_plan(
 ) -> Legend:
     """Draw the slab in the model's coordinates, and return its legend's handles by their text.
 
-    `names` numbers the edges, walls, columns, ribs and zones. Turn off `tint_zones` to shade the
+    `names` labels the edges, walls, columns, ribs and zones. Turn off `tint_zones` to shade the
     slab with something else.
     """
     axes.add_patch(patch(plan, plan.concrete, fc=_SLAB, ec="none", zorder=CONCRETE))
     draw_outline(axes, plan)
     legend = draw_supports(axes, plan) | _draw_openings(axes, plan)
     legend |= _draw_zones(axes, plan, _ZONE if tint_zones else "none") | draw_ribs(axes, plan)
+    legend |= _draw_skew_bars(axes, plan)
     if loads:
-        legend |= draw_loads(axes, plan)
+        legend |= draw_loads(axes, plan, names=names)
     if names:
         name_supports(axes, plan)
         _name_parts(axes, plan)

@@ -1,4 +1,4 @@
-"""The lower bound's field: moments, utilisation and the ribs' moment diagrams."""
+"""A safe field: moments, shear forces, utilisation and the ribs' moment diagrams."""
 
 from functools import partial
 from typing import Any
@@ -6,18 +6,20 @@ from typing import Any
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
-from matplotlib.colors import LinearSegmentedColormap, to_rgba
+from matplotlib.colors import Colormap, LinearSegmentedColormap, to_rgba
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 
-from limitopt.base.arrays import Floats, norm, turn_right
+from limitopt.base.arrays import Floats, cross, norm, turn_right
 from limitopt.base.text import figure
 from limitopt.geometry.plan import Plan
-from limitopt.output.plot.canvas import HOGGING, SAGGING
+from limitopt.output.plot.canvas import HOGGING, INK, SAGGING
+from limitopt.output.plot.labels import tag
 from limitopt.output.plot.model import draw_outline, draw_ribs
 from limitopt.output.plot.sheet import (
     FIELD,
+    LABELS,
     OUTLINE,
     THIN,
     Legend,
@@ -26,14 +28,15 @@ from limitopt.output.plot.sheet import (
     frame,
     heading,
 )
-from limitopt.output.plot.supports import draw_supports, tag
+from limitopt.output.plot.supports import draw_supports
+from limitopt.results.applied import YIELDED
 from limitopt.results.samples import MomentSamples, RibSamples
 
 _SIGNED = LinearSegmentedColormap.from_list("moment", [HOGGING, "#f7f7f7", SAGGING])
-# Most of the range is spent near 1, where the slab yields.
-_USED = LinearSegmentedColormap.from_list(
-    "utilisation", [(0, "#fbfaf5"), (0.6, "#f6e3a8"), (0.92, "#eea04c"), (1, "#9c2f3f")]
-)
+# Only what has yielded under the applied loads is dark.
+_USED = LinearSegmentedColormap.from_list("utilisation", ["#ffffff", "#f5ecd0", "#dcb66a"])
+_YIELDED = "#7a1626"
+_SHEAR = LinearSegmentedColormap.from_list("shear", ["#ffffff", "#9ccdbd", "#2a7566"])
 _MOST_LABELLED_RIBS = 16
 _DIAGRAMS: dict[str, dict[str, Any]] = {
     "sagging": {"fc": to_rgba(SAGGING, 0.35), "ec": SAGGING, "lw": 0.7},
@@ -41,45 +44,71 @@ _DIAGRAMS: dict[str, dict[str, Any]] = {
 }
 
 
-def _draw_field(axes: Axes, plan: Plan, samples: MomentSamples, name: str) -> Legend:
-    values: Floats = getattr(samples, name)
+def _all_but_peaks(samples: MomentSamples, values: Floats) -> float:
+    """The value that only a hundredth of the slab's area exceeds."""
+    a, b, c = samples.points[samples.triangles.T]
+    means = values[samples.triangles].mean(axis=1)
+    order = np.argsort(means)
+    areas = np.cumsum(cross(b - a, c - a)[order])
+    return float(means[order[np.searchsorted(areas, 0.99 * areas[-1])]])
+
+
+def _scale(plan: Plan, samples: MomentSamples, name: str) -> tuple[str, Colormap, float, float]:
+    """A panel's title, its colours, and the values at their ends."""
+    units = plan.model.units
     if name == "utilisation":
-        title, colours, limits = "Utilisation", _USED, (0.0, 1.0)
-    else:
-        # One scale for all three, so that a negligible moment does not look important.
-        most = 1.001 * float(np.abs([samples.mx, samples.my, samples.mxy]).max()) or 1.0
-        title = f"{name} ({plan.model.units.moment_per_width})"
-        colours, limits = _SIGNED, (-most, most)
+        return "Utilisation", _USED, 0.0, 1.0
+    if name == "shear":
+        # Its peaks at corners would leave the rest of the slab blank.
+        most = _all_but_peaks(samples, samples.shear)
+        return f"Shear force ({units.line_load})", _SHEAR, 0.0, most or 1.0
+    # One scale for all three, so that a negligible moment does not look important.
+    most = 1.001 * float(np.abs([samples.mx, samples.my, samples.mxy]).max()) or 1.0
+    return f"{name} ({units.moment_per_width})", _SIGNED, -most, most
+
+
+def _mark_peaks(axes: Axes, samples: MomentSamples, values: Floats, least: float) -> None:
+    """The greatest positive and negative values, if they exceed `least` in size."""
+    for sign in (1, -1):
+        if sign * values[peak := (sign * values).argmax()] > least:
+            axes.plot(*samples.points[peak], "x", color=INK, ms=4, mew=0.9, zorder=LABELS)
+            tag(axes, samples.points[peak], figure(values[peak], 3).replace("-", "−"), (4, -7))
+
+
+def _draw_field(axes: Axes, plan: Plan, samples: MomentSamples, name: str, applied: bool) -> Legend:
+    values: Floats = getattr(samples, name)
+    title, colours, low, high = _scale(plan, samples, name)
     grid = Triangulation(samples.points[:, 0], samples.points[:, 1], samples.triangles)
-    field = axes.tripcolor(
-        grid,
-        values,
-        shading="gouraud",
-        cmap=colours,
-        clim=limits,
-        zorder=FIELD,
-        rasterized=True,
-    )
+    style: dict[str, Any] = {"zorder": FIELD, "rasterized": True}
+    field = axes.tripcolor(grid, values, shading="gouraud", cmap=colours, clim=(low, high), **style)
     draw_outline(axes, plan)
     draw_ribs(axes, plan)
     draw_supports(axes, plan)
     frame(axes, plan, coordinates=False)
-    heading(axes, title)
+    heading(axes, title + " at collapse" * (name == "utilisation" and not applied))
     shape = float(np.ptp(axes.get_ylim()) / np.ptp(axes.get_xlim()))
     ticks = MaxNLocator(2 if shape > 2 else 5, steps=[1, 2, 5, 10])
     colour_bar(axes, field, 0.3 if shape < THIN else 0.7, ticks)
-    if limits[0] == 0 or values.min() >= 0.1 * limits[0]:
+    if applied and name == "utilisation" and values.max() >= YIELDED:
+        axes.tricontourf(grid, values, [YIELDED, 2], colors=_YIELDED, zorder=FIELD).set(**style)
+        return {"yielded": Patch(fc=_YIELDED)}
+    if applied:
+        _mark_peaks(axes, samples, values, 0.01 * high)
+    if low == 0 or values.min() >= 0.1 * low:
         return {}
     # In greyscale, only this tells blue from red.
-    levels = [limits[0], 0.1 * limits[0]]
-    negative = axes.tricontourf(grid, values, levels, colors="none", hatches=["///"], zorder=FIELD)
-    negative.set(edgecolor=(1, 1, 1, 0.6), linewidth=0, rasterized=True)
-    return {"negative moment": Patch(fc=HOGGING, ec="white", lw=0, hatch="////")}
+    negative = axes.tricontourf(grid, values, [low, 0.1 * low], colors="none", hatches=["///"])
+    negative.set(edgecolor=to_rgba(INK, 0.45), linewidth=0, **style)
+    return {"negative moment": Patch(fc=to_rgba(HOGGING, 0.4), ec=INK, lw=0, hatch="////")}
 
 
-def field_panels(plan: Plan, samples: MomentSamples) -> list[Panel]:
-    names = ("mx", "my", "mxy", "utilisation")
-    return [partial(_draw_field, plan=plan, samples=samples, name=name) for name in names]
+def field_panels(plan: Plan, samples: MomentSamples, *, applied: bool) -> list[Panel]:
+    """Shear forces and peaks mean something only in the state under the applied loads."""
+    names = ("mx", "my", "mxy", *["shear"] * applied, "utilisation")
+    return [
+        partial(_draw_field, plan=plan, samples=samples, name=name, applied=applied)
+        for name in names
+    ]
 
 
 def _sagging_side(rib: RibSamples) -> Floats:

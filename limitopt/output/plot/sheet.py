@@ -19,6 +19,7 @@ from matplotlib.transforms import BboxTransformTo, ScaledTranslation, blended_tr
 from limitopt.base.arrays import Floats
 from limitopt.geometry.plan import Plan
 from limitopt.output.plot.canvas import INK, MUTED, literal, new_figure
+from limitopt.output.plot.labels import separate_tags
 
 # What a drawing wants in the legend, by its text.
 Legend = dict[str, Artist]
@@ -116,12 +117,16 @@ def sheet(
     title: str = "",
     text: str = "",
     *,
+    verdict: str = "",
     coordinates: bool = True,
+    tallest: float = _TALLEST_PANEL,
+    even: bool = False,
 ) -> Figure:
     """A figure `width` inches wide. Rows are split or joined to suit a long or a tall slab.
 
-    Only the first row has room for coordinates. The places are worked out here, in inches, since
-    matplotlib's layout engines let the labels of true-to-scale axes overlap.
+    Only the first row has room for coordinates. No panel is over `tallest` inches high, and with
+    `even` those of a short row are no larger than the rest. The places are worked out here, in
+    inches, since matplotlib's layout engines let the labels of true-to-scale axes overlap.
     """
     low, high = _window(plan)
     shape = float((high - low)[1] / (high - low)[0])
@@ -130,6 +135,7 @@ def sheet(
     elif shape > 1 / THIN:
         rows = [[panel for row in rows for panel in row]]
     titles = _wrapped(textwrap.shorten(title, 240, placeholder=" …"), 8.5 * width)
+    titles += _wrapped(verdict, 9.5 * width)
     texts = _wrapped(text, 13 * width)[:10]
     figure, legend = new_figure(width, width), Legend()
     figure.set_layout_engine("none")
@@ -139,19 +145,20 @@ def sheet(
     for index, row in enumerate(rows):
         left, cell = (
             gutter if coordinates and (index == 0 or shape < THIN) else 0.1,
-            (width - 0.1) / len(row),
+            (width - 0.1) / (max(map(len, rows)) if even else len(row)),
         )
-        across = min(cell - left, _TALLEST_PANEL / shape)
+        across = min(cell - left, tallest / shape)
         depth += 0.32 + shape * across
         for column, panel in enumerate(row):
             axes = figure.add_axes((0, 0, 1, 1))
             legend |= panel(axes)
             places.append((axes, column * cell + (cell + left - across) / 2, depth, across))
-        depth += 0.5
+        depth += 0.25 if even else 0.5
     height = depth + (_add_legend(figure, legend) if legend else 0)
     figure.set_figheight(height)
     for axes, x, down, across in places:
         axes.set_position((x / width, 1 - down / height, across / width, shape * across / height))
+        separate_tags(axes)
     left, below = 0.15 / width, 1 - (0.14 + 0.22 * len(titles)) / height
     figure.text(left, 1 - 0.1 / height, "\n".join(titles), va="top", size=12, weight="bold")
     figure.text(left, below, "\n".join(texts), va="top", size=9.5)

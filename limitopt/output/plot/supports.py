@@ -1,5 +1,6 @@
 """Edges, walls and columns in the convention of yield-line textbooks."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,11 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from limitopt.base.arrays import Floats, Ints, norm, turn_right
+from limitopt.geometry.features import Feature
 from limitopt.geometry.plan import RESTING, Plan, Support
 from limitopt.output.plot.canvas import INK, MUTED
-from limitopt.output.plot.sheet import LABELS, MARKS, ON_WHITE, SUPPORTS, Legend, patch, symbol_size
+from limitopt.output.plot.labels import tag
+from limitopt.output.plot.sheet import MARKS, SUPPORTS, Legend, patch, symbol_size
 
 _MOST_LABELS = 80
 _GREY = "#a9a9a9"
@@ -67,14 +70,17 @@ def _draw_edge(axes: Axes, plan: Plan, kind: str, segments: Ints) -> Legend:
         axes.add_patch(patch(plan, shape, fc="white", ec=INK, lw=0.6, zorder=SUPPORTS))
         return {kind: Line2D([], [], color=INK, lw=0.8, marker="o", mfc="white", ms=5, mew=0.6)}
     leans, colour, hatch = _HATCHING[kind]
+    # Hatching stays beside its own edge: not past its ends, and not on the slab.
+    bands = shapely.buffer(_chains(plan, segments), size, cap_style="flat", join_style="mitre")
+    band = shapely.union_all(bands).difference(plan.concrete)
     for lean in leans:
         along = lean * size / 2 * turn_right(normals)
         strokes = np.stack([points - along, points + along + size * normals], axis=1)
-        axes.add_collection(
-            LineCollection(
-                list(plan.scale.to_model(strokes)), color=colour, lw=0.5, zorder=SUPPORTS
-            )
-        )
+        pieces = shapely.get_parts(shapely.intersection(shapely.linestrings(strokes), band))
+        lines = [
+            plan.scale.to_model(shapely.get_coordinates(each)) for each in pieces if each.length
+        ]
+        axes.add_collection(LineCollection(lines, color=colour, lw=0.5, zorder=SUPPORTS))
     return {kind: Patch(fc="white", ec=colour, hatch=hatch, lw=0)}
 
 
@@ -130,39 +136,38 @@ def draw_supports(axes: Axes, plan: Plan) -> Legend:
     return _draw_edges(axes, plan) | _draw_walls(axes, plan) | _draw_columns(axes, plan)
 
 
-def tag(axes: Axes, at: Floats, text: str, offset: tuple[float, float] = (0, 0)) -> None:
-    """A short name at a point of the model, or some points of type away from it."""
-    axes.annotate(
-        text,
-        (at[0], at[1]),
-        xytext=offset,
-        textcoords="offset points",
-        ha="left" if offset[0] else "center",
-        va="center",
-        size=6.5,
-        color=INK,
-        bbox=ON_WHITE,
-        zorder=LABELS,
-    ).set_in_layout(False)
+def short_name(plan: Plan, feature: Feature) -> str:
+    """The name that the model gives an item, or else its kind's initial and its number."""
+    name: str = getattr(plan.model, f"{feature.role}s")[feature.index].name
+    return name or f"{feature.role[0]}{feature.index + 1}"
 
 
-def name_supports(axes: Axes, plan: Plan) -> None:
-    """Number the supports as the table of reactions does, unless there are too many to read."""
+def _edge_name(plan: Plan, support: Support) -> str:
+    whose, _, number = support.label.rpartition("edge")
+    openings = (each for each in plan.features if each.label == whose.strip())
+    return " ".join([*(short_name(plan, each) for each in openings), f"e{number.strip()}"])
+
+
+def name_supports(axes: Axes, plan: Plan, notes: Mapping[str, str] | None = None) -> None:
+    """Name the supports as the tables do, unless there are too many to read.
+
+    `notes` has a second line for each, by its label.
+    """
     if len(plan.supports) > _MOST_LABELS:
         return
+
+    def text(name: str, label: str) -> str:
+        return f"{name}\n{notes[label]}" if notes else name
+
+    for feature in plan.features:
+        if feature.role in ("column", "wall"):
+            points = feature.parts[0]
+            corner = points[points.sum(axis=1).argmax()]
+            at = corner if feature.role == "column" else points[:2].mean(axis=0)
+            tag(axes, at, text(short_name(plan, feature), feature.label), (4, 7))
     edges = [each for each in plan.supports if each.role == "edge" and len(each.segments)]
     for support in edges if len(edges) <= _MOST_LABELS / 4 else []:
         chain = max(_chains(plan, support.segments), key=lambda each: each.length)
         (middle,), (outwards,) = _stations(plan, chain, np.inf)
         at = plan.scale.to_model(middle + 1.9 * symbol_size(plan) * outwards)
-        tag(axes, at, "e" + support.label.rpartition("edge")[2].strip())
-    for feature in plan.features:
-        if feature.role == "column":
-            tag(
-                axes,
-                feature.parts[0][feature.parts[0].sum(axis=1).argmax()],
-                f"c{feature.index + 1}",
-                (4, 7),
-            )
-        elif feature.role == "wall":
-            tag(axes, feature.parts[0][:2].mean(axis=0), f"w{feature.index + 1}", (5, 7))
+        tag(axes, at, text(_edge_name(plan, support), support.label))

@@ -1,25 +1,20 @@
 """A model as tables, with every number that a checker needs to rebuild it."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+
+import numpy as np
 
 from limitopt.base.document import Units
 from limitopt.base.schema import Item
 from limitopt.base.text import figure
 from limitopt.geometry.plan import Plan
-from limitopt.model import Capacity, Column, Edge, Model, Section
+from limitopt.model import Capacity, Column, Edge, Model, Section, Zone
 from limitopt.model.capacity import moment_of
 from limitopt.model.parts import Bounded
 from limitopt.model.shapes import Region, corners
 from limitopt.model.whole import label
+from limitopt.output.report.page import Table
 from limitopt.output.summary import given_loads
-
-
-class Table(NamedTuple):
-    caption: str
-    heading: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    numbers_from: int  # the first column that is aligned right
 
 
 def _number(value: float) -> str:
@@ -107,19 +102,47 @@ def _geometry(model: Model) -> list[Table]:
         [label("wall", index, wall), _place(wall), "resting" if wall.resting else "held down"]
         for index, wall in enumerate(model.walls)
     ] + [[label("column", i, column), *_column(column)] for i, column in enumerate(model.columns)]
-    zones = [[label("zone", index, zone), _place(zone)] for index, zone in enumerate(model.zones)]
     return [
         Table("Outline and openings", ["", where, "support"], sides, 3),
         Table("Walls and columns", ["", where, "kind"], supports, 3),
-        Table("Zones; a later one overrides an earlier one", ["", where], zones, 2),
     ]
 
 
-def _strength(model: Model) -> list[Table]:
+def _zone_places(zones: Sequence[tuple[str, Zone]]) -> Iterator[list[str]]:
+    """Rectangles of one size share a row."""
+    rectangles: dict[str, list[tuple[str, Zone, str]]] = {}
+    for name, zone in zones:
+        points = corners(zone.outline) if zone.outline and not zone.holes else np.zeros((1, 2))
+        if len(points) == 4 and all(len(set(each)) == 2 for each in points.T):
+            size = " × ".join(f"{side:.7g}" for side in np.ptp(points, axis=0))
+            rectangles.setdefault(size, []).append(
+                (name, zone, _points(points.mean(axis=0).tolist()))
+            )
+        else:
+            yield [name, _place(zone)]
+    for size, alike in rectangles.items():
+        if len(alike) == 1:
+            yield [alike[0][0], _place(alike[0][1])]
+        else:
+            centres = "; ".join(f"{name} at {centre}" for name, _, centre in alike)
+            yield [f"{len(alike)} rectangles", f"{size}, centred: {centres}"]
+
+
+def steel_tables(model: Model) -> list[Table]:
+    """Zones with equal capacities are listed once, as a group."""
+    alike: dict[Capacity, list[tuple[str, Zone]]] = {}
+    for index, zone in enumerate(model.zones):
+        alike.setdefault(zone.capacity, []).append((label("zone", index, zone), zone))
+    capacities, places = [("slab", model.slab.capacity)], []
+    for capacity, zones in alike.items():
+        name = zones[0][0] + f" and {len(zones) - 1} like it" * (len(zones) > 1)
+        capacities.append((name, capacity))
+        for first, place in _zone_places(zones):
+            places.append([name, place if first == name else f"{first}: {place}"])
     units = model.units
     layers = [
         ["" if index else name, *row]
-        for name, capacity in model.capacities()
+        for name, capacity in capacities
         for index, row in enumerate(_layers(capacity, units))
     ]
     section = "section" if any(row[2] for row in layers) else ""
@@ -129,10 +152,13 @@ def _strength(model: Model) -> list[Table]:
         for index, rib in enumerate(model.ribs)
     ]
     signs = [f"{sign} ({units.moment})" for sign in ("sagging", "hogging")]
-    return [
+    where = f"place ({units.length})"
+    tables = [
         Table("Capacities", ["", "steel", section, units.moment_per_width], layers, 3),
-        Table("Ribs", ["", f"place ({units.length})", *signs], ribs, 2),
+        Table("Zones; a later one overrides an earlier one", ["", where], places, 2),
+        Table("Ribs", ["", where, *signs], ribs, 2),
     ]
+    return [table for table in tables if table.rows]
 
 
 def _loading(plan: Plan) -> list[Table]:
@@ -153,5 +179,5 @@ def _loading(plan: Plan) -> list[Table]:
 
 
 def input_tables(plan: Plan) -> list[Table]:
-    tables = _geometry(plan.model) + _strength(plan.model) + _loading(plan)
+    tables = _geometry(plan.model) + _loading(plan)
     return [table for table in tables if table.rows]

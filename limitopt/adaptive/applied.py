@@ -1,0 +1,98 @@
+"""Find the state under the applied loads, on a mesh that is fine enough in every bay."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import shapely
+
+from limitopt.adaptive.candidates import first_verified, is_degenerate
+from limitopt.adaptive.proof import Case
+from limitopt.adaptive.settings import Settings
+from limitopt.base.arrays import Floats
+from limitopt.bounds.applied import least_energy_field
+from limitopt.bounds.solver import Solver
+from limitopt.geometry.plan import Plan
+from limitopt.mesh.generation import triangulate
+from limitopt.mesh.splitting import split_edges
+from limitopt.mesh.spokes import with_fans
+from limitopt.mesh.tagging import MeshedSlab, tag
+from limitopt.verification.moments import LowerBound, check_field
+
+# A slab that does not carry factor 1 is shown at this share of its lower bound.
+_JUST_UNDER = 0.99
+# Above this share of the lower bound, only the bound's own mesh is likely to carry the load.
+_NEAR_COLLAPSE = 0.85
+# The longest side, as a share of the greatest distance from a support: at one, and at that distance.
+_SIDES = (0.35, 0.6)
+# On a slab of very many bays the sides grow, so that it needs about this many triangles.
+_MOST_TRIANGLES = 2000
+_DEGREE = 3
+
+
+def _from_supports(plan: Plan, points: Floats) -> Floats:
+    """The distance from each point to the nearest support."""
+    parts = list(plan.regions[plan.region_support >= 0])
+    for support in plan.supports:
+        parts += [shapely.LineString(ends) for ends in plan.points[plan.segments[support.segments]]]
+        if support.point is not None:
+            parts.append(shapely.Point(plan.points[support.point]))
+    places = np.asarray(shapely.points(points))
+    return shapely.STRtree(parts).query_nearest(places, return_distance=True, all_matches=False)[1]
+
+
+def _span_scale(slab: MeshedSlab) -> float:
+    """About half the longest span."""
+    mesh = slab.mesh
+    reach = _from_supports(slab.plan, np.vstack([mesh.points, mesh.centroids])).max()
+    least = np.sqrt(5 * mesh.areas.sum() / _MOST_TRIANGLES) / np.mean(_SIDES)
+    return float(np.clip(reach, least, max(least, slab.plan.width)))
+
+
+def _fine_in_every_bay(slab: MeshedSlab, span: float) -> MeshedSlab:
+    """Splitting keeps every field that the mesh had, and so every load that it carried."""
+    while True:
+        mesh = slab.mesh
+        distances = _from_supports(slab.plan, mesh.points[mesh.edges].mean(axis=1))
+        too_long = mesh.lengths > span * np.interp(distances, (0, span), _SIDES)
+        if not too_long.any():
+            return slab
+        slab = split_edges(slab, too_long)[0]
+
+
+def _attempts(bound: LowerBound, factor: float) -> Iterator[tuple[MeshedSlab, int, float]]:
+    """Meshes, degrees and factors, the best first. Well-shaped triangles give smoother shears."""
+    own, degree = bound.field.slab, bound.field.degree
+    plan, span = own.plan, _span_scale(own)
+    if factor < _NEAR_COLLAPSE * bound.factor:
+        count = int(4 * own.mesh.areas.sum() / (_SIDES[1] * span) ** 2) + 1
+        even = with_fans(tag(plan, triangulate(plan, count)))
+        yield _fine_in_every_bay(even, span), _DEGREE, factor
+    refined = _fine_in_every_bay(own, span)
+    yield refined, max(degree, _DEGREE) if len(refined.mesh) < _MOST_TRIANGLES else degree, factor
+    yield own, degree, factor
+    if factor > _JUST_UNDER * bound.factor:
+        yield own, degree, _JUST_UNDER * bound.factor
+
+
+def _verified(slab: MeshedSlab, degree: int, factor: float, solver: Solver) -> LowerBound:
+    return check_field(least_energy_field(slab, degree, factor, solver))
+
+
+def applied_state(case: Case, settings: Settings) -> LowerBound | None:
+    """At factor 1, or just under the lower bound. None if no field is found that verifies.
+
+    For an overloaded slab the factor is on the unscaled loads alone, as its bounds are.
+    """
+    bound = case.shown.lower
+    if bound is None or bound.factor <= 0 or case.shown.high == 0:
+        return None
+    factor = 1.0 if bound.factor >= 1 else _JUST_UNDER * bound.factor
+    quick = replace(settings.solver(1e-6, 1e-8), degenerate=is_degenerate(bound.field.slab))
+    careful = replace(quick, feasibility=1e-9, careful=True, degenerate=True)
+    for attempt in _attempts(bound, factor):
+        found = first_verified(partial(_verified, *attempt), (quick, careful))
+        if found is not None or settings.halt():
+            return found
+    return None

@@ -1,0 +1,34 @@
+"""What is added to a finished result for its picture and its report."""
+
+from dataclasses import replace
+from typing import TypeVar
+
+from limitopt.adaptive.applied import applied_state
+from limitopt.adaptive.rigid import yield_lines
+from limitopt.adaptive.settings import Settings
+from limitopt.bounds.solver import solver_name
+from limitopt.results.collapse import Collapse
+
+# The search trades this gap for fewer lines, which suits a check by hand.
+_GAP_OF_LINES = 0.05
+
+R = TypeVar("R", bound=Collapse)
+
+
+def with_applied(result: R, time_limit: float, solver: str | None) -> R:
+    settings = Settings(time_limit=time_limit, solver_name=solver_name(solver))
+    states = dict.fromkeys(case.name for case in result._cases)
+    try:
+        # The governing combination comes first, in case the time runs out.
+        for case in sorted(result._cases, key=lambda each: each is not result._case):
+            if not settings.halt():
+                states[case.name] = applied_state(case, settings)
+    except KeyboardInterrupt:
+        settings.cancelled.set()
+    return replace(result, _states=states)
+
+
+def with_yield_lines(result: R, time_limit: float, solver: str | None) -> R:
+    settings = Settings(_GAP_OF_LINES, time_limit, solver_name=solver_name(solver))
+    found = yield_lines(result._upper_bound.mechanism.slab, settings).upper
+    return replace(result, _straight={result.combination: found}) if found else result

@@ -1,0 +1,85 @@
+"""The state under the applied loads in words and rows, for the summary and the report alike."""
+
+from limitopt.base.text import rounded_down, table
+from limitopt.geometry.stiffness import stiffness_assumptions
+from limitopt.output.numbers import force_text
+from limitopt.results.applied import Applied
+from limitopt.verification.envelope import STRETCHES
+
+NOT_FOUND = "No state under the applied loads was found."
+NO_SHEAR_CHECK = "A punching or shear check starts from these; limitopt does not make those checks."
+
+
+def loading(applied: Applied, name: str | None) -> str:
+    """The loads that one combination's state is in equilibrium with."""
+    factor = applied.factors[name]
+    if factor is None or factor == 1:
+        return "the applied loads"
+    loads = "the unscaled loads alone" if name in applied._overloaded else "the scaled loads"
+    return f"{rounded_down(factor, 3)} times {loads}, just under the lower bound"
+
+
+def reactions_title(applied: Applied) -> str:
+    return "Reactions under " + ("the applied loads" if applied.in_full else "reduced loads")
+
+
+def shortfalls(applied: Applied) -> list[str]:
+    """A sentence for each combination that is not there at its full loads."""
+    notes = []
+    for name, factor in applied.factors.items():
+        whose = "The state" if name is None else f"Combination '{name}'"
+        if factor is None:
+            notes.append(f"{whose} is left out: no safe field was found for it.")
+        elif factor < 1:
+            notes.append(f"{whose} is taken at {loading(applied, name)}, not at the full loads.")
+    return notes
+
+
+def reaction_tables(applied: Applied) -> list[tuple[str, list[list[str]]]]:
+    """Captions, each with a heading and rows: forces, forces per length, and moments."""
+    units, reactions = applied._plan.model.units, applied.reactions
+    most = max(max(-each.least, each.greatest) for each in reactions)
+    forces = [["", "least", "greatest", "greatest in"]] + [
+        [r.support, *(force_text(f, most, 4) for f in (r.least, r.greatest)), r.greatest_in or ""]
+        for r in reactions
+    ]
+    if len(applied.factors) == 1:
+        forces = [["", "force"], *(row[:2] for row in forces[1:])]
+    walls = {
+        r.support: [min(s.least for s in r.per_length), max(s.greatest for s in r.per_length)]
+        for r in reactions
+        if r.per_length
+    }
+    moments = {
+        r.support: [*r.moment_x, *r.moment_y] for r in reactions if r.moment_x and r.moment_y
+    }
+    tables = [(f"Force on each support, {units.force} upwards", forces)]
+    for caption, heading, values in [
+        (
+            f"Along walls and edges, {units.line_load}, as means over {STRETCHES} equal stretches",
+            ["least", "greatest"],
+            walls,
+        ),
+        (
+            f"Moments on rigid columns, {units.moment}, positive when the +x or +y side presses down",
+            ["x least", "x greatest", "y least", "y greatest"],
+            moments,
+        ),
+    ]:
+        if values:
+            largest = max(1e-3 * most, *(abs(value) for row in values.values() for value in row))
+            rows = [
+                [name, *(force_text(v, largest, 3) for v in row)] for name, row in values.items()
+            ]
+            tables.append((caption, [["", *heading], *rows]))
+    return tables
+
+
+def blocks(applied: Applied) -> list[str]:
+    over = ", over all combinations" * (len(applied.factors) > 1)
+    tables = [f"{caption}\n{table(rows)}" for caption, rows in reaction_tables(applied)]
+    return [
+        "\n".join([reactions_title(applied) + over, *shortfalls(applied), tables[0]]),
+        *tables[1:],
+        "\n".join([*stiffness_assumptions(applied._plan), NO_SHEAR_CHECK]),
+    ]

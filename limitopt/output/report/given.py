@@ -1,0 +1,88 @@
+"""The chapters that follow from a model alone: its input, its steel, and what is not checked."""
+
+import math
+import os
+from functools import partial
+
+from limitopt.base.document import METRES, NEWTONS
+from limitopt.base.text import figure
+from limitopt.geometry.assumptions import NOT_CHECKED, assumptions
+from limitopt.geometry.plan import Plan
+from limitopt.model import Model, Section
+from limitopt.model.section import BLOCK_DEPTH, DUCTILE_DEPTH, in_si
+from limitopt.output.plot.model import draw_plan
+from limitopt.output.plot.sheet import sheet
+from limitopt.output.plot.steel import steel_panels
+from limitopt.output.report.page import WIDTH, Block, Bullets, Chapter, Picture, Table
+from limitopt.output.report.tables import input_tables, steel_tables
+
+
+def input_chapter(plan: Plan, mesh_file: str | None = None) -> Chapter:
+    drawn = sheet(plan, [[partial(draw_plan, plan=plan, names=True)]], WIDTH, tallest=4.2)
+    key = "An item without a name has its number: e edge, w wall, c column, r rib, z zone."
+    blocks: list[Block] = [Picture(drawn, "The slab as given", key), *input_tables(plan)]
+    if mesh_file:
+        name = os.path.basename(mesh_file)
+        blocks.insert(0, f"The outline and the groups were read from the mesh {name}.")
+    return Chapter("input", "Input", blocks)
+
+
+def worked_section(model: Model) -> list[Table]:
+    """The first layer that is given as bars, step by step; nothing if all are given as moments."""
+    units, metre = model.units, METRES[model.units.length]
+    for name, capacity in model.capacities():
+        for layer in capacity.layers():
+            if not isinstance(bars := layer.strength, Section):
+                continue
+            size, spacing, d = (
+                1e3 * in_si(each, metre) for each in (bars.diameter, bars.spacing, bars.depth)
+            )
+            fy, fc = (in_si(f, NEWTONS[units.force] / metre**2) / 1e6 for f in (bars.fy, bars.fc))
+            area = 1e3 * math.pi * size**2 / 4 / spacing
+            pull = area * fy / 1e3
+            t, a = figure(pull), figure(pull / fc)
+            rows = [
+                [
+                    "Steel area",
+                    f"As = π × {size:g}² / 4 × 1000 / {spacing:g}",
+                    f"{figure(area)} mm²/m",
+                ],
+                ["Pull at yield", f"T = As·fy = {figure(area)} × {fy:g} / 1000", f"{t} kN/m"],
+                ["Depth of the stress block", f"a = T / fc = {t} / {fc:g}", f"{a} mm"],
+                [
+                    "Neutral axis",
+                    f"x/d = {a} / {BLOCK_DEPTH:g} / {d:g}, ductile up to {DUCTILE_DEPTH:g}",
+                    f"{bars.neutral_axis_ratio(units):.3f}",
+                ],
+                [
+                    "Capacity",
+                    f"m = T·(d − a/2) = {t} × ({d:g} − {a} / 2) / 1000",
+                    f"{figure(pull * (d - pull / fc / 2) / 1e3)} kN·m/m",
+                ],
+                [
+                    "As used in the model",
+                    "",
+                    f"{figure(bars.moment(units))} {units.moment_per_width}",
+                ],
+            ]
+            where = f"{name}, {'top' if layer.top else 'bottom'} bars at {layer.angle:g}°"
+            return [Table(f"One section worked: {where}", ["", "in mm and MPa", ""], rows, 2, 1)]
+    return []
+
+
+def steel_chapter(plan: Plan) -> Chapter:
+    drawn = sheet(plan, [steel_panels(plan)], WIDTH, tallest=4.2)
+    blocks = [Picture(drawn, "The steel of each face"), *steel_tables(plan.model)]
+    return Chapter("steel", "Steel", [*blocks, *worked_section(plan.model)])
+
+
+def not_checked_chapter(plan: Plan) -> Chapter:
+    items = [
+        NOT_CHECKED,
+        "The slab is taken as thin, rigid and perfectly plastic, with no membrane action.",
+        "The strength of the supports, and the anchorage and detailing of the steel, are taken "
+        "for granted.",
+        "No partial factor is applied beyond those in the input.",
+        *assumptions(plan),
+    ]
+    return Chapter("not-checked", "Not checked", [Bullets(items)])

@@ -1,0 +1,82 @@
+"""The chapters on a result's reactions and moments."""
+
+from functools import partial
+
+from limitopt.geometry.stiffness import stiffness_assumptions
+from limitopt.output import applied_summary, summary
+from limitopt.output.numbers import force_text
+from limitopt.output.plot.moments import draw_rib_moments, field_panels
+from limitopt.output.plot.reactions import draw_reactions
+from limitopt.output.plot.sheet import sheet
+from limitopt.output.report.page import WIDTH, Block, Chapter, Picture, Table
+from limitopt.output.verdict import shown_combination, shown_moments, state_of_moments
+from limitopt.results.applied import YIELDED
+from limitopt.results.collapse import Collapse
+
+
+def reactions_chapter(result: Collapse) -> Chapter:
+    plan, applied = result._case.plan, result.applied
+    if applied and applied.reactions:
+        over = ["Least and greatest are over all combinations."] * (len(applied.factors) > 1)
+        notes = [*applied_summary.shortfalls(applied), *over, applied_summary.NO_SHEAR_CHECK]
+        blocks: list[Block] = [" ".join(notes + stiffness_assumptions(plan))]
+        for caption, (heading, *rows) in applied_summary.reaction_tables(applied):
+            blocks.append(Table(caption, heading, rows, 1))
+        drawn = sheet(plan, [[partial(draw_reactions, applied=applied)]], WIDTH, tallest=3.2)
+        blocks.append(Picture(drawn, "The force on each support, upwards"))
+        return Chapter("reactions", applied_summary.reactions_title(applied), blocks)
+    if result.statics is None:
+        return Chapter("reactions", "Reactions", [])
+    heading, rows = ["", f"{plan.model.units.force} upwards"], summary.reaction_rows(result.statics)
+    note = f"At {state_of_moments(result)}. {summary.ONE_OF_MANY}"
+    if applied:
+        note += f" {applied_summary.NOT_FOUND}"
+    return Chapter("reactions", "Reactions at collapse", [note, Table("", heading, rows, 1, 2)])
+
+
+def _peaks(result: Collapse) -> Table:
+    units, found = result.model.units, {}
+    for name, each in (result.combinations or {"": result}).items():
+        if each.applied and (field := each.applied.moments):
+            moments = [field.mx.max(), field.mx.min(), field.my.max(), field.my.min()]
+            found[name] = [*moments, abs(field.mxy).max()], field
+    rows = [
+        [name, *(force_text(each, max(map(abs, moments)), 3) for each in moments)]
+        + [force_text(field.shear.max(), field.shear.max(), 3)]
+        + ["yes" if field.utilisation.max() >= YIELDED else "no"]
+        for name, (moments, field) in found.items()
+    ]
+    heading = ["", "mx max", "mx min", "my max", "my min", "|mxy|", "shear", "yields"]
+    return Table(f"Peaks, in {units.moment_per_width} and {units.line_load}", heading, rows, 1)
+
+
+def moments_chapter(result: Collapse) -> Chapter:
+    plan, shown = result._case.plan, shown_moments(result)
+    if shown is None:
+        text = "No moment field that carries any load was found, and so there are no reactions."
+        if result.method == "rigid":
+            text = "The rigid method finds no moments, and so no reactions and no lower bound."
+        return Chapter("moments", "Moments", [text])
+    panels = field_panels(plan, shown.samples, applied=shown.is_applied)
+    rows = [panels[start : start + 2] for start in range(0, len(panels), 2)]
+    note = (
+        "They are one safe way to carry the load, not the elastic moments; away from the yield "
+        "lines there are many others."
+    )
+    if shown.is_applied:
+        note = (
+            "They are elastic where the slab has not yielded. Shear has no finite peak at a point "
+            "force or a sharp corner, so a peak there depends on the mesh: start from the reaction."
+        )
+    whose = f", for {shown_combination(result)}" if result.combinations else ""
+    what = f"Moments {shown.loads}, sagging positive{whose}"
+    blocks: list[Block] = [
+        Picture(sheet(plan, rows, WIDTH, coordinates=False, tallest=2.6), what, note)
+    ]
+    if shown.samples.ribs:
+        ribs = partial(draw_rib_moments, plan=plan, samples=shown.samples)
+        drawn = sheet(plan, [[ribs]], WIDTH, tallest=4.2)
+        blocks.append(Picture(drawn, "Moments in the ribs, with their peaks"))
+    if shown.is_applied:
+        return Chapter("moments", "Moments and shear forces", [*blocks, _peaks(result)])
+    return Chapter("moments", "Moments at collapse", blocks)
