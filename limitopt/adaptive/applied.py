@@ -24,7 +24,7 @@ from limitopt.verification.moments import LowerBound, check_field
 _JUST_UNDER = 0.99
 # Above this share of the lower bound, only the bound's own mesh is likely to carry the load.
 _NEAR_COLLAPSE = 0.85
-# The longest side, as a share of the greatest distance from a support: at one, and at that distance.
+# The longest side, as a share of half the longest span: at a support, and at midspan.
 _SIDES = (0.35, 0.6)
 # On a slab of very many bays the sides grow, so that it needs about this many triangles.
 _MOST_TRIANGLES = 2000
@@ -32,22 +32,26 @@ _DEGREE = 3
 
 
 def _from_supports(plan: Plan, points: Floats) -> Floats:
-    """The distance from each point to the nearest support."""
-    parts = list(plan.regions[plan.region_support >= 0])
-    for support in plan.supports:
+    """The distance from each point to the nearest edge, wall or column that holds the slab."""
+    parts = []
+    for index, support in enumerate(plan.supports):
+        if support.uniform:
+            parts += list(plan.regions[plan.region_support == index])
         parts += [shapely.LineString(ends) for ends in plan.points[plan.segments[support.segments]]]
         if support.point is not None:
             parts.append(shapely.Point(plan.points[support.point]))
+    if not parts:
+        return np.full(len(points), plan.width)
     places = np.asarray(shapely.points(points))
     return shapely.STRtree(parts).query_nearest(places, return_distance=True, all_matches=False)[1]
 
 
 def _span_scale(slab: MeshedSlab) -> float:
-    """About half the longest span."""
+    """About half the longest span, or the breadth of a narrow slab."""
     mesh = slab.mesh
     reach = _from_supports(slab.plan, np.vstack([mesh.points, mesh.centroids])).max()
     least = np.sqrt(5 * mesh.areas.sum() / _MOST_TRIANGLES) / np.mean(_SIDES)
-    return float(np.clip(reach, least, max(least, slab.plan.width)))
+    return float(np.clip(reach, least, max(least, 2 * slab.plan.width)))
 
 
 def _fine_in_every_bay(slab: MeshedSlab, span: float) -> MeshedSlab:
@@ -89,7 +93,7 @@ def applied_state(case: Case, settings: Settings) -> LowerBound | None:
     if bound is None or bound.factor <= 0 or case.shown.high == 0:
         return None
     factor = 1.0 if bound.factor >= 1 else _JUST_UNDER * bound.factor
-    quick = replace(settings.solver(1e-6, 1e-8), degenerate=is_degenerate(bound.field.slab))
+    quick = replace(settings.solver(1e-5, 1e-8), degenerate=is_degenerate(bound.field.slab))
     careful = replace(quick, feasibility=1e-9, careful=True, degenerate=True)
     for attempt in _attempts(bound, factor):
         found = first_verified(partial(_verified, *attempt), (quick, careful))

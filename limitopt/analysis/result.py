@@ -35,7 +35,7 @@ class Result(Collapse):
 
         The rigid method has no moments, so its result comes back as it is.
         """
-        if self._states or self.method == "rigid":
+        if self._states or self.lower is None:
             return self
         from limitopt.analysis.completion import with_applied
 

@@ -61,7 +61,7 @@ def reaction_tables(applied: Applied) -> list[tuple[str, list[list[str]]]]:
             walls,
         ),
         (
-            f"Moments on rigid columns, {units.moment}, positive when the +x or +y side presses down",
+            f"Moments on rigid columns, {units.moment}, positive if the +x or +y side is heavier",
             ["x least", "x greatest", "y least", "y greatest"],
             moments,
         ),

@@ -91,7 +91,8 @@ def work_rows(pattern: Pattern, size: float, most: int | None = None) -> list[li
         return f"({force_text(xy[0], 10 * size)}, {force_text(xy[1], 10 * size)})"
 
     def total(name: str, value: float) -> list[str]:
-        return [name, "", "", "", "", "", figure(value, 5)]
+        is_noise = abs(value) < 1e-7 * abs(pattern.work(scaled=True))
+        return [name, "", "", "", "", "", figure(0 if is_noise else value, 5)]
 
     rows = [["", "from", "to", "length", "capacity", "rotation", "work"]]
     for number, line in enumerate(listed, 1):

@@ -141,4 +141,6 @@ def shown_moments(result: Collapse) -> ShownMoments | None:
     """Those under the applied loads if the result has them, and otherwise those at collapse."""
     if (applied := result.applied) and applied.moments:
         return ShownMoments(applied.moments, f"under {loading(applied, result.combination)}", True)
-    return result.moments and ShownMoments(result.moments, f"at {state_of_moments(result)}", False)
+    if result.moments is None:
+        return None
+    return ShownMoments(result.moments, f"at {state_of_moments(result)}", False)

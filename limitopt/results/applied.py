@@ -68,7 +68,7 @@ class Applied:
 
         The factor of an overloaded combination is on its unscaled loads alone.
         """
-        return {name: state and state.factor for name, state in self._states.items()}
+        return {name: state.factor if state else None for name, state in self._states.items()}
 
     @property
     def factor(self) -> float | None:
@@ -82,7 +82,7 @@ class Applied:
     @cached_property
     def moments(self) -> MomentSamples | None:
         state = self._states[self.combination]
-        return state and sample_moments(state.field)
+        return sample_moments(state.field) if state else None
 
     def _envelopes(self) -> Iterator[ReactionEnvelope]:
         plan, states = self._plan, {name: each for name, each in self._states.items() if each}

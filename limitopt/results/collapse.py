@@ -103,7 +103,7 @@ class Collapse:
 
     @property
     def adequate(self) -> bool | None:
-        """Whether the slab carries the loads as given, in bending; None if the bounds do not say."""
+        """Whether the slab carries the loads as given, in bending; None if undecided."""
         if self.upper < 1:
             return False
         return True if (self.lower or 0.0) >= 1 else None

@@ -1,6 +1,7 @@
 """How a checked field's reactions are spread: along walls, and as moments on rigid columns."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import shapely
@@ -54,7 +55,7 @@ def column_moment(bound: LowerBound, index: int, centre: Floats) -> Floats:
     )
 
 
-def _path(bound: LowerBound, support: Support) -> shapely.Geometry:
+def _path(bound: LowerBound, support: Support) -> Any:
     plan = bound.field.slab.plan
     return shapely.line_merge(
         shapely.multilinestrings(plan.points[plan.segments[support.segments]])

@@ -29,13 +29,15 @@ def tag(axes: Axes, at: Floats, text: str, offset: tuple[float, float] = (0, 0))
         bbox={"boxstyle": "round,pad=0.12", "fc": "white", "ec": "none", "alpha": 0.85},
         zorder=_ON_TOP,
         gid=_TAG,
+        annotation_clip=False,
     ).set_in_layout(False)
 
 
 def separate_tags(axes: Axes) -> None:
     """Move each tag off the earlier labels and onto the panel, or drop it if there is no room."""
     dpi = axes.figure.dpi
-    renderer, room = RendererAgg(1, 1, dpi), axes.get_window_extent().padded(0.1 * dpi)
+    renderer = RendererAgg(1, 1, dpi)  # type: ignore[no-untyped-call]
+    room = axes.get_window_extent().padded(0.1 * dpi)
     tags = [each for each in axes.texts if isinstance(each, Annotation) and each.get_gid() == _TAG]
     with any_script():
         taken = [each.get_window_extent(renderer) for each in axes.texts if each not in tags]

@@ -40,7 +40,7 @@ def _draw_load(axes: Axes, plan: Plan, feature: Feature, colour: str, *, faint: 
     if feature.kind == "everywhere":
         return Line2D([], [], ls="", marker=r"$\downdownarrows$", ms=8, color=_COLOURS[0], mew=0)
     if feature.kind == "area":
-        style = {"fc": to_rgba(colour, 0.22), "ec": colour, "lw": 0.8}
+        style = {"fc": to_rgba(colour, 0.12), "ec": colour, "lw": 0.8}
         if faint:
             style = {"fc": "none", "ec": to_rgba(colour, 0.7), "lw": 0.6, "ls": "-."}
         axes.add_patch(patch(plan, area_on_slab(plan, feature), zorder=OUTLINE, **style))

@@ -137,7 +137,7 @@ def _draw_movement(axes: Axes, result: Collapse) -> Legend:
 
 
 def _draw_slab(axes: Axes, plan: Plan) -> Legend:
-    legend = draw_plan(axes, plan, loads=False, tint_zones=False)
+    legend = draw_plan(axes, plan, loads=False, tint_zones=False, bars=False)
     name_supports(axes, plan)
     return legend | draw_loads(axes, plan, acting_only=True)
 
@@ -165,7 +165,7 @@ def draw_small(axes: Axes, result: Collapse) -> Legend:
     """One combination's mechanism, with nothing but its name."""
     plan = result._case.plan
     _draw_movement(axes, result)
-    draw_plan(axes, plan, loads=False, tint_zones=False)
+    draw_plan(axes, plan, loads=False, tint_zones=False, bars=False)
     frame(axes, plan, coordinates=False)
     name = literal(textwrap.fill(result.combination or "", 36, max_lines=2))
     axes.set_title(name, fontsize=7.5, y=1, pad=2)

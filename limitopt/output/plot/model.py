@@ -103,18 +103,25 @@ def _name_parts(axes: Axes, plan: Plan) -> None:
 
 
 def draw_plan(
-    axes: Axes, plan: Plan, *, loads: bool = True, names: bool = False, tint_zones: bool = True
+    axes: Axes,
+    plan: Plan,
+    *,
+    loads: bool = True,
+    names: bool = False,
+    tint_zones: bool = True,
+    bars: bool = True,
 ) -> Legend:
     """Draw the slab in the model's coordinates, and return its legend's handles by their text.
 
     `names` labels the edges, walls, columns, ribs and zones. Turn off `tint_zones` to shade the
-    slab with something else.
+    slab with something else, and `bars` to leave out the directions of skew bars.
     """
     axes.add_patch(patch(plan, plan.concrete, fc=_SLAB, ec="none", zorder=CONCRETE))
     draw_outline(axes, plan)
     legend = draw_supports(axes, plan) | _draw_openings(axes, plan)
     legend |= _draw_zones(axes, plan, _ZONE if tint_zones else "none") | draw_ribs(axes, plan)
-    legend |= _draw_skew_bars(axes, plan)
+    if bars:
+        legend |= _draw_skew_bars(axes, plan)
     if loads:
         legend |= draw_loads(axes, plan, names=names)
     if names:

@@ -10,6 +10,7 @@ from matplotlib.colors import Colormap, LinearSegmentedColormap, to_rgba
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
+from scipy.spatial import KDTree
 
 from limitopt.base.arrays import Floats, cross, norm, turn_right
 from limitopt.base.text import figure
@@ -37,6 +38,7 @@ _SIGNED = LinearSegmentedColormap.from_list("moment", [HOGGING, "#f7f7f7", SAGGI
 _USED = LinearSegmentedColormap.from_list("utilisation", ["#ffffff", "#f5ecd0", "#dcb66a"])
 _YIELDED = "#7a1626"
 _SHEAR = LinearSegmentedColormap.from_list("shear", ["#ffffff", "#9ccdbd", "#2a7566"])
+_SMOOTHING = 0.012  # in slab sizes
 _MOST_LABELLED_RIBS = 16
 _DIAGRAMS: dict[str, dict[str, Any]] = {
     "sagging": {"fc": to_rgba(SAGGING, 0.35), "ec": SAGGING, "lw": 0.7},
@@ -51,6 +53,23 @@ def _all_but_peaks(samples: MomentSamples, values: Floats) -> float:
     order = np.argsort(means)
     areas = np.cumsum(cross(b - a, c - a)[order])
     return float(means[order[np.searchsorted(areas, 0.99 * areas[-1])]])
+
+
+def _smoothed(samples: MomentSamples, values: Floats, radius: float) -> Floats:
+    """Local means. Shear forces jump between elements, since only Kirchhoff's sum must balance."""
+    a, b, c = samples.points[samples.triangles.T]
+    middles, areas = (a + b + c) / 3, cross(b - a, c - a)
+    # Gathered into cells first, so that a fine fan counts by its area alone.
+    cell = np.unique(np.floor(middles / radius), axis=0, return_inverse=True)[1].ravel()
+    sizes = np.bincount(cell, areas)
+    x, y, means = (
+        np.bincount(cell, areas * each) / sizes
+        for each in (*middles.T, values[samples.triangles].mean(axis=1))
+    )
+    nearest = list(range(1, min(12, len(sizes)) + 1))
+    distances, near = KDTree(np.column_stack([x, y])).query(samples.points, nearest)
+    weights = sizes[near] / (1 + (np.asarray(distances) / radius) ** 4)
+    return np.asarray((weights * means[near]).sum(axis=1) / weights.sum(axis=1))
 
 
 def _scale(plan: Plan, samples: MomentSamples, name: str) -> tuple[str, Colormap, float, float]:
@@ -80,7 +99,9 @@ def _draw_field(axes: Axes, plan: Plan, samples: MomentSamples, name: str, appli
     title, colours, low, high = _scale(plan, samples, name)
     grid = Triangulation(samples.points[:, 0], samples.points[:, 1], samples.triangles)
     style: dict[str, Any] = {"zorder": FIELD, "rasterized": True}
-    field = axes.tripcolor(grid, values, shading="gouraud", cmap=colours, clim=(low, high), **style)
+    radius = _SMOOTHING * plan.scale.length
+    drawn = _smoothed(samples, values, radius) if name == "shear" else values
+    field = axes.tripcolor(grid, drawn, shading="gouraud", cmap=colours, clim=(low, high), **style)
     draw_outline(axes, plan)
     draw_ribs(axes, plan)
     draw_supports(axes, plan)
@@ -141,6 +162,6 @@ def draw_rib_moments(axes: Axes, plan: Plan, samples: MomentSamples) -> Legend:
     draw_outline(axes, plan)
     draw_ribs(axes, plan)
     draw_supports(axes, plan)
-    frame(axes, plan)
+    frame(axes, plan, coordinates=False)
     heading(axes, f"Rib moments ({plan.model.units.moment})")
     return legend

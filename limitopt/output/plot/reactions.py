@@ -22,4 +22,4 @@ def draw_reactions(axes: Axes, applied: Applied) -> Legend:
     name_supports(axes, plan, notes)
     greatest = ", greatest" * (len(applied.factors) > 1)
     heading(axes, f"{reactions_title(applied)}{greatest} ({plan.model.units.force})")
-    return legend
+    return {text: key for text, key in legend.items() if text.startswith("bars")}

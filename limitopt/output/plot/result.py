@@ -22,6 +22,7 @@ def plot_result(result: Collapse, path: str | os.PathLike[str] | None = None) ->
     rows: list[list[Panel]] = [[partial(draw_mechanism, result=result)]]
     if shown is not None:
         notes.append(f"Moments are those {shown.loads}, sagging positive.")
+        notes += ["Shear is drawn smoothed."] * shown.is_applied
         panels = field_panels(plan, shown.samples, applied=shown.is_applied)
         rows.append(panels[:3])
         if shown.samples.ribs:

@@ -52,7 +52,7 @@ def frame(axes: Axes, plan: Plan, *, coordinates: bool = True) -> None:
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
     axes.spines[["top", "right"] if coordinates else list(axes.spines)].set_visible(False)
     if not coordinates:
-        axes.set(xticks=[], yticks=[])
+        axes.set(xticks=[], yticks=[], xlabel="", ylabel="")
         return
     axes.spines[:].set_color(MUTED)
     axes.tick_params(labelsize=7.5, color=MUTED, length=2.5)

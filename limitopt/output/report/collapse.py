@@ -29,7 +29,7 @@ def verdict_chapter(result: Collapse) -> Chapter:
 
 def mechanism_chapter(result: Collapse) -> Chapter:
     drawn = sheet(result._case.plan, [[partial(draw_mechanism, result=result)]], WIDTH, tallest=4.2)
-    whose = f", for {shown_combination(result)}" if result.combinations else ""
+    whose = f" of {shown_combination(result)}" if result.combinations else ""
     note = "Heavier lines turn more."
     if not result.pattern:
         note += " Bending that is spread over an area is drawn as many light lines."
@@ -62,10 +62,11 @@ def _comparison(result: Collapse, factor: float) -> str:
     proof = result._case.shown
     lower = min(proof.low if result.overloaded else result._case.lower, proof.high)
     excess = max(factor, 0.0) / proof.high - 1 if proof.high else 0.0
+    whose = "this combination's" if result.combinations else "the"
     apart = f"{percent(abs(excess))} {'above' if excess > 0 else 'below'}"
     return (
         f"These straight lines give a factor {apart if abs(excess) > 1e-5 else 'equal to'} the "
-        f"upper bound of the bracket, {bounds_text(lower, proof.high)}. "
+        f"upper bound of {whose} bracket, {bounds_text(lower, proof.high)}. "
         "They are an upper bound too, for a check by hand; the verdict rests on the bracket."
     )
 
@@ -89,7 +90,7 @@ def work_chapter(result: Collapse) -> Chapter:
             summary.work_equation(pattern, overloaded=result.overloaded),
         ]
     elif result._case.shown.high > 0:
-        blocks.append("This result holds no straight yield lines: `solve --report` seeks them.")
+        blocks.append("This result holds no straight yield lines: solve with --report.")
     return Chapter("work", "Work equation", blocks)
 
 
@@ -103,8 +104,8 @@ def _history(result: Collapse) -> list[Round]:
 def convergence_chapter(result: Collapse) -> Chapter:
     history = _history(result)
     blocks: list[Block] = [
-        f"The factor on the {'unscaled' if result.overloaded else 'scaled'} loads after each round, "
-        "as the run recorded it. Only the fields of the final bounds are kept."
+        f"The factor on the {'unscaled' if result.overloaded else 'scaled'} loads after each "
+        "round, as the run recorded it. Only the fields of the final bounds are kept."
     ]
     if len(history) > 2:
         drawn = plot_convergence(history, result.requested_gap, WIDTH)
@@ -148,7 +149,7 @@ def verification_chapter(result: Collapse) -> Chapter:
         heading = ["moments", "triangles", "equilibrium residual", "yield residual"]
         blocks.append(Table("", heading, rows, 1))
     note = "Its size is arbitrary: it is not a deflection in service."
-    shape = Picture(plot_deflected(result, 0.7 * WIDTH), "The mechanism in three dimensions", note)
+    shape = Picture(plot_deflected(result, 0.55 * WIDTH), "The mechanism in three dimensions", note)
     return Chapter("verification", "Verification", [text, *blocks, shape])
 
 

@@ -71,8 +71,8 @@ def worked_section(model: Model) -> list[Table]:
 
 
 def steel_chapter(plan: Plan) -> Chapter:
-    drawn = sheet(plan, [steel_panels(plan)], WIDTH, tallest=4.2)
-    blocks = [Picture(drawn, "The steel of each face"), *steel_tables(plan.model)]
+    drawn = sheet(plan, [steel_panels(plan)], WIDTH, tallest=3.5)
+    blocks: list[Block] = [Picture(drawn, "The steel of each face"), *steel_tables(plan.model)]
     return Chapter("steel", "Steel", [*blocks, *worked_section(plan.model)])
 
 

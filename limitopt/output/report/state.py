@@ -22,7 +22,7 @@ def reactions_chapter(result: Collapse) -> Chapter:
         blocks: list[Block] = [" ".join(notes + stiffness_assumptions(plan))]
         for caption, (heading, *rows) in applied_summary.reaction_tables(applied):
             blocks.append(Table(caption, heading, rows, 1))
-        drawn = sheet(plan, [[partial(draw_reactions, applied=applied)]], WIDTH, tallest=3.2)
+        drawn = sheet(plan, [[partial(draw_reactions, applied=applied)]], WIDTH, tallest=2.7)
         blocks.append(Picture(drawn, "The force on each support, upwards"))
         return Chapter("reactions", applied_summary.reactions_title(applied), blocks)
     if result.statics is None:
@@ -41,9 +41,12 @@ def _peaks(result: Collapse) -> Table:
             moments = [field.mx.max(), field.mx.min(), field.my.max(), field.my.min()]
             found[name] = [*moments, abs(field.mxy).max()], field
     rows = [
-        [name, *(force_text(each, max(map(abs, moments)), 3) for each in moments)]
-        + [force_text(field.shear.max(), field.shear.max(), 3)]
-        + ["yes" if field.utilisation.max() >= YIELDED else "no"]
+        [
+            name,
+            *(force_text(each, max(map(abs, moments)), 3) for each in moments),
+            force_text(field.shear.max(), field.shear.max(), 3),
+            "yes" if field.utilisation.max() >= YIELDED else "no",
+        ]
         for name, (moments, field) in found.items()
     ]
     heading = ["", "mx max", "mx min", "my max", "my min", "|mxy|", "shear", "yields"]
@@ -54,29 +57,32 @@ def moments_chapter(result: Collapse) -> Chapter:
     plan, shown = result._case.plan, shown_moments(result)
     if shown is None:
         text = "No moment field that carries any load was found, and so there are no reactions."
-        if result.method == "rigid":
-            text = "The rigid method finds no moments, and so no reactions and no lower bound."
+        if result.lower is None:
+            text = "This method finds no moments, and so no reactions and no lower bound."
         return Chapter("moments", "Moments", [text])
     panels = field_panels(plan, shown.samples, applied=shown.is_applied)
-    rows = [panels[start : start + 2] for start in range(0, len(panels), 2)]
+    if shown.samples.ribs:
+        panels.append(partial(draw_rib_moments, plan=plan, samples=shown.samples))
     note = (
         "They are one safe way to carry the load, not the elastic moments; away from the yield "
         "lines there are many others."
     )
+    captions = ["Bending moments, sagging positive", "Twisting moments and utilisation", "Ribs"]
     if shown.is_applied:
         note = (
-            "They are elastic where the slab has not yielded. Shear has no finite peak at a point "
-            "force or a sharp corner, so a peak there depends on the mesh: start from the reaction."
+            "They are elastic where the slab has not yielded. Crosses mark the peaks. Shear has no "
+            "finite peak at a point force or a sharp corner, so a peak there depends on the mesh: "
+            "start from the reaction."
         )
+        captions[1:] = [
+            "Twisting moments; and shear forces, smoothed and on a scale that ends below the peak",
+            "The share of the capacity that is used" + ", and the ribs" * bool(shown.samples.ribs),
+        ]
     whose = f", for {shown_combination(result)}" if result.combinations else ""
-    what = f"Moments {shown.loads}, sagging positive{whose}"
-    blocks: list[Block] = [
-        Picture(sheet(plan, rows, WIDTH, coordinates=False, tallest=2.6), what, note)
-    ]
-    if shown.samples.ribs:
-        ribs = partial(draw_rib_moments, plan=plan, samples=shown.samples)
-        drawn = sheet(plan, [[ribs]], WIDTH, tallest=4.2)
-        blocks.append(Picture(drawn, "Moments in the ribs, with their peaks"))
+    blocks: list[Block] = [f"These are the moments {shown.loads}{whose}. {note}"]
+    for start, caption in zip(range(0, len(panels), 2), captions, strict=False):
+        row = panels[start : start + 2]
+        blocks.append(Picture(sheet(plan, [row], WIDTH, coordinates=False, tallest=2.4), caption))
     if shown.is_applied:
         return Chapter("moments", "Moments and shear forces", [*blocks, _peaks(result)])
     return Chapter("moments", "Moments at collapse", blocks)
