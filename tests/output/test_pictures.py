@@ -65,13 +65,13 @@ def test_a_propped_rib_hinges_where_a_beam_does(solved):
 
 
 def test_a_slab_that_tips_over_has_no_yield_lines(solved):
-    keys = legend(solved("tipping").plot())
+    keys = legend(solved("tipping").plot(solve=False))
     assert {"lifts", "resting edge", "resting wall"} <= keys
     assert not any("yield line" in key for key in keys)
 
 
 def test_hogging_is_dashed_so_that_it_reads_without_colour(solved):
-    key = solved("strip").plot().legends[0]
+    key = solved("strip").plot(solve=False).legends[0]
     styles = dict(zip((t.get_text() for t in key.get_texts()), key.legend_handles, strict=True))
     assert not styles["sagging yield line"].is_dashed()
     assert styles["hogging yield line"].is_dashed()
@@ -80,24 +80,26 @@ def test_hogging_is_dashed_so_that_it_reads_without_colour(solved):
 def test_lines_are_numbered_as_in_the_work_table(solved):
     result = solved("square", "rigid")
     (axes,) = result.plot().axes
-    assert len(axes.texts) == len(result.pattern.lines) > 0
-    for text in axes.texts:
+    numbers = [text for text in axes.texts if text.get_text().isdigit()]
+    assert len(numbers) == len(result.pattern.lines) > 0
+    for text in numbers:
         line = result.pattern.lines[int(text.get_text()) - 1]
         detour = sum(np.hypot(*np.subtract(text.get_position(), e)) for e in (line.start, line.end))
         assert detour == pytest.approx(line.length)
 
 
 @pytest.mark.parametrize(
-    ("name", "panels", "says"),
+    ("name", "solve", "panels", "says"),
     [
-        ("span", 5, "Moments are those at the lower bound"),
-        ("strip", 5, "Collapse factor: 0.004"),
-        ("overloaded", 5, "the share of the unscaled loads that is carried"),
-        ("no strength", 1, "no strength against this load"),
+        ("span", False, 5, "Moments are those at the lower bound"),
+        ("strip", True, 7, "Collapse factor: 0.004"),
+        ("overloaded", False, 5, "the share of the unscaled loads that is carried"),
+        ("overloaded", True, 7, "times the unscaled loads alone, just under the lower bound"),
+        ("no strength", True, 1, "no strength against this load"),
     ],
 )
-def test_panels_fit_the_page_without_overlap(solved, name, panels, says):
-    figure = solved(name).plot()
+def test_panels_fit_the_page_without_overlap(solved, name, solve, panels, says):
+    figure = solved(name).plot(solve=solve)
     assert says in words(figure)
     assert len(figure.axes) == panels
     figure.draw_without_rendering()
@@ -153,3 +155,22 @@ def test_the_gallerys_examples_are_valid_and_draw(name):
     checked = limitopt.check(limitopt.load(examples.path(name)))
     assert checked.warnings == ()
     assert words(checked.plot()) == examples.title(name)
+
+
+def test_names_are_kept_and_stay_off_each_other_and_skew_bars_are_shown():
+    columns = [{"name": f"Pile {i}", "at": [4 + 0.15 * i, 3]} for i in range(4)]
+    slab = {
+        "outline": [[0, 0], [9, 0], [9, 6], [0, 6]],
+        "edges": ["clamped", "free", "free", "free"],
+        "capacity": {"m": 1, "angle": 30},
+    }
+    model = limitopt.Model(slab=slab, columns=columns, loads=[{"kind": "area", "value": 1}])
+    figure = limitopt.check(model).plot()
+    figure.draw_without_rendering()
+    (axes,) = figure.axes
+    assert {text.get_text() for text in axes.texts} == {"e1", *(c["name"] for c in columns)}
+    boxes = [text.get_window_extent() for text in axes.texts]
+    assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
+    assert "bars at 30°, 120°" in legend(figure)
+    x, y = np.vstack([line for each in axes.collections for line in each.get_segments()]).T
+    assert x.min() >= -1e-9 and x.max() <= 9 + 1e-9 and y.max() <= 1e-9

@@ -10,9 +10,11 @@ import pytest
 import limitopt
 from limitopt import examples
 from limitopt.adaptive.proof import Proof
-from limitopt.base.text import bounds_text
+from limitopt.base.text import bounds_text, printable
+from limitopt.output.applied_summary import reaction_tables
 from limitopt.output.report.collapse import report_page
-from limitopt.output.report.tables import input_tables
+from limitopt.output.report.given import worked_section
+from limitopt.output.report.tables import input_tables, steel_tables
 from limitopt.output.summary import reaction_rows
 
 
@@ -52,12 +54,12 @@ def chromium(tmp_path):
 def test_the_verdict_comes_first_and_the_rest_follows(solved, marked_up):
     result, page = solved("markup"), marked_up.read_text(encoding="utf-8")
     assert re.findall(r'<section id="(.*?)"', page) == [
-        *("verdict", "input", "mechanism", "moments"),
-        *("reactions", "convergence", "verification", "not-checked"),
+        *("verdict", "mechanism", "reactions", "combinations", "input", "steel", "moments"),
+        *("work", "convergence", "verification", "not-checked"),
     ]
     assert bounds_text(result.lower, result.upper) in text_of(page).partition("Input")[0]
-    for row in reaction_rows(result.statics):
-        assert " ".join(row) in text_of(page)
+    for row in reaction_tables(result._for_pictures.applied)[0][1]:
+        assert " ".join(printable(" ".join(row)).split()) in text_of(page)
     assert {address[:15] for address in re.findall(r'(?:src|href)="(.*?)"', page)} == {
         "data:image/png;"
     }
@@ -97,7 +99,7 @@ def test_a_field_is_no_lower_bound_until_the_unscaled_loads_are_carried(solved):
 
 def test_the_tables_hold_the_input_in_full(solved):
     def rows(model):
-        tables = input_tables(limitopt.check(model)._slab.plan)
+        tables = input_tables(limitopt.check(model)._slab.plan) + steel_tables(model)
         return [" ".join(" ".join(row).split()) for table in tables for row in table.rows]
 
     assert "edge 2 (512349, 5412345) to (512349, 5412347) simple" in rows(solved("span").model)
@@ -105,6 +107,27 @@ def test_the_tables_hold_the_input_in_full(solved):
     assert "column 6 (B2) (6, 6) 0.4 × 0.4, pinned" in floor
     assert "load 2 (stair flight) (12, 5), (15, 5) scaled 22 kN/m 66.00 kN" in floor
     assert any("12 mm at 175 mm, depth 219 mm" in row and row.endswith("59.59") for row in floor)
+
+
+def test_a_result_without_additions_reports_its_state_at_collapse(solved):
+    text = text_of(report_page(solved("span")))
+    assert "Reactions at collapse" in text and "holds no straight yield lines" in text
+    for row in reaction_rows(solved("span").statics):
+        assert " ".join(row) in text
+
+
+def test_equal_zones_are_listed_once_and_one_section_is_worked():
+    floor = limitopt.load(examples.path("flat-slab"))
+    squares = [[[x, 1], [x + 1, 1], [x + 1, 2], [x, 2]] for x in (1, 3, 5)]
+    zones = [floor.zones[0].replace(name=f"Z{i}", outline=each) for i, each in enumerate(squares)]
+    capacities, places = steel_tables(floor.replace(zones=zones))
+    assert [row[0] for row in capacities.rows if row[0]] == ["slab", "zone 1 (Z0) and 2 like it"]
+    ((_, where),) = places.rows
+    assert "zone 3 (Z2) at (5.5, 1.5)" in " ".join(where.split())
+    (worked,) = worked_section(floor)
+    assert [row[2].split()[0] for row in worked.rows] == [
+        *("646.3", "281.1", "14.06", "0.080", "59.59", "59.59")
+    ]
 
 
 def test_models_and_results_show_themselves_in_a_notebook(solved):
