@@ -10,16 +10,20 @@ from dataclasses import replace
 
 import cvxpy as cp
 import numpy as np
-from scipy.sparse import csr_array, diags_array, kron
+from scipy.sparse import csr_array, eye_array, kron, vstack
 from scipy.special import comb
 
 from limitopt.base.arrays import Floats, Ints
+from limitopt.bounds.bernstein import scaled_rows, size, sparse
 from limitopt.bounds.conditioning import conditioned, static_ceiling
+from limitopt.bounds.cones import in_cones
 from limitopt.bounds.lower import SafeField
 from limitopt.bounds.solver import Solver, minimise, modelling
 from limitopt.geometry.stiffness import poissons_ratio, rib_widths
 from limitopt.mesh.fields import MomentField, exponents
 from limitopt.mesh.tagging import MeshedSlab
+
+_NEGLIGIBLE = 1e-30
 
 
 def _root_of_mean_square(powers: Ints) -> Floats:
@@ -29,24 +33,53 @@ def _root_of_mean_square(powers: Ints) -> Floats:
     return np.asarray(np.linalg.cholesky(products / comb(2 * degree + dimension, dimension)).T)
 
 
-def _root_of_energy(field: SafeField, ratio: float, widths: Floats) -> cp.Expression:
-    """The energy's square root has the same minimum, and suits any conic solver."""
+def _mean_squares(roots: cp.Expression, count: int) -> tuple[cp.Variable, cp.Constraint]:
+    """A bound on the sum of squares of each of `count` parts. Their first terms come first."""
+    squares = cp.Variable(count)
+    rows = cp.hstack([squares + 1, squares - 1, 2 * roots])
+    return squares, in_cones(rows, rows.size // count)
+
+
+def _by_part(root: Floats, count: int) -> csr_array:
+    """`root` applied to each part's control values, in the order that `_mean_squares` takes."""
+    return csr_array(vstack([kron(eye_array(count), row[None], "csr") for row in root]))
+
+
+def _energy(
+    field: SafeField, ratio: float, widths: Floats
+) -> tuple[cp.Expression, list[cp.Constraint]]:
+    """Per area of slab. A cone for each triangle is far better conditioned than one for all."""
     slab, rows, degree = field.slab, field.rows, field.degree
-    mesh, area = slab.mesh, slab.mesh.areas.sum()
+    mesh, ribs = slab.mesh, slab.ribs
     compliance = np.array([[1, -ratio, 0], [-ratio, 1, 0], [0, 0, 2 * (1 + ratio)]])
-    over_slab = kron(
-        diags_array(np.sqrt(mesh.areas / area)), _root_of_mean_square(exponents(degree)), "csr"
-    )
-    in_slab = csr_array(kron(np.linalg.cholesky(compliance).T, over_slab, "csr"))
-    terms = [in_slab @ field.x[rows.moments]]
-    if len(slab.ribs.rib):
-        steps = np.arange(degree + 2)
-        weights = np.sqrt(mesh.lengths[slab.ribs.edge] / widths[slab.ribs.rib] / area)
-        along = _root_of_mean_square(np.column_stack([steps[::-1], steps]))
-        in_ribs = csr_array(kron(diags_array(weights), along, "csr"))
-        terms.append((in_ribs @ rows.ribs) @ field.x[rows.rib_unknowns])
-    root: cp.Expression = cp.norm(cp.hstack(terms))
-    return root
+    each = _by_part(_root_of_mean_square(exponents(degree)), len(mesh))
+    in_slab = csr_array(kron(np.linalg.cholesky(compliance).T, each, "csr"))
+    squares, cones = _mean_squares(in_slab @ field.x[rows.moments], len(mesh))
+    energy, constraints = mesh.areas @ squares, [cones]
+    if count := len(ribs.rib):
+        steps, width = np.arange(degree + 2), widths[ribs.rib]
+        each = _by_part(_root_of_mean_square(np.column_stack([steps[::-1], steps])), count)
+        per_width = each @ scaled_rows(1 / width, rows.ribs)
+        squares, cones = _mean_squares(per_width @ field.x[rows.rib_unknowns], count)
+        energy += (mesh.lengths[ribs.edge] * width) @ squares
+        constraints.append(cones)
+    return energy / mesh.areas.sum(), constraints
+
+
+def _equilibrium(field: SafeField) -> list[cp.Constraint]:
+    """With negligible terms that make the solver eliminate each triangle's own unknowns first.
+
+    The energy couples all of those. A minimum-degree ordering would therefore start with the
+    equations between triangles, which is five times as slow on 2,000 triangles. So each equation
+    is made to touch all the unknowns of its triangles, and through a zero, their other equations.
+    """
+    moments, count = field.rows.moments, len(field.slab.mesh)
+    triangle = np.tile(np.repeat(np.arange(count), size(field.degree)), 3)
+    owners = sparse(1.0, np.arange(len(triangle)), triangle, (len(triangle), count))
+    touches = csr_array(abs(field.rows.balance[:, moments]) @ owners).sign()
+    zeros = cp.Variable(count)
+    terms = (_NEGLIGIBLE * touches) @ zeros + (_NEGLIGIBLE * touches @ owners.T) @ field.x[moments]
+    return [*field.equilibrium(terms), zeros == 0]
 
 
 def least_energy_field(slab: MeshedSlab, degree: int, factor: float, solver: Solver) -> MomentField:
@@ -56,6 +89,7 @@ def least_energy_field(slab: MeshedSlab, degree: int, factor: float, solver: Sol
     solved, unit = conditioned(replace(slab, plan=plan), static=True)
     with modelling():
         field = SafeField(solved, degree, cp.Constant(factor))
-        energy = _root_of_energy(field, poissons_ratio(slab.plan), rib_widths(slab.plan))
-        minimise(energy, field.equilibrium() + field.strength(), solver.suited_to(len(slab.mesh)))
+        energy, cones = _energy(field, poissons_ratio(slab.plan), rib_widths(slab.plan))
+        constraints = _equilibrium(field) + field.strength() + cones
+        minimise(energy, constraints, solver.suited_to(len(slab.mesh)))
         return replace(field.solution().times(unit), slab=slab)

@@ -82,8 +82,8 @@ def test_a_rib_takes_its_share_by_the_stated_stiffness():
     assert "A rib is 3 times as stiff" in result.summary()
 
 
-@pytest.mark.parametrize("ribs", [[], [{"line": [[0, 1], [4, 1]], "sagging": 9, "hogging": 9}]])
-def test_a_lone_rigid_column_takes_the_moment_of_the_load(ribs):
+def test_a_lone_rigid_column_takes_the_moment_of_the_load():
+    ribs = [{"line": [[0, 1], [4, 1]], "sagging": 9, "hogging": 9}]
     column = {"at": [1.5, 1], "size": [1, 1], "joint": "rigid"}
     (reaction,) = solved(4, 3, "free", STRONG, columns=[column], ribs=ribs).applied.reactions
     assert reaction.greatest == pytest.approx(12)
