@@ -95,6 +95,7 @@ def solve(
     upper_degree: int | None = None,
     lower_degree: int | None = None,
     move_nodes: bool = True,
+    applied: bool = False,
     parallel: bool = True,
     progress: Callable[[Round], None] | None = None,
 ) -> Result:
@@ -105,6 +106,7 @@ def solve(
     failed solve returns the best verified bounds so far, with `converged` false. `solver` is any
     cvxpy solver; degrees left as None are chosen as the run goes. `parallel` solves both bounds
     at once, in threads. `progress` is called after each mesh. Raises InputError for a bad model.
+    `applied` also finds the state under the applied loads.
     """
     require_model("solve", model)
     check_method(method)
@@ -112,6 +114,8 @@ def solve(
         raise InputError(
             f"the {method} method has degree 1 and no lower bound: leave the degrees out"
         )
+    if applied and method != "bracket":
+        raise InputError("only the bracket has moments, and so a state under the applied loads")
     check_whole("the number of starting elements", start_elements, 1, MAX_TRIANGLES)
     settings = Settings(
         gap=gap,
@@ -132,4 +136,6 @@ def solve(
         limit = now + (time_limit - now) / (len(slabs) - done)
         own = replace(settings, time_limit=limit, stage=name or "")
         cases.append(_solve_case(name, slab, method, own))
-    return Result(model, method, float(gap), settings.seconds, tuple(cases))
+    result = Result(model, method, float(gap), settings.seconds, tuple(cases))
+    wanted = applied and not settings.cancelled.is_set()
+    return result.with_applied(time_limit=time_limit, solver=solver) if wanted else result

@@ -54,6 +54,10 @@ def solve(
     ] = "bracket",
     time_limit: TimeLimit = None,
     max_elements: MaxElements = None,
+    until_decided: Annotated[
+        bool,
+        typer.Option("--until-decided", help="Stop once the bracket lies wholly above or below 1."),
+    ] = False,
     applied: Annotated[
         bool,
         typer.Option(
@@ -96,9 +100,10 @@ def solve(
         upper_degree=upper_degree,
         lower_degree=lower_degree,
         move_nodes=move_nodes,
+        until_decided=until_decided or None,
     )
-    if applied and options["method"] == "rigid":
-        raise InputError("the rigid method finds no moments: leave out --applied, or the method")
+    if applied and options["method"] in ("rigid", "pattern"):
+        raise InputError("only the bracket finds moments: leave out --applied, or the method")
     model = limitopt.load(file)
     check_outputs(file, picture=plot, html=report, vtu=vtu, npz=save)
     with naming(file), status_line("meshing", quiet=quiet) as update:
@@ -115,7 +120,7 @@ def solve(
     if save:
         result.save(save)
     _write(result, plot, report, vtu)
-    if not result.converged:
+    if not (result.converged or (until_decided and result.adequate is not None)):
         raise typer.Exit(TOO_WIDE)
 
 

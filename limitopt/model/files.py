@@ -10,7 +10,7 @@ from tomli_w import dumps as toml_dumps
 from limitopt.base.document import Document
 from limitopt.base.writing import write_text
 
-_HEADING = (*Document.model_fields, "snap")
+_HEADING = (*Document.model_fields, "job", "notes", "snap")
 
 
 def _entry(key: str, value: Any) -> str:

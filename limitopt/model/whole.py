@@ -32,6 +32,8 @@ def key_of(kind: str) -> str:
 class Model(Document):
     """A slab with its supports and loads. The arguments are the keys of a model file."""
 
+    job: str = ""
+    notes: str = ""
     snap: Length | None = None
     slab: Slab
     openings: tuple[Opening, ...] = ()

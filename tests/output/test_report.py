@@ -160,3 +160,22 @@ def test_a_bad_path_is_refused_before_the_solve(cli, tmp_path, option, name, cau
     outcome = cli("solve", examples.path("balcony"), option, tmp_path / name)
     assert (outcome.status, outcome.out) == (2, "")
     assert cause in outcome.err
+
+
+def test_the_job_and_the_notes_are_saved_and_run_in_the_header(solved, tmp_path):
+    model = solved("span").model.replace(job="24-017", notes='Level 2"</style>\nrev. B')
+    model.save(tmp_path / "a.toml")
+    assert limitopt.load(tmp_path / "a.toml") == model
+    result = limitopt.solve(model, 0.3, applied=True)
+    result.report(tmp_path / "a.html", solve=False, model_file="a.toml")
+    style, body = (tmp_path / "a.html").read_text(encoding="utf-8").split("</style>")
+    assert all(text in style for text in ("Job 24-017", "Level 2", "rev. B", "a.toml"))
+    assert "Reactions under the applied loads" in body
+
+
+def test_studies_and_sweeps_show_themselves_in_a_notebook(solved):
+    model = solved("span").model
+    sweep = limitopt.sweep(model, {"slab.capacity.m": [20, 30]}, gap=0.3, workers=1)
+    for each in (limitopt.study(model, levels=2), sweep):
+        image, _, text = each._repr_html_().partition("<pre>")
+        assert image.startswith("<img") and html.unescape(text).startswith(each.summary())

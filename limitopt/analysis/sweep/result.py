@@ -24,3 +24,8 @@ class Sweep(SweptCases):
         from limitopt.output.plot.sweep import plot_sweep
 
         return plot_sweep(self, path)
+
+    def _repr_html_(self) -> str:
+        from limitopt.output.plot.notebook import as_html
+
+        return as_html(self.plot(), self.summary(), self.warnings)

@@ -73,14 +73,13 @@ def page(model: Model, subject: str, chapters: Iterable[Chapter], model_file: st
         "address": lambda figure: data_address(figure, _DPI),
     }
     source = files("limitopt.output.report").joinpath("page.html").read_text(encoding="utf-8")
-    given = model.to_dict()
     return printable(
         templates.from_string(source).render(
             title=model.title or subject,
             subject=subject,
             width=WIDTH,
-            job=given.get("job", ""),
-            notes=given.get("notes", ""),
+            job=model.job,
+            notes=model.notes,
             units=model.units,
             model_file=model_file,
             date=datetime.date.today().isoformat(),
