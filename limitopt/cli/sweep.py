@@ -39,7 +39,7 @@ def _numbers(option: str, words: list[str]) -> list[float]:
 
 def _values(option: str, text: str) -> list[float]:
     """Read "10,20,40", or "10:40:5" for first, last and step."""
-    from limitopt.analysis.sweep.travel import MAX_CASES, too_many_cases
+    from limitopt.analysis.sweep.routes import MAX_CASES, too_many_cases
 
     if ":" not in text:
         return _numbers(option, text.split(","))
@@ -112,6 +112,9 @@ def sweep(
     area: Annotated[str | None, _option("POINTS", "Move them over an outline, or: slab.")] = None,
     step: Annotated[float | None, _option("LENGTH", "The longest step between positions.")] = None,
     turn: Annotated[bool, typer.Option("--turn", help="Turn the loads with the path.")] = False,
+    refine: Annotated[
+        bool, typer.Option("--refine/--no-refine", help="Seek the worst position between steps.")
+    ] = True,
     out: Annotated[
         Path | None,
         _option("FILE.csv", "The table, to write or resume.  [default: MODEL-sweep.csv]"),
@@ -130,6 +133,8 @@ def sweep(
     scheduler: Annotated[str | None, _option("ADDRESS", "Run on this Dask cluster.")] = None,
     as_json: AsJson = False,
     plot: PlotFile = None,
+    worst: Annotated[Path | None, _option("FILE.toml", "Write the worst case as a model.")] = None,
+    report: Annotated[Path | None, _option("FILE.html", "Write the worst case's report.")] = None,
     quiet: Quiet = False,
 ) -> None:
     """Solve a model over a grid of its numbers, or with its loads on the move."""
@@ -146,12 +151,14 @@ def sweep(
         raise InputError("--path, --area, --step and --turn need --move, to name the loads")
     grid, model = _grid(vary or []), limitopt.load(file)
     out = out or file.with_name(f"{file.stem}-sweep.csv")
-    check_outputs(file, csv=out, picture=plot)
+    check_outputs(file, csv=out, picture=plot, html=report)
+    check_outputs(file, **{"json" if worst and worst.suffix.lower() == ".json" else "toml": worst})
     options |= without_none(method=method.lower(), workers=workers, scheduler=scheduler)
     with naming(file), _progress_bar(quiet=quiet) as progress:
         result = limitopt.sweep(
             model,
             grid,
+            refine=refine,
             out=out,
             restart=restart,
             retry_failed=retry_failed,
@@ -161,9 +168,16 @@ def sweep(
     present(result, as_json=as_json)
     if not quiet:
         tell(f"The rows are in {out}")
-    if plot and result.worst:
-        result.plot(plot)
-    elif plot:
-        tell(f"warning: {plot} was not drawn, since no case has a result")
+    if result.worst and (worst_model := result.worst.model):
+        if worst:
+            worst_model.save(worst)
+        if plot:
+            result.plot(plot)
+        if report:
+            result.report(report, model_file=file.name)
+    else:
+        for each, done in [(worst, "written"), (plot, "drawn"), (report, "written")]:
+            if each:
+                tell(f"warning: {each} was not {done}, since no case has a result")
     if not result.converged:
         raise typer.Exit(FAILURE if result.failed else TOO_WIDE)

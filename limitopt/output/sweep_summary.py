@@ -21,7 +21,7 @@ def value_text(value: Value) -> str:
     return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
-def _where(row: Row) -> str:
+def where(row: Row) -> str:
     return ", ".join(f"{name} = {value_text(value)}" for name, value in row.values.items())
 
 
@@ -29,29 +29,33 @@ def _factor(row: Row) -> str:
     return bounds_text(row.lower, row.upper) if has_bound(row) else row.status
 
 
-def _verdict(sweep: SweptCases) -> list[str]:
+def findings(sweep: SweptCases) -> list[str]:
     counts = Counter(row.status for row in sweep.rows)
     parts = [f"{counts[key]:,} {text}" for key, text in _STATUSES.items() if key in counts]
     if missing := sweep.cases - len(sweep.rows):
         parts.append(f"{missing:,} not run, since the sweep was interrupted")
     lines = [f"{sweep.cases:,} case{'s' * (sweep.cases > 1)}: {', '.join(parts)}."]
+    if sweep.refined:
+        lines.append(f"Positions tried between the steps, near the worst: {len(sweep.refined):,}.")
+    if sweep._interrupted and not missing:
+        lines.append("The search between the steps was interrupted.")
     if sweep.resumed:
         lines.append(f"Read from the file, not solved again: {sweep.resumed:,}.")
     if worst := sweep.worst:
         kind = "position" if sweep._moves and not sweep._parameters else "case"
-        lines += [f"Worst {kind}: {_where(worst)}", f"Collapse factor there: {_factor(worst)}"]
+        lines += [f"Worst {kind}: {where(worst)}", f"Collapse factor there: {_factor(worst)}"]
         if worst.note:
             lines.append(f"Note: {worst.note}.")
-        lines += _caveats(sweep, worst)
+        lines += caveats(sweep, worst)
     return lines
 
 
-def _caveats(sweep: SweptCases, worst: Row) -> list[str]:
+def caveats(sweep: SweptCases, worst: Row) -> list[str]:
     """Why another case may be worse than this one."""
     if worst.upper == 0:
         return []
     lines, upper = [], worst.upper or math.inf
-    others = [row for row in sweep.rows if row is not worst]
+    others = [row for row in sweep._tried if row is not worst]
     if worst.lower is None:
         lines.append("These are upper bounds: any case may collapse at less.")
     elif count := sum(row.lower is not None and row.lower < upper for row in others):
@@ -63,19 +67,26 @@ def _caveats(sweep: SweptCases, worst: Row) -> list[str]:
     return lines
 
 
-def summary(sweep: SweptCases) -> str:
-    blocks = [sweep._model.title, "\n".join(_verdict(sweep))]
+def grid_rows(sweep: SweptCases) -> list[list[str]]:
+    """The heading, and a row for each point of the grid; nothing if they are too many."""
     listed = sweep._governing()
-    if sweep._parameters and 0 < len(listed) <= _MOST_LISTED:
-        names = [*sweep._parameters, *(("x", "y") if sweep._moves else ())]
-        rows = [
-            [*(value_text(row.values.get(name, "")) for name in names), _factor(row)]
-            for row in listed
-        ]
-        heading = "worst collapse factor" if sweep._moves else "collapse factor"
-        blocks.append(table([[*names, heading], *rows]))
+    if not sweep._parameters or not 0 < len(listed) <= _MOST_LISTED:
+        return []
+    names = [*sweep._parameters, *(("x", "y") if sweep._moves else ())]
+    rows = [
+        [*(value_text(row.values.get(name, "")) for name in names), _factor(row)] for row in listed
+    ]
+    return [[*names, "worst collapse factor" if sweep._moves else "collapse factor"], *rows]
+
+
+def summary(sweep: SweptCases) -> str:
+    blocks = [sweep._model.title, "\n".join(findings(sweep))]
+    if rows := grid_rows(sweep):
+        blocks.append(table(rows))
     if failed := sweep.failed:
-        lines = [f"  {_where(row)}: {row.note}" for row in failed[:5]]
+        lines = [f"  {where(row)}: {row.note}" for row in failed[:5]]
         lines += [f"  and {len(failed) - 5:,} more"] * (len(failed) > 5)
         blocks.append("\n".join(["Failed", *lines]))
-    return printable("\n\n".join(filter(None, [*blocks, NOT_CHECKED])))
+    return printable(
+        "\n\n".join(filter(None, [*blocks, "\n".join([*sweep.assumptions, NOT_CHECKED])]))
+    )

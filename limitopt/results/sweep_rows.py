@@ -1,8 +1,10 @@
 """What is known of one case."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
+
+from limitopt.model import Model
 
 Value = float | int | bool | str
 Status = Literal["converged", "wide", "unloaded", "failed"]
@@ -39,6 +41,13 @@ class Row:
     elements: int | None
     seconds: float | None
     note: str
+    # Builds the case's model, given the combination that governs.
+    _build: Callable[[str], Model | None] | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def model(self) -> Model | None:
+        """This case as an ordinary model. None if it could not be built, or has no load."""
+        return self._build(self.combination) if self._build else None
 
 
 def one_line(text: str) -> str:

@@ -1,10 +1,14 @@
 """The rows of a sweep, and the worst of them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
+from limitopt.geometry.assumptions import assumptions
+from limitopt.geometry.plan import Plan
+from limitopt.mesh.start import starting_meshes
 from limitopt.model import Model
 from limitopt.results.sweep_rows import Outcome, Row, Value
 
@@ -31,7 +35,8 @@ def _row_dict(row: Row) -> dict[str, Any]:
 class SweptCases:
     """The finished `rows`, in the order of the grid, of which `resumed` were read from the file.
 
-    There are fewer rows than `cases` only if the sweep was interrupted.
+    There are fewer rows than `cases` only if the sweep was interrupted. `refined` has the
+    positions that were then tried between the steps, around the worst one.
     """
 
     rows: tuple[Row, ...] = field(repr=False)
@@ -42,26 +47,45 @@ class SweptCases:
     _parameters: tuple[str, ...] = field(repr=False)
     _model: Model = field(repr=False)
     _moves: bool = field(repr=False)
+    refined: tuple[Row, ...] = field(default=(), repr=False)
+    _options: Mapping[str, Any] = field(default_factory=dict, repr=False)  # for `solve`
+    _interrupted: bool = field(default=False, repr=False)
+
+    @property
+    def _tried(self) -> tuple[Row, ...]:
+        return self.rows + self.refined
 
     @property
     def worst(self) -> Row | None:
         """The solved case with the least lower bound; for the rigid method, the least upper."""
-        return worst_of(self.rows)
+        return worst_of(self._tried)
+
+    @cached_property
+    def _worst_plan(self) -> Plan | None:
+        if (worst := self.worst) is None or (model := worst.model) is None:
+            return None
+        slabs = starting_meshes(model)
+        return slabs.get(worst.combination, next(iter(slabs.values()))).plan
+
+    @property
+    def assumptions(self) -> list[str]:
+        """What the bounds of the worst case take for granted."""
+        return assumptions(self._worst_plan) if self._worst_plan else []
 
     @property
     def failed(self) -> tuple[Row, ...]:
-        return tuple(row for row in self.rows if row.status == "failed")
+        return tuple(row for row in self._tried if row.status == "failed")
 
     @property
     def converged(self) -> bool:
         """Every case has a row, and none is wide or has failed."""
-        is_whole = len(self.rows) == self.cases
-        return is_whole and all(row.status in ("converged", "unloaded") for row in self.rows)
+        is_whole = len(self.rows) == self.cases and not self._interrupted
+        return is_whole and all(row.status in ("converged", "unloaded") for row in self._tried)
 
     def _governing(self) -> list[Row]:
         """One row for each point of the grid: its worst position, if the loads move."""
         groups: dict[tuple[Value, ...], list[Row]] = {}
-        for row in self.rows:
+        for row in self._tried:
             groups.setdefault(tuple(row.values[name] for name in self._parameters), []).append(row)
         # The other positions do not bound one that has failed.
         return [
@@ -77,5 +101,7 @@ class SweptCases:
             "failed": len(self.failed),
             "worst": self.worst and _row_dict(self.worst),
             "rows": [_row_dict(row) for row in self.rows],
+            "refined": [_row_dict(row) for row in self.refined],
+            "assumptions": self.assumptions,
             "warnings": list(self.warnings),
         }

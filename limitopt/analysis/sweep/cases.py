@@ -5,7 +5,7 @@ import itertools
 import json
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from functools import cache
+from functools import cache, partial
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,9 +14,10 @@ import numpy as np
 
 from limitopt.analysis.check import check
 from limitopt.analysis.sweep.job import Job
-from limitopt.analysis.sweep.loading import Loading
+from limitopt.analysis.sweep.loading import Loading, solvable_model
 from limitopt.analysis.sweep.numbers import Numbers
-from limitopt.analysis.sweep.travel import MAX_CASES, Move, Travel, too_many_cases
+from limitopt.analysis.sweep.routes import MAX_CASES, Position, too_many_cases
+from limitopt.analysis.sweep.travel import Move, Travel
 from limitopt.base.errors import IdleLoadsError, InputError, naming
 from limitopt.base.reading import read_bytes
 from limitopt.base.schema import shown
@@ -25,6 +26,7 @@ from limitopt.model import Model
 from limitopt.results.sweep_rows import Outcome, Value, explained
 
 POSITION = ("x", "y", "distance")
+BETWEEN_STEPS = "between the steps"
 
 Grid = dict[str, list[Value]]
 
@@ -34,6 +36,7 @@ class Case(NamedTuple):
     key: str  # a digest of all that decides its outcome
     work: Job | Outcome  # an outcome, if there is nothing to solve
     note: str = ""
+    build: Callable[[str], Model | None] | None = None  # its model, given what governs
 
 
 def _value(name: str, value: object, numbers_only: bool) -> Value:
@@ -68,6 +71,14 @@ def grid_of(vary: Mapping[str, Iterable[Any]], numbers_only: bool, moves: bool) 
     return grid
 
 
+def _where(position: Position) -> dict[str, Value]:
+    return {name: v for name, v in zip(POSITION, position, strict=False) if v is not None}
+
+
+def _moved_model(travel: Travel, position: Position, governing: str) -> Model | None:
+    return solvable_model(travel.at(position)[0], governing, len(travel.model.combinations))
+
+
 def _digest(*parts: object) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
 
@@ -93,6 +104,8 @@ class Cases:
             else lambda values: source(**values)
         )
         self.all: list[Case] = []
+        # For each point of the grid, its values and its moving loads.
+        self.travels: list[tuple[dict[str, Value], Travel]] = []
         errors = []
         for point in itertools.product(*grid.values()):
             values = dict(zip(grid, point, strict=True))
@@ -160,10 +173,21 @@ class Cases:
         typical_capacity(model, 1.0)  # refuses capacities that are left to design
         self.first_model = self.first_model or model
         if self.move is None:
-            yield self._case(values, Loading(model, {}))
+            yield self._case(values, Loading(model, {}))._replace(build=lambda _: model)
             return
         travel = Travel(model, self.move)
         for position in travel.positions:
-            moved, note = travel.at(position)
-            where = {name: v for name, v in zip(POSITION, position, strict=False) if v is not None}
-            yield self._case({**values, **where}, moved, note)
+            yield self._placed(values, travel, position)
+        self.travels.append((values, travel))
+
+    def _placed(self, values: dict[str, Value], travel: Travel, position: Position) -> Case:
+        case = self._case({**values, **_where(position)}, *travel.at(position))
+        return case._replace(build=partial(_moved_model, travel, position))
+
+    def between_steps(self, values: dict[str, Value], travel: Travel, position: Position) -> Case:
+        """One more position for a point of the grid."""
+        try:
+            case = self._placed(values, travel, position)
+        except InputError as error:
+            case = self._case({**values, **_where(position)}, Outcome(note=explained(error)))
+        return case._replace(note="; ".join(filter(None, [BETWEEN_STEPS, case.note])))

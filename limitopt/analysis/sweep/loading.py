@@ -3,7 +3,11 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from limitopt.base.errors import IdleLoadsError
+from limitopt.base.text import printable
+from limitopt.mesh.start import starting_meshes
 from limitopt.model import Combination, Load, Model
+from limitopt.results.sweep_rows import one_line
 
 
 class Loading(NamedTuple):
@@ -44,3 +48,31 @@ def loading_of(model: Model, loads: Sequence[Load], idle: str | None = None) -> 
     if not kept:
         return Loading(None, unscaled)
     return Loading(model.replace(loads=loads, combinations=list(filter(None, kept))), unscaled)
+
+
+def _noted(model: Model, note: str) -> Model:
+    return model.replace(notes="\n".join(filter(None, [model.notes, note])))
+
+
+def solvable_model(loading: Loading, governing: str, combinations: int) -> Model | None:
+    """One model that `solve` takes, and that has the combination which governs the case.
+
+    Its notes say how it differs from the user's, which has this many combinations.
+    """
+    model, unscaled = loading
+    while model is not None:
+        try:
+            starting_meshes(model)
+            break
+        except IdleLoadsError as error:
+            model, more = loading_of(model, model.loads, error.combination or "")
+            unscaled = unscaled | more
+    # A row gives a combination's name on one line.
+    unscaled = {printable(one_line(name)): each for name, each in unscaled.items()}
+    if governing in unscaled:
+        whose = f" of combination '{governing}', factored" * bool(governing)
+        note = f"No scaled load is on the span here, so the factor is on the unscaled loads{whose}."
+        return _noted(unscaled[governing], note)
+    if model is not None and len(model.combinations) < combinations:
+        return _noted(model, "Combinations with no scaled load on the span here are left out.")
+    return model

@@ -2,9 +2,10 @@
 
 import os
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import BrokenExecutor, Executor
-from contextlib import AbstractContextManager, closing, suppress
+from contextlib import AbstractContextManager, ExitStack, closing
+from functools import cache, partial
 from types import MappingProxyType
 from typing import Any
 
@@ -17,10 +18,11 @@ from limitopt.adaptive.settings import (
     check_method,
     check_whole,
 )
-from limitopt.analysis.sweep.cases import POSITION, Case, Cases, grid_of
+from limitopt.analysis.sweep.cases import POSITION, Cases, grid_of
 from limitopt.analysis.sweep.dispatch import Pool, borrowed_pool, dask_pool, local_pool, outcomes
 from limitopt.analysis.sweep.job import Job
 from limitopt.analysis.sweep.local import usable_cores
+from limitopt.analysis.sweep.refinement import SHARES, around_worst, saved_case
 from limitopt.analysis.sweep.result import Sweep
 from limitopt.analysis.sweep.table import Table
 from limitopt.analysis.sweep.travel import Move
@@ -33,11 +35,10 @@ from limitopt.results.sweep_rows import Outcome, Row, one_line
 class _Record:
     """The outcomes so far, in memory and in the table."""
 
-    def __init__(
-        self, cases: list[Case], table: Table | None, progress: Callable[[int, int], None] | None
-    ) -> None:
-        self.cases = {case.key: case for case in cases}
-        self.table, self.progress = table, progress
+    def __init__(self, cases: Cases, progress: Callable[[int, int], None] | None) -> None:
+        self.source, self.progress = cases, progress
+        self.cases = {case.key: case for case in cases.all}
+        self.table: Table | None = None
         self.done: dict[str, Outcome] = {}
 
     def report(self) -> None:
@@ -52,7 +53,24 @@ class _Record:
             self.table.append(case, self.done[key])
         self.report()
 
-    def finish(self, workers: AbstractContextManager[Pool]) -> None:
+    def rows(self, keys: Iterable[str]) -> tuple[Row, ...]:
+        finished = (self.cases[key] for key in keys if key in self.done)
+        return tuple(Row(MappingProxyType(c.values), *self.done[c.key], c.build) for c in finished)
+
+    def finish(self, workers: AbstractContextManager[Pool], shares: Sequence[float]) -> None:
+        """The grid, and then a round of positions between the steps for each share."""
+        with ExitStack() as stack:
+            # Workers start only if there is something to solve.
+            pool = cache(lambda: stack.enter_context(workers))
+            # Only these guide the search, so that a resumed one takes the same course.
+            visited = [case.key for case in self.source.all]
+            self._solve_missing(pool)
+            for share in shares:
+                for case in around_worst(self.source, self.rows(visited), share):
+                    visited.append(self.cases.setdefault(case.key, case).key)
+                self._solve_missing(pool)
+
+    def _solve_missing(self, pool: Callable[[], Pool]) -> None:
         jobs: dict[str, Job] = {}
         for key, case in self.cases.items():
             if key in self.done:
@@ -62,7 +80,7 @@ class _Record:
             else:
                 self.add(key, case.work)
         if jobs:
-            with workers as pool, closing(outcomes(pool, jobs)) as finished:
+            with closing(outcomes(pool(), jobs)) as finished:
                 for key, outcome in finished:
                     self.add(key, outcome)
 
@@ -90,6 +108,7 @@ def sweep(
     vary: Mapping[str, Iterable[Any]] | None = None,
     *,
     move: Move | None = None,
+    refine: bool = True,
     out: str | os.PathLike[str] | None = None,
     restart: bool = False,
     retry_failed: bool = False,
@@ -106,7 +125,8 @@ def sweep(
 
     `vary` names numbers of the model, as in "slab.capacity.mx"; or, if `model` is a function that
     returns a model, its keyword arguments. Each row is added to the CSV file `out` as it finishes,
-    and a sweep that finds its own rows there resumes, unless `restart` is set.
+    and a sweep that finds its own rows there resumes, unless `restart` is set. With `refine`, the
+    worst position is then sought between the steps.
 
     `gap`, `method` and the limits go to each `solve`. The cases run in `workers` local processes,
     by default one for each core; or on `executor`; or on the Dask cluster at `scheduler`.
@@ -128,34 +148,37 @@ def sweep(
     cases = Cases(model, grid, move, limits | {"method": method})
 
     names = [*grid, *(POSITION[: 3 if move.path else 2] if move else ())]
-    table = None if out is None else Table(out, names, cases.all)
-    record, warnings = _Record(cases.all, table, progress), []
+    record, warnings = _Record(cases, progress), []
+    on_grid = dict.fromkeys(record.cases)
+    table = record.table = None if out is None else Table(out, names, record.cases)
     if table:
-        saved = {} if restart else table.saved()
+        saved = {} if restart else table.saved(partial(saved_case, cases))
         record.done = {k: v for k, v in saved.items() if not retry_failed or v.status != "failed"}
         table.rewrite(record.done)
-    resumed = len(record.done)
-    with suppress(KeyboardInterrupt):
+    resumed, interrupted = sum(key in on_grid for key in record.done), False
+    shares = SHARES if move and refine else ()
+    try:
         record.report()
         try:
-            record.finish(pool)
+            record.finish(pool, shares)
         except BrokenExecutor:
             warnings.append("the executor broke, so local workers solved the rest")
-            record.finish(local_pool(usable_cores()))
+            record.finish(local_pool(usable_cores()), shares)
+    except KeyboardInterrupt:
+        interrupted = bool(shares)
     if table:
         table.rewrite(record.done)
     assert cases.first_model is not None
     return Sweep(
-        rows=tuple(
-            Row(MappingProxyType(case.values), *record.done[case.key])
-            for case in cases.all
-            if case.key in record.done
-        ),
-        cases=len(record.cases),
+        rows=record.rows(case.key for case in cases.all),
+        refined=record.rows(key for key in record.cases if key not in on_grid),
+        cases=len(on_grid),
         resumed=resumed,
         seconds=time.monotonic() - started,
         warnings=tuple(warnings),
         _parameters=tuple(grid),
         _model=cases.first_model,
         _moves=move is not None,
+        _options=cases.options,
+        _interrupted=interrupted,
     )

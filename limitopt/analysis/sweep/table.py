@@ -8,7 +8,7 @@ import csv
 import hashlib
 import json
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -46,8 +46,10 @@ def _outcome(cells: Sequence[str]) -> Outcome:
 
 
 class Table:
+    """`cases`, by key, is shared with the run, and grows by the positions between the steps."""
+
     def __init__(
-        self, path: str | os.PathLike[str], names: Sequence[str], cases: Sequence[Case]
+        self, path: str | os.PathLike[str], names: Sequence[str], cases: dict[str, Case]
     ) -> None:
         check_writable(path, (".csv",))
         self.path, self.names, self.cases = Path(path), names, cases
@@ -60,8 +62,11 @@ class Table:
     def _refusal(self, cause: str) -> InputError:
         return InputError(f"cannot resume {self.path}: {cause}: {_ADVICE}")
 
-    def saved(self) -> dict[str, Outcome]:
-        """The finished cases, by key. Raises InputError if the file is not this sweep's."""
+    def saved(self, rebuild: Callable[[str, Mapping[str, str]], Case | None]) -> dict[str, Outcome]:
+        """The finished cases, by key. Raises InputError if the file is not this sweep's.
+
+        `rebuild` finds the case of a row that is not on the grid, from its key and its cells.
+        """
         if not self.path.exists():
             return {}
         text = self.path.read_bytes().decode("utf-8-sig", errors="replace").replace("\r\n", "\n")
@@ -69,7 +74,7 @@ class Table:
             return {}
         if not text.startswith(self.heading):
             raise self._refusal("its columns are not those of this sweep")
-        lines, keys, found = text.split("\n"), {case.key for case in self.cases}, {}
+        lines, columns, found = text.split("\n"), [*self.names, *Outcome._fields], {}
         for number, line in enumerate(lines[1:], 2):
             *cells, check = _cells(line) or [""]
             key = check[1:17]
@@ -77,19 +82,22 @@ class Table:
                 # Only the last line, with no line end, can have been cut short by a kill.
                 if line and number < len(lines):
                     raise self._refusal(f"line {number} has been edited or damaged")
-            elif key not in keys:
+                continue
+            case = self.cases.get(key) or rebuild(key, dict(zip(columns, cells, strict=True)))
+            if case is None:
                 raise self._refusal(
                     f"the model, the values or the settings have changed since line {number} "
                     "was written"
                 )
-            elif _UNCHECKED not in cells[-1]:
+            self.cases[key] = case
+            if _UNCHECKED not in cells[-1]:
                 found[key] = _outcome(cells[len(self.names) :])
         return found
 
     def rewrite(self, outcomes: Mapping[str, Outcome]) -> None:
         """Whole, and in the order of the cases."""
         lines = [
-            self._line(each, outcomes[each.key]) for each in self.cases if each.key in outcomes
+            self._line(case, outcomes[key]) for key, case in self.cases.items() if key in outcomes
         ]
         write_text(self.path, "".join([self.heading, *lines]))
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any, Literal, NamedTuple, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 import shapely
@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, model_validator
 from shapely.geometry.base import BaseGeometry
 
 from limitopt.analysis.sweep.loading import Loading, loading_of
+from limitopt.analysis.sweep.routes import AreaRoute, PathRoute, Position, rounded
 from limitopt.base.arrays import Floats, norm
 from limitopt.base.errors import InputError
 from limitopt.base.schema import Item, Positive, shown
@@ -17,10 +18,6 @@ from limitopt.geometry.features import features_of
 from limitopt.model import Load, Model
 from limitopt.model.shapes import SNAP, Line, Points, check_one_of, check_outline
 from limitopt.model.whole import label
-
-MAX_CASES = 100_000
-# The steps along a path, and across an area, unless a step is given.
-_PATH_STEPS, _AREA_STEPS = 20, 10
 
 
 def _as_words(loads: Any) -> Any:
@@ -53,62 +50,17 @@ class Move(Item):
         return self
 
 
-class Position(NamedTuple):
-    x: float
-    y: float
-    distance: float | None = None  # along the path
-    heading: float = 0.0  # radians
-
-
-def too_many_cases() -> InputError:
-    return InputError(f"the sweep has over {MAX_CASES:,} cases: take fewer values or longer steps")
-
-
-def _stations(length: float, step: float) -> Floats:
-    """From 0 to `length`, equally spaced."""
-    if length / step > MAX_CASES:
-        raise too_many_cases()
-    return np.linspace(0.0, length, max(math.ceil(length / step - 1e-9), 1) + 1)
-
-
-def _rounded(value: float, size: float) -> float:
-    """Without the noise of arithmetic, which would show in the table."""
-    return round(float(value), 11 - math.floor(math.log10(size))) + 0.0
-
-
-def _along(path: Points, step: float | None, turn: bool) -> list[Position]:
-    points = np.array(path)
-    points = points[np.r_[True, norm(np.diff(points, axis=0)) > 0]]
-    legs = np.diff(points, axis=0)
-    reach = np.r_[0.0, np.cumsum(norm(legs))]
-    found = []
-    for distance in _stations(reach[-1], step or reach[-1] / _PATH_STEPS):
-        dx, dy = legs[min(int(np.searchsorted(reach, distance, "right")), len(legs)) - 1]
-        x, y = (np.interp(distance, reach, axis) for axis in points.T)
-        x, y, distance = (_rounded(value, reach[-1]) for value in (x, y, distance))
-        found.append(Position(x, y, distance, math.atan2(dy, dx) if turn else 0.0))
-    return found
-
-
-def _over(area: BaseGeometry, step: float | None) -> list[Position]:
-    x0, y0, x1, y1 = area.bounds
-    size = max(x1 - x0, y1 - y0)
-    xs, ys = (_stations(side, step or size / _AREA_STEPS) for side in (x1 - x0, y1 - y0))
-    if len(xs) * len(ys) > MAX_CASES:
-        raise too_many_cases()
-    points = np.stack(np.meshgrid(x0 + xs, y0 + ys), axis=-1).reshape(-1, 2)
-    points = points[shapely.dwithin(area, shapely.points(points), SNAP * size / 4)]
-    if not len(points):
-        raise InputError("no position falls inside the area: take a shorter step")
-    return [Position(_rounded(x, size), _rounded(y, size)) for x, y in points]
-
-
-def slab_shape(model: Model, *, with_covers: bool = False) -> BaseGeometry:
-    """The outline less the openings; or less only those that are not loaded."""
+def _long_form(model: Model) -> Model:
+    """With every item in coordinates and plain numbers."""
     if model.slab.mesh is not None:
         from limitopt.importers.meshes import expand
 
         model = expand(model)[0]
+    return model
+
+
+def slab_shape(model: Model, *, with_covers: bool = False) -> BaseGeometry:
+    """The outline of a long form less the openings; or less only those that are not loaded."""
     slab, *openings = (
         shapely.Polygon(each.parts[0])
         for each in features_of(model)
@@ -153,26 +105,34 @@ class Travel:
     """One model's moving loads."""
 
     def __init__(self, model: Model, move: Move) -> None:
+        long = _long_form(model)
+        if model.slab.mesh is None:
+            model = long
+        elif not any(load.group for load in model.loads):
+            # The user's mesh stays the one to start from.
+            model = model.replace(loads=long.loads, combinations=long.combinations)
         self.model, self.group = model, _group(model, move.loads)
         points = np.vstack([_points(model.loads[index]) for index in self.group])
         self.middle = (points.min(axis=0) + points.max(axis=0)) / 2
-        self.slab, self.covered = slab_shape(model), slab_shape(model, with_covers=True)
+        self.slab, self.covered = slab_shape(long), slab_shape(long, with_covers=True)
         x0, y0, x1, y1 = self.slab.bounds
         self.size = max(x1 - x0, y1 - y0)
         # What lies this near the edge is snapped onto it when the model is solved.
         self.reach = shapely.buffer(self.slab, SNAP * self.size / 4, join_style="mitre")
+        self.route: PathRoute | AreaRoute
         if move.path is not None:
-            self.positions = _along(move.path, move.step, move.turn)
+            self.route = PathRoute(move.path, move.step, move.turn)
         else:
             area = shapely.Polygon(move.area) if isinstance(move.area, tuple) else self.slab
-            self.positions = _over(area, move.step)
+            self.route = AreaRoute(area, move.step)
+        self.positions = self.route.positions
 
     def _moved(self, load: Load, to: Position) -> Load:
         cos, sin = math.cos(to.heading), math.sin(to.heading)
 
         def moved(points: object) -> Any:
             turned = (np.array(points) - self.middle) @ np.array([[cos, sin], [-sin, cos]])
-            return np.vectorize(_rounded)(turned + to[:2], self.size).tolist()
+            return np.vectorize(rounded)(turned + to[:2], self.size).tolist()
 
         changes: Mapping[str, Any] = {
             key: moved(points)

@@ -20,8 +20,9 @@ from limitopt.geometry.layout import lay_out
 from limitopt.geometry.plan import Plan
 from limitopt.model import Load, Model
 from limitopt.output.plot.canvas import HOGGING, INK, MUTED, finish, literal, new_figure
+from limitopt.output.plot.loads import draw_loads
 from limitopt.output.plot.model import draw_plan
-from limitopt.output.plot.sheet import FIELD, MARKS, heading
+from limitopt.output.plot.sheet import FIELD, LABELS, MARKS, heading
 from limitopt.output.sweep_summary import value_text
 from limitopt.results.sweep_rows import Row, Value
 from limitopt.results.swept import SweptCases
@@ -110,6 +111,8 @@ def _factors(rows: Sequence[Row]) -> Floats:
 
 def _map(axes: Axes, sweep: SweptCases, worst: Row, plan: Plan) -> dict[str, Any]:
     legend: dict[str, Any] = draw_plan(axes, plan, loads=False)
+    if sweep._worst_plan is not None:
+        legend |= draw_loads(axes, sweep._worst_plan)
     points = _numbers([[row.values["x"], row.values["y"]] for row in sweep.rows])
     factors = _factors(sweep.rows)
     is_wide = _is_wide(factors)
@@ -126,7 +129,7 @@ def _map(axes: Axes, sweep: SweptCases, worst: Row, plan: Plan) -> dict[str, Any
         if (chosen := np.array([row.status == status for row in sweep.rows])).any():
             (legend[status],) = axes.plot(*points[chosen].T, marker, color=INK, zorder=MARKS)
     at = _numbers([worst.values["x"], worst.values["y"]])
-    (legend["worst position"],) = axes.plot(*at, "*", ms=15, mfc="white", mec=INK, zorder=MARKS)
+    (legend["worst position"],) = axes.plot(*at, "*", ms=13, mfc="white", mec=INK, zorder=LABELS)
     # The route may start off the slab.
     room = 0.03 * plan.scale.length
     for axis, along in zip("xy", points.T, strict=True):
@@ -137,12 +140,14 @@ def _map(axes: Axes, sweep: SweptCases, worst: Row, plan: Plan) -> dict[str, Any
     bar = axes.figure.colorbar(field, bar_axes, label=f"{bound} bound")
     if is_wide:
         _plain_numbers(bar.ax.yaxis)
-    where = f"({value_text(float(at[0]))}, {value_text(float(at[1]))})"
+    where = f"({at[0]:.7g}, {at[1]:.7g})"
     heading(axes, f"Worst of those tried: {where}, factor {bounds_text(worst.lower, worst.upper)}")
     return legend
 
 
-def plot_sweep(sweep: SweptCases, path: str | os.PathLike[str] | None = None) -> Figure:
+def plot_sweep(
+    sweep: SweptCases, path: str | os.PathLike[str] | None = None, *, titled: bool = True
+) -> Figure:
     if (worst := sweep.worst) is None:
         raise LimitoptError("there is nothing to draw, since no case of the sweep has a result")
     if sweep._parameters:
@@ -160,13 +165,13 @@ def plot_sweep(sweep: SweptCases, path: str | os.PathLike[str] | None = None) ->
         axes, *below = figure.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0]
         legend = _map(axes, sweep, worst, plan)
         for axes in below:
-            legend |= _chart(axes, sweep.rows, ["distance"])
+            legend |= _chart(axes, sweep._tried, ["distance"])
             axes.set_xlabel(f"distance along the path ({plan.model.units.length})")
             if _is_wide(_factors(sweep.rows)):
                 axes.set_yscale("log")
                 _plain_numbers(axes.yaxis)
     title = textwrap.shorten(sweep._model.title, 70, placeholder=" …")
-    figure.suptitle(literal(title), x=0.02, ha="left", weight="bold")
+    figure.suptitle(literal(title) * titled, x=0.02, ha="left", weight="bold")
     columns = int(np.clip(100 // (max(map(len, legend)) + 6), 1, 5))
     texts = [literal(text) for text in legend]
     style: dict[str, Any] = {"ncols": columns, "fontsize": 8, "frameon": False}

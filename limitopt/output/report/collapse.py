@@ -1,5 +1,6 @@
 """The report of a result, chapter by chapter."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -21,8 +22,8 @@ from limitopt.verification.moments import TOLERANCE, LowerBound
 _SMALL_IN_ROW, _SMALL_IN_PICTURE = 3, 9
 
 
-def verdict_chapter(result: Collapse) -> Chapter:
-    lines = [*verdict(result), f"The factor multiplies the scaled loads. {NOT_CHECKED}"]
+def verdict_chapter(result: Collapse, more: Sequence[str] = ()) -> Chapter:
+    lines = [*verdict(result), *more, f"The factor multiplies the scaled loads. {NOT_CHECKED}"]
     warnings = [f"Warning: {each}." for each in result.warnings]
     return Chapter("verdict", "", [Answer(lines, bool(result.adequate)), *warnings])
 
@@ -102,6 +103,8 @@ def _history(result: Collapse) -> list[Round]:
 
 
 def convergence_chapter(result: Collapse) -> Chapter:
+    if result.method == "pattern":
+        return Chapter("convergence", "Convergence", [])
     history = _history(result)
     blocks: list[Block] = [
         f"The factor on the {'unscaled' if result.overloaded else 'scaled'} loads after each "

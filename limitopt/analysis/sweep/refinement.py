@@ -1,0 +1,50 @@
+"""Look for a worse position of the moving loads between the steps."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from limitopt.analysis.sweep.cases import BETWEEN_STEPS, POSITION, Case, Cases
+from limitopt.results.sweep_rows import Row, Value
+from limitopt.results.swept import worst_of
+
+# Each round tries the positions that lie this share of a step from the worst one so far.
+SHARES = (1 / 2, 1 / 4, 1 / 8)
+
+
+def around_worst(cases: Cases, rows: Sequence[Row], share: float) -> Iterator[Case]:
+    """The next positions, for each point of the grid."""
+    groups: dict[tuple[Value, ...], list[Row]] = {}
+    names = list(cases.travels[0][0]) if cases.travels else []
+    for row in rows:
+        groups.setdefault(tuple(row.values[name] for name in names), []).append(row)
+    for values, travel in cases.travels:
+        worst = worst_of(groups.get(tuple(values.values()), ()))
+        # Nothing is worse than a factor of zero.
+        if worst is not None and 0 not in (worst.lower, worst.upper):
+            where: Any = worst.values
+            for position in travel.route.around(where, share):
+                yield cases.between_steps(values, travel, position)
+
+
+def saved_case(cases: Cases, key: str, cells: Mapping[str, str]) -> Case | None:
+    """The case of a row of the table, if it is this sweep's at a position between the steps.
+
+    It need not be one that this run would try, since a finer grid has another worst position.
+    """
+    if BETWEEN_STEPS not in cells["note"]:
+        return None
+    for values, travel in cases.travels:
+        if all(_may_be(value, cells[name]) for name, value in values.items()):
+            where = {name: float(cells[name]) for name in POSITION if name in cells}
+            case = cases.between_steps(values, travel, travel.route.position(where))
+            if case.key == key:
+                return case
+    return None
+
+
+def _may_be(value: Value, cell: str) -> bool:
+    """A quick test, which spares building the case for every point of the grid."""
+    try:
+        return isinstance(value, str | bool) or float(cell) == value
+    except ValueError:
+        return False
