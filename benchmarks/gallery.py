@@ -1,8 +1,9 @@
 """Redraw the pictures of the README, the gallery and the pages on output and signs.
 
-    python benchmarks/gallery.py [FOLDER]
+    python benchmarks/gallery.py [FOLDER [EXAMPLE ...]]
 
 Results are kept in FOLDER, if one is given, and are then read from it instead of being solved.
+With the names of examples, only their pictures are redrawn.
 """
 
 import io
@@ -17,7 +18,10 @@ import limitopt
 from limitopt import examples
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
-GALLERY = ("flat-slab", "skew-deck", "ribbed-floor", "balcony", "cover-plate")
+GALLERY = (
+    *("flat-slab", "skew-deck", "ribbed-floor", "balcony", "cover-plate"),
+    *("tank-wall", "pad-footing", "bolted-end-plate", "masonry-panel"),
+)
 RED, BLUE, GREEN = "#c0392b", "#1f5fa8", "#1b7f4b"
 
 SYMBOLS = {
@@ -54,6 +58,7 @@ def solved(name: str, folder: Path | None, method: str = "bracket") -> limitopt.
     result = limitopt.solve(limitopt.load(examples.path(name)), method=method)
     if not result.converged:
         sys.exit(f"{name} did not converge: {result}")
+    result = result.with_applied()
     if saved:
         result.save(saved)
     return result
@@ -123,18 +128,20 @@ def signs() -> Figure:
     return figure
 
 
-def main(folder: Path | None) -> None:
+def main(folder: Path | None, only: list[str]) -> None:
     if folder:
         folder.mkdir(parents=True, exist_ok=True)
-    for name in GALLERY:
+    for name in only or GALLERY:
         figure = solved(name, folder).plot()
         write(rendered(figure, 90), name)
         if name == "flat-slab":
             write(first_row(figure, 120), "readme")
+    if only:
+        return
     write(rendered(solved("corner-bay", folder, "rigid").plot(), 85), "yield-lines")
     write(rendered(limitopt.check(limitopt.Model.from_dict(SYMBOLS)).plot(), 105), "symbols")
     write(rendered(signs(), 100), "signs")
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]) if len(sys.argv) > 1 else None)
+    main(Path(sys.argv[1]) if len(sys.argv) > 1 else None, sys.argv[2:])

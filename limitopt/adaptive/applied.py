@@ -14,6 +14,7 @@ from limitopt.base.arrays import Floats
 from limitopt.bounds.applied import least_energy_field
 from limitopt.bounds.solver import Solver
 from limitopt.geometry.plan import Plan
+from limitopt.geometry.subgrade import stiffness_radii
 from limitopt.mesh.generation import triangulate
 from limitopt.mesh.splitting import split_edges
 from limitopt.mesh.spokes import with_fans
@@ -32,8 +33,8 @@ _DEGREE = 3
 
 
 def _from_supports(plan: Plan, points: Floats) -> Floats:
-    """The distance from each point to the nearest edge, wall or column that holds the slab."""
-    parts = []
+    """The distance from each point to the nearest edge, wall, column or rigid zone."""
+    parts = list(plan.regions[plan.is_rigid])
     for index, support in enumerate(plan.supports):
         if support.uniform:
             parts += list(plan.regions[plan.region_support == index])
@@ -50,6 +51,9 @@ def _span_scale(slab: MeshedSlab) -> float:
     """About half the longest span, or the breadth of a narrow slab."""
     mesh = slab.mesh
     reach = _from_supports(slab.plan, np.vstack([mesh.points, mesh.centroids])).max()
+    if (radii := stiffness_radii(slab.plan)).any():
+        # On soil the moments die away within a few radii.
+        reach = min(reach, 2 * radii[radii > 0].min(), slab.plan.width / 2)
     least = np.sqrt(5 * mesh.areas.sum() / _MOST_TRIANGLES) / np.mean(_SIDES)
     return float(np.clip(reach, least, max(least, 2 * slab.plan.width)))
 
@@ -72,7 +76,7 @@ def _attempts(bound: LowerBound, factor: float) -> Iterator[tuple[MeshedSlab, in
     if factor < _NEAR_COLLAPSE * bound.factor:
         count = int(4 * own.mesh.areas.sum() / (_SIDES[1] * span) ** 2) + 1
         even = with_fans(tag(plan, triangulate(plan, count)))
-        yield _fine_in_every_bay(even, span), _DEGREE, factor
+        yield _fine_in_every_bay(even, span), max(_DEGREE, own.least_lower_degree), factor
     refined = _fine_in_every_bay(own, span)
     yield refined, max(degree, _DEGREE) if len(refined.mesh) < _MOST_TRIANGLES else degree, factor
     yield own, degree, factor

@@ -1,29 +1,35 @@
 """The safe field of least complementary energy (the principle of Haar and von Kármán).
 
 minimise    ∫ (mx² + my² − 2ν·mx·my + 2(1 + ν)·mxy²) dA  +  Σ ∫ M² / b ds  over the ribs
+            +  (1 − ν²) ∫ ℓ⁴·p² dA  over the soil
 subject to  equilibrium(M, factor),  and M satisfies the yield criterion
 
-b is the width of slab that is as stiff as the rib.
+b is the width of slab that is as stiff as the rib, p the soil's pressure, and ℓ its radius of
+relative stiffness.
 """
 
 from dataclasses import replace
 
 import cvxpy as cp
 import numpy as np
-from scipy.sparse import csr_array, eye_array, kron, vstack
+from scipy.sparse import csr_array, eye_array, hstack, kron, vstack
 from scipy.special import comb
 
 from limitopt.base.arrays import Floats, Ints
-from limitopt.bounds.bernstein import scaled_rows, size, sparse
+from limitopt.bounds.bernstein import from_linear, partials, scaled_rows, size, sparse
 from limitopt.bounds.conditioning import conditioned, static_ceiling
 from limitopt.bounds.cones import in_cones
 from limitopt.bounds.lower import SafeField
 from limitopt.bounds.solver import Solver, minimise, modelling
+from limitopt.geometry.plan import Plan
 from limitopt.geometry.stiffness import poissons_ratio, rib_widths
+from limitopt.geometry.subgrade import stiffness_radii
 from limitopt.mesh.fields import MomentField, exponents
 from limitopt.mesh.tagging import MeshedSlab
 
 _NEGLIGIBLE = 1e-30
+# A rigid zone keeps this share of the slab's flexibility, or its moments could grow without limit.
+_RIGID = 1e-4
 
 
 def _root_of_mean_square(powers: Ints) -> Floats:
@@ -45,17 +51,40 @@ def _by_part(root: Floats, count: int) -> csr_array:
     return csr_array(vstack([kron(eye_array(count), row[None], "csr") for row in root]))
 
 
+def _soil_energy(
+    field: SafeField, factor: float, radii: Floats
+) -> tuple[cp.Expression, cp.Constraint]:
+    """∫ ℓ⁴·p² dA, given ℓ for each triangle. The soil takes what the moments leave of the load."""
+    slab, degree, on = field.slab, field.degree, np.flatnonzero(radii)
+    (dx, dy), (ex, ey) = partials(slab.mesh, degree), partials(slab.mesh, degree - 1)
+    inner = size(degree - 2)
+    chosen = (inner * on[:, None] + np.arange(inner)).ravel()
+    of_moments = csr_array(hstack([ex @ dx, ey @ dy, 2 * ex @ dy]))[chosen]
+    loads = (from_linear(slab.span_loads.triangles, degree - 2) @ [1.0, factor]).ravel()[chosen]
+    # Over a quarter of the slab's size, the pressures are of the size of the moments.
+    levers = np.minimum(radii[on], 0.25)
+    each = _by_part(_root_of_mean_square(exponents(degree - 2)), len(on))
+    each = each @ scaled_rows(np.repeat(levers**2, inner), csr_array(eye_array(len(chosen))))
+    roots = (each @ of_moments) @ field.x[field.rows.moments] + each @ loads
+    squares, cones = _mean_squares(roots, len(on))
+    return (slab.mesh.areas[on] * (radii[on] / levers) ** 4) @ squares, cones
+
+
 def _energy(
-    field: SafeField, ratio: float, widths: Floats
+    field: SafeField, factor: float, given: Plan
 ) -> tuple[cp.Expression, list[cp.Constraint]]:
     """Per area of slab. A cone for each triangle is far better conditioned than one for all."""
     slab, rows, degree = field.slab, field.rows, field.degree
-    mesh, ribs = slab.mesh, slab.ribs
+    mesh, ribs, ratio, widths = slab.mesh, slab.ribs, poissons_ratio(given), rib_widths(given)
     compliance = np.array([[1, -ratio, 0], [-ratio, 1, 0], [0, 0, 2 * (1 + ratio)]])
     each = _by_part(_root_of_mean_square(exponents(degree)), len(mesh))
     in_slab = csr_array(kron(np.linalg.cholesky(compliance).T, each, "csr"))
     squares, cones = _mean_squares(in_slab @ field.x[rows.moments], len(mesh))
-    energy, constraints = mesh.areas @ squares, [cones]
+    energy, constraints = (mesh.areas * np.where(slab.is_rigid, _RIGID, 1.0)) @ squares, [cones]
+    if (radii := np.append(stiffness_radii(given), 0.0)[slab.footprint]).any():
+        in_soil, cones = _soil_energy(field, factor, radii)
+        energy += (1 - ratio**2) * in_soil
+        constraints.append(cones)
     if count := len(ribs.rib):
         steps, width = np.arange(degree + 2), widths[ribs.rib]
         each = _by_part(_root_of_mean_square(np.column_stack([steps[::-1], steps])), count)
@@ -76,7 +105,8 @@ def _equilibrium(field: SafeField) -> list[cp.Constraint]:
     moments, count = field.rows.moments, len(field.slab.mesh)
     triangle = np.tile(np.repeat(np.arange(count), size(field.degree)), 3)
     owners = sparse(1.0, np.arange(len(triangle)), triangle, (len(triangle), count))
-    touches = csr_array(abs(field.rows.balance[:, moments]) @ owners).sign()
+    equations = csr_array(vstack([field.rows.balance, field.rows.bearing]))
+    touches = csr_array(abs(equations[:, moments]) @ owners).sign()
     zeros = cp.Variable(count)
     terms = (_NEGLIGIBLE * touches) @ zeros + (_NEGLIGIBLE * touches @ owners.T) @ field.x[moments]
     return [*field.equilibrium(terms), zeros == 0]
@@ -89,7 +119,7 @@ def least_energy_field(slab: MeshedSlab, degree: int, factor: float, solver: Sol
     solved, unit = conditioned(replace(slab, plan=plan), static=True)
     with modelling():
         field = SafeField(solved, degree, cp.Constant(factor))
-        energy, cones = _energy(field, poissons_ratio(slab.plan), rib_widths(slab.plan))
+        energy, cones = _energy(field, factor, slab.plan)
         constraints = _equilibrium(field) + field.strength() + cones
         minimise(energy, constraints, solver.suited_to(len(slab.mesh)))
         return replace(field.solution().times(unit), slab=slab)

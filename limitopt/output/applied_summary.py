@@ -36,7 +36,7 @@ def shortfalls(applied: Applied) -> list[str]:
 
 
 def reaction_tables(applied: Applied) -> list[tuple[str, list[list[str]]]]:
-    """Captions, each with a heading and rows: forces, forces per length, and moments."""
+    """Captions, each with a heading and rows: forces, forces per length, pressures and moments."""
     units, reactions = applied._plan.model.units, applied.reactions
     most = max(max(-each.least, each.greatest) for each in reactions)
     forces = [["", "least", "greatest", "greatest in"]] + [
@@ -53,6 +53,7 @@ def reaction_tables(applied: Applied) -> list[tuple[str, list[list[str]]]]:
     moments = {
         r.support: [*r.moment_x, *r.moment_y] for r in reactions if r.moment_x and r.moment_y
     }
+    soils = {r.support: list(r.pressure) for r in reactions if r.pressure}
     tables = [(f"Force on each support, {units.force} upwards", forces)]
     for caption, heading, values in [
         (
@@ -60,6 +61,7 @@ def reaction_tables(applied: Applied) -> list[tuple[str, list[list[str]]]]:
             ["least", "greatest"],
             walls,
         ),
+        (f"Pressure on soil, {units.pressure}", ["least", "greatest"], soils),
         (
             f"Moments on rigid columns, {units.moment}, positive if the +x or +y side is heavier",
             ["x least", "x greatest", "y least", "y greatest"],
@@ -67,7 +69,8 @@ def reaction_tables(applied: Applied) -> list[tuple[str, list[list[str]]]]:
         ),
     ]:
         if values:
-            largest = max(1e-3 * most, *(abs(value) for row in values.values() for value in row))
+            largest = max(abs(value) for row in values.values() for value in row)
+            largest = largest if values is soils else max(1e-3 * most, largest)
             rows = [
                 [name, *(force_text(v, largest, 3) for v in row)] for name, row in values.items()
             ]

@@ -16,6 +16,7 @@ from limitopt.verification.supports import giving_way
 _LOCAL_AREA = 1e-4
 # It is a rigid-body movement if all its rotations, per unit of deflection, sum to less than this.
 _LEAST_BENDING = 1e-3
+_MOST_NAMED = 4
 
 STOPS = {
     "time limit": "The time limit stopped the run",
@@ -33,15 +34,35 @@ def _is_rigid_body(bound: UpperBound) -> bool:
     return bool(in_hinges + in_triangles < _LEAST_BENDING * peak)
 
 
+def _stays_whole(bound: UpperBound) -> bool:
+    return _is_rigid_body(bound) or giving_way(bound).only_supports
+
+
+def _yielding_supports(bound: UpperBound) -> list[str]:
+    if not (shares := giving_way(bound).supports):
+        return []
+    names = ", ".join(list(shares)[:_MOST_NAMED])
+    names += f" and {len(shares) - _MOST_NAMED} more" * (len(shares) > _MOST_NAMED)
+    if _stays_whole(bound):
+        return [
+            f"The slab stays whole, and what gives way is {names}.",
+            "A stronger slab would not prevent that.",
+        ]
+    return [
+        f"In the mechanism the slab bends, and {names} give{'s' * (len(shares) == 1)} way too, "
+        f"with {percent(sum(shares.values()))} of the dissipation."
+    ]
+
+
 def _unusual_mechanism(bound: UpperBound) -> list[str]:
-    """Name a mechanism whose picture shows no yield lines."""
+    """Name what the yield lines of a mechanism's picture do not show."""
     slab, w = bound.mechanism.slab, bound.deflections.vertices
     moving_area = slab.mesh.areas[bound.mechanism.deflection.any(axis=1)].sum()
     if bound.factor <= 0 and moving_area <= _LOCAL_AREA:
         where = place(*slab.plan.scale.to_model(slab.mesh.points[np.abs(w).argmax()]))
         return [f"A local mechanism forms at the free edge near {where}, which has no top steel."]
-    if _is_rigid_body(bound) and (yielding := giving_way(bound).supports):
-        return [f"The slab stays whole, and what gives way is {', '.join(yielding)}."]
+    if yielding := _yielding_supports(bound):
+        return yielding
     if _is_rigid_body(bound):
         movement = "tips over" if w.max() > -_LEAST_BENDING * w.min() else "lifts off its supports"
         return [f"The slab {movement} as a rigid body, which more steel would not prevent."]
@@ -55,12 +76,12 @@ def _without_capacity(result: Collapse) -> list[str]:
     if result.overloaded and unscaled:
         return [
             "The unscaled loads alone "
-            + ("move the slab." if _is_rigid_body(bound) else "exceed the strength of the slab."),
+            + ("move the slab." if _stays_whole(bound) else "exceed the strength of the slab."),
             f"It carries {bounds_text(*unscaled)} times those loads. "
             "The collapse factor on the scaled loads is 0.",
             *cause,
         ]
-    if not _is_rigid_body(bound):
+    if not _stays_whole(bound):
         left = " left after the unscaled loads" if bound.work[FIXED] > 0 else " against this load"
         cause.insert(0, f"The slab has no strength{left}.")
     return ["Collapse factor: 0", *cause]
@@ -87,7 +108,8 @@ def _bounds(result: Collapse) -> list[str]:
         return _without_capacity(result)
     lines = [f"Collapse factor: {bounds_text(result.lower, result.upper)}"]
     if result.gap is None:
-        lines.append("This is an upper bound from yield lines: the slab may collapse at less.")
+        source = "the given yield lines" if result.method == "pattern" else "yield lines"
+        lines.append(f"This is an upper bound from {source}: the slab may collapse at less.")
     else:
         lines[0] += f" (gap {percent(result.gap)})"
         if result.lower:

@@ -20,6 +20,10 @@ def write_vtu(result: Collapse, path: str | os.PathLike[str]) -> None:
         # deflection does not, so it is the one to move.
         fields = {"deflection": deflection_at(result._upper_bound.mechanism, grid.points)}
         fields |= {name: getattr(moments, name) for name in ("mx", "my", "mxy", "utilisation")}
+        if moments.is_rigid.any():
+            fields["rigid"] = moments.is_rigid.astype(float)
+        if not np.isnan(moments.soil_pressure).all():
+            fields["soil_pressure"] = np.nan_to_num(moments.soil_pressure)
     zeros = np.zeros(len(grid.points))
     fields["displacement"] = np.column_stack([zeros, zeros, -fields["deflection"]])
     points = np.column_stack([grid.points, zeros])

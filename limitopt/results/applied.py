@@ -12,7 +12,7 @@ from limitopt.base.arrays import Floats
 from limitopt.geometry.plan import Plan
 from limitopt.geometry.stiffness import poissons_ratio, stiffness_assumptions
 from limitopt.results.samples import MomentSamples, sample_moments
-from limitopt.verification.envelope import along_wall, column_moment
+from limitopt.verification.envelope import along_wall, column_moment, under_soil
 from limitopt.verification.moments import LowerBound
 from limitopt.verification.reactions import support_forces, total_load
 
@@ -47,6 +47,7 @@ class ReactionEnvelope:
     moment_x: Range | None
     moment_y: Range | None
     per_length: tuple[Stretch, ...]  # along a wall or an edge
+    pressure: Range | None = None  # anywhere on soil
 
 
 def _range(values: Floats) -> Range:
@@ -102,10 +103,12 @@ class Applied:
                     Stretch((x, y), *_range(each))
                     for (x, y), each in zip(points[0].tolist(), np.transpose(values), strict=True)
                 )
+            pressures = np.concatenate([under_soil(s, index) for s in states.values()])
+            pressure = _range(pressures) if support.role == "soil" and len(pressures) else None
             own = forces[:, index]
             extremes = names[own.argmin()], names[own.argmax()]
             yield ReactionEnvelope(
-                support.label, *_range(own), *extremes, moments[0], moments[1], stretches
+                support.label, *_range(own), *extremes, moments[0], moments[1], stretches, pressure
             )
 
     @cached_property

@@ -9,15 +9,16 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from limitopt.base.arrays import Floats, Ints, dot
+from limitopt.base.arrays import Bools, Floats, Ints, dot
 from limitopt.geometry.plan import ON_LINE
 from limitopt.mesh.fields import Mechanism, MomentField, exponents
 from limitopt.mesh.triangles import Mesh
 from limitopt.model.criteria import Criterion
 from limitopt.model.whole import label
 from limitopt.verification.mechanism import most_needed
-from limitopt.verification.moments import TOLERANCE, excess_share, least_measure
+from limitopt.verification.moments import TOLERANCE, excess_share, least_measure, measure_field
 from limitopt.verification.polynomials import basis, elevation, gradient, lattice, line_basis
+from limitopt.verification.supports import on_soil
 
 # Samples lie about this far apart, as a share of the slab's size, or closer.
 _SPACING = 1 / 60
@@ -51,6 +52,7 @@ class MomentSamples:
 
     They may jump between elements, so a point is repeated for each element that it lies on.
     `utilisation` is the least share of the slab's capacities that would hold the moments there.
+    A rigid zone has no moments of its own to check, so all of these are zero in it.
     """
 
     points: Floats  # (N, 2)
@@ -62,6 +64,8 @@ class MomentSamples:
     ribs: tuple[RibSamples, ...]
     vx: Floats  # ∂mx/∂x + ∂mxy/∂y
     vy: Floats
+    is_rigid: Bools
+    soil_pressure: Floats  # NaN where there is no soil
 
     @property
     def shear(self) -> Floats:
@@ -165,18 +169,30 @@ def _rib_samples(field: MomentField) -> Iterator[RibSamples]:
         )
 
 
+def _pressures(field: MomentField) -> Floats:
+    """(T, n, 1) the soil's, as control values of the field's degree and in its unit of force."""
+    slab, pressures = field.slab, np.full((*field.moments.shape[:2], 1), np.nan)
+    if (soil := on_soil(slab)).any():
+        given = measure_field(field).reactions.triangles[soil, :, None]
+        pressures[soil] = elevation(field.degree - 2, field.degree) @ given
+    return np.asarray(pressures / slab.plan.scale.length**2)
+
+
 def sample_moments(field: MomentField) -> MomentSamples:
     slab, plan = field.slab, field.slab.plan
     slopes = gradient(slab.mesh, field.degree, field.moments[..., [[0, 2], [2, 1]]])
     shears = elevation(field.degree - 1, field.degree) @ np.einsum("tnijj->tni", slopes)
     controls = np.concatenate([field.moments, shears / plan.scale.length], axis=-1)
+    controls[slab.is_rigid] = 0.0
+    controls = np.concatenate([controls, _pressures(field)], axis=-1)
     points, triangles, values, elements = _sampled(slab.mesh, field.degree, controls)
+    is_rigid = slab.is_rigid[elements]
     used = np.zeros(len(points))
     least = least_measure(slab, field.factor)
     for index, criterion in enumerate(plan.capped(most_needed(slab, field.factor)).criteria):
-        here = slab.criterion[elements] == index
+        here = (slab.criterion[elements] == index) & ~is_rigid
         used[here] = utilisation(criterion, values[here, :3], least)
-    mx, my, mxy, vx, vy = (_frozen(each * plan.scale.force) for each in values.T)
+    mx, my, mxy, vx, vy, pressure = (_frozen(each * plan.scale.force) for each in values.T)
     return MomentSamples(
         _frozen(plan.scale.to_model(points)),
         _frozen(triangles),
@@ -187,4 +203,6 @@ def sample_moments(field: MomentField) -> MomentSamples:
         tuple(_rib_samples(field)),
         vx,
         vy,
+        _frozen(is_rigid),
+        pressure,
     )

@@ -1,4 +1,4 @@
-"""How a checked field's reactions are spread: along walls, and as moments on rigid columns."""
+"""How a checked field's reactions are spread: along walls, over soil, and on rigid columns."""
 
 from dataclasses import replace
 from typing import Any
@@ -18,14 +18,22 @@ STRETCHES = 9
 
 
 def _taken(bound: LowerBound, edges: Floats, vertices: Floats) -> Floats:
-    """Each support's part of these line loads (E,) and forces (V,), shared as reactions are."""
+    """Each support's part of these line loads (E,) and forces (V,), shared as reactions are.
 
-    def forces(times: float) -> Floats:
-        nothing = np.zeros_like(bound.reactions.triangles)
-        places = Places(nothing, times * edges[:, None], times * vertices)
+    Which supports share a place depends on the sign of its reaction. So each value is split into
+    the difference of two that both have that sign.
+    """
+    actual = bound.reactions
+
+    def forces(way: float) -> Floats:
+        lines, points = (
+            np.where(signs >= 0, np.maximum(way * values, 0), np.minimum(way * values, 0))
+            for values, signs in [(edges, actual.edges.mean(axis=1)), (vertices, actual.vertices)]
+        )
+        places = Places(np.zeros_like(actual.triangles), lines[:, None], points)
         return support_forces(replace(bound, reactions=places))
 
-    return forces(1.0) - forces(0.0)
+    return forces(1.0) - forces(-1.0)
 
 
 def column_moment(bound: LowerBound, index: int, centre: Floats) -> Floats:
@@ -87,3 +95,10 @@ def along_wall(bound: LowerBound, index: int) -> tuple[Floats, Floats]:
     middles = (np.arange(STRETCHES) + 0.5) / STRETCHES
     at = shapely.get_coordinates(shapely.line_interpolate_point(path, middles, normalized=True))
     return plan.scale.to_model(at), np.array(forces) * STRETCHES / (path.length * plan.scale.length)
+
+
+def under_soil(bound: LowerBound, index: int) -> Floats:
+    """The control values of one soil's pressure, which bound it. In the model's units."""
+    slab = bound.field.slab
+    pressures = bound.reactions.triangles[slab.footprint == index].ravel()
+    return np.asarray(pressures * slab.plan.scale.force / slab.plan.scale.length**2)

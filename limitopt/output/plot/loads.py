@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import shapely
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -10,18 +11,22 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from limitopt.base.document import Units
+from limitopt.base.text import place
 from limitopt.geometry.features import Feature
 from limitopt.geometry.plan import Plan
 from limitopt.model import Load
 from limitopt.output.plot.labels import tag
-from limitopt.output.plot.sheet import MARKS, OUTLINE, SUPPORTS, Legend, patch
+from limitopt.output.plot.sheet import FIELD, MARKS, OUTLINE, SUPPORTS, Legend, patch
 from limitopt.output.summary import load_text
 
 _COLOURS = ("#1b7f4b", "#b26a00", "#7b3fa0", "#00838f")
+_STRIPS = 12
 
 
 def area_on_slab(plan: Plan, feature: Feature) -> shapely.Geometry:
     """The part of a zone or a patch that counts, in unit scale."""
+    if feature.kind == "everywhere":
+        return plan.concrete
     outer, *holes = (
         shapely.make_valid(shapely.Polygon(plan.scale.to_unit(ring))) for ring in feature.parts
     )
@@ -30,13 +35,57 @@ def area_on_slab(plan: Plan, feature: Feature) -> shapely.Geometry:
 
 def _entry(load: Load, units: Units, *, everywhere: bool) -> str:
     name = load.name if len(load.name) <= 60 else load.name[:59] + "…"
-    value = load_text(load, units, 6) + " all over" * everywhere
+    value = load_text(load, units, 6)
+    if points := load.between or (load.ends[0] != load.ends[1] and load.line):
+        value += f" from {place(*points[0])} to {place(*points[-1])}"
+    elif everywhere:
+        value += " all over"
+    value = "moment of " * (load.kind == "moment" and not name) + value
     notes = [f"case {load.case[:30]}" if load.case else "", "" if load.scaled else "unscaled"]
     return ", ".join(filter(None, [f"{name}: {value}" if name else value, *notes]))
 
 
+def _draw_varying(axes: Axes, plan: Plan, feature: Feature, colour: str, *, faint: bool) -> Artist:
+    """In strips whose tint follows the pressure; or, if faint, only where it acts."""
+    load, area = plan.model.loads[feature.index], area_on_slab(plan, feature)
+    start, end = plan.scale.to_unit(np.array(load.between))
+
+    def strip(first: float, last: float) -> shapely.Geometry:
+        line = shapely.LineString(start + np.outer([first, last], end - start))
+        reach = 2 * shapely.hausdorff_distance(line, area)
+        return area.intersection(line.buffer(reach, cap_style="flat")).buffer(0)
+
+    style: dict[str, Any] = {"fc": "none", "ec": to_rgba(colour, 0.7), "lw": 0.6, "ls": "-."}
+    axes.add_patch(patch(plan, strip(0, 1), zorder=OUTLINE, **style))
+    if faint:
+        return Patch(**style)
+    for step in range(_STRIPS):
+        size = abs(np.interp((step + 0.5) / _STRIPS, (0, 1), load.ends) / (load.peak or 1.0))
+        shape, tint = strip(step / _STRIPS, (step + 1) / _STRIPS), to_rgba(colour, 0.3 * size)
+        axes.add_patch(patch(plan, shape, fc=tint, ec="none", zorder=FIELD))
+    style["fc"] = to_rgba(colour, 0.2)
+    return Patch(**style)
+
+
+def _draw_turning(axes: Axes, load: Load, colour: str) -> Artist:
+    """An arrow towards the side that a moment presses down."""
+    assert load.at is not None
+    angle = np.radians(load.angle or 0.0)
+    tip = np.copysign(24, load.peak) * np.array([np.cos(angle), np.sin(angle)])
+    arrow = {"arrowstyle": "<|-", "color": colour, "lw": 1.4, "shrinkA": 0, "shrinkB": 0}
+    axes.annotate(
+        "", load.at, tuple(tip), textcoords="offset points", arrowprops=arrow, zorder=MARKS
+    )
+    return Line2D([], [], ls="", marker=r"$\rightarrow$", ms=11, color=colour, mew=0.4)
+
+
 def _draw_load(axes: Axes, plan: Plan, feature: Feature, colour: str, *, faint: bool) -> Artist:
     style: dict[str, Any]
+    load = plan.model.loads[feature.index]
+    if load.between is not None:
+        return _draw_varying(axes, plan, feature, colour, faint=faint)
+    if load.kind == "moment" and feature.kind == "point":
+        return _draw_turning(axes, load, colour)
     if feature.kind == "everywhere":
         return Line2D([], [], ls="", marker=r"$\downdownarrows$", ms=8, color=_COLOURS[0], mew=0)
     if feature.kind == "area":
@@ -52,8 +101,11 @@ def _draw_load(axes: Axes, plan: Plan, feature: Feature, colour: str, *, faint: 
             "ls": (0, (0.01, 1.5)),
             "dash_capstyle": "round",
         }
+        if load.kind == "moment":
+            style["ls"] = (0, (0.01, 1.5, 1.5, 1.5))
     else:
         style = {"color": colour, "ls": "", "marker": "v", "ms": 8, "mec": "white", "mew": 0.6}
+        style["marker"] = "^" if load.peak < 0 else "v"
     axes.plot(*feature.parts[0].T, zorder=SUPPORTS if feature.kind == "line" else MARKS, **style)
     return Line2D([], [], **style)
 
@@ -72,8 +124,10 @@ def draw_loads(axes: Axes, plan: Plan, *, acting_only: bool = False, names: bool
         own = [each.index for each in features if each.kind == kind]
         if len({entries[index] for index in own}) > len(_COLOURS):
             for index in own:
-                entries[index] = "loads all over" if kind == "everywhere" else f"{kind} loads"
-                if names and kind != "everywhere" and (name := plan.model.loads[index].name):
+                load = plan.model.loads[index]
+                is_all_over = kind == "everywhere" and load.between is None
+                entries[index] = "loads all over" if is_all_over else f"{load.kind} loads"
+                if names and kind != "everywhere" and (name := load.name):
                     tag(axes, features[index].parts[0].mean(axis=0), name, (0, -8))
     legend, colours = Legend(), dict[str, dict[str, str]]()
     for feature, entry in zip(features, entries, strict=True):

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
+import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import LinearSegmentedColormap
@@ -19,16 +20,17 @@ from limitopt.output.plot.canvas import HOGGING, SAGGING, literal
 from limitopt.output.plot.loads import draw_loads
 from limitopt.output.plot.model import draw_plan
 from limitopt.output.plot.sheet import FIELD, LABELS, MARKS, YIELD_LINES, Legend, frame, heading
-from limitopt.output.plot.supports import name_supports
+from limitopt.output.plot.supports import SOIL, mark_giving_way, name_supports
 from limitopt.output.plot.yield_lines import rib_hinges, trace_yield_lines
 from limitopt.output.summary import main_lines
 from limitopt.results.collapse import Collapse
+from limitopt.verification.supports import giving_way
 
 # Numbers on more lines than this would hide the pattern.
 MOST_NUMBERED = 24
 _DASHES = (0, (3.2, 1.6))
 _SHADES = LinearSegmentedColormap.from_list("deflection", ["#f4f2ee", "#c9c0ae"])
-_LIFTED = "#e6dff2"
+_LIFTS = LinearSegmentedColormap.from_list("lift", ["#eee9f7", "#c9bbe3"])
 
 
 def _widths(weights: Floats) -> Floats:
@@ -115,19 +117,33 @@ def _draw_pattern(axes: Axes, pattern: Pattern) -> Legend:
     return legend | _draw_hinges(axes, hinges)
 
 
+def _dot_soil(axes: Axes, plan: Plan, grid: Triangulation, w: Floats) -> Legend:
+    """Where the slab sinks into soil, which then bears with its full pressure."""
+    is_soil = np.array([each.role == "soil" for each in plan.supports] + [False])
+    soil = shapely.union_all(plan.regions[is_soil[plan.region_support]])
+    points = plan.scale.to_unit(np.column_stack([grid.x, grid.y]))
+    on = shapely.contains_xy(soil, *points[grid.triangles].mean(axis=1).T)
+    if not (w[grid.triangles[on]] > 0.01).any():
+        return {}
+    part = Triangulation(grid.x, grid.y, grid.triangles[on])
+    dots = axes.tricontourf(part, w, [0.01, 2], colors="none", hatches=[SOIL["hatch"]])
+    dots.set(edgecolor=SOIL["ec"], linewidth=0, zorder=FIELD, rasterized=True)
+    return {"soil that bears and gives way": Patch(**SOIL)}
+
+
 def _shade_deflection(axes: Axes, result: Collapse) -> Legend:
     samples = result.mechanism
     grid = Triangulation(samples.points[:, 0], samples.points[:, 1], samples.triangles)
     w, levels = samples.deflection, np.append(0.01, np.linspace(0.125, 1.001, 8))
     bands = [("deflection, darker for more", levels, _SHADES(levels[1:]), w.max() > 0.01)]
-    bands.append(("lifts", np.array([-1.001, -0.01]), [_LIFTED], w.min() < -0.01))
+    bands.append(("lifts", -levels[::-1], _LIFTS(levels[:0:-1]), w.min() < -0.01))
     legend = Legend()
     for name, limits, colours, is_present in bands:
         if is_present:
             style: dict[str, Any] = {"levels": limits, "colors": colours, "zorder": FIELD}
             axes.tricontourf(grid, w, **style).set_rasterized(True)
             legend[name] = Patch(fc=colours[len(colours) // 2])
-    return legend
+    return legend | _dot_soil(axes, result._case.plan, grid, w)
 
 
 def _draw_movement(axes: Axes, result: Collapse) -> Legend:
@@ -137,7 +153,7 @@ def _draw_movement(axes: Axes, result: Collapse) -> Legend:
 
 
 def _draw_slab(axes: Axes, plan: Plan) -> Legend:
-    legend = draw_plan(axes, plan, loads=False, tint_zones=False, bars=False)
+    legend = draw_plan(axes, plan, loads=False, tint_zones=False, bars=False, soil=False)
     name_supports(axes, plan)
     return legend | draw_loads(axes, plan, acting_only=True)
 
@@ -149,7 +165,8 @@ def draw_mechanism(axes: Axes, result: Collapse) -> Legend:
         _number_lines(axes, plan, ((index + 1, pattern.lines[index]) for index in main))
     name = "Yield-line pattern" if pattern else "Mechanism"
     heading(axes, name + " under the unscaled loads" * result.overloaded)
-    return _draw_movement(axes, result) | _draw_slab(axes, plan)
+    legend = _draw_movement(axes, result) | _draw_slab(axes, plan)
+    return legend | mark_giving_way(axes, plan, giving_way(result._upper_bound).supports)
 
 
 def draw_straight(axes: Axes, result: Collapse) -> Legend:
@@ -165,7 +182,7 @@ def draw_small(axes: Axes, result: Collapse) -> Legend:
     """One combination's mechanism, with nothing but its name."""
     plan = result._case.plan
     _draw_movement(axes, result)
-    draw_plan(axes, plan, loads=False, tint_zones=False, bars=False)
+    draw_plan(axes, plan, loads=False, tint_zones=False, bars=False, soil=False)
     frame(axes, plan, coordinates=False)
     name = literal(textwrap.fill(result.combination or "", 36, max_lines=2))
     axes.set_title(name, fontsize=7.5, y=1, pad=2)

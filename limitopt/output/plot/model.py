@@ -13,13 +13,14 @@ from matplotlib.patches import FancyArrowPatch, Patch
 
 from limitopt.geometry.plan import Plan
 from limitopt.model import Capacity
-from limitopt.output.plot.canvas import INK, MUTED, finish
+from limitopt.output.plot.canvas import INK, MUTED, SAGGING, finish
 from limitopt.output.plot.labels import tag
 from limitopt.output.plot.loads import area_on_slab, draw_loads
 from limitopt.output.plot.sheet import CONCRETE, OUTLINE, Legend, frame, patch, sheet
-from limitopt.output.plot.supports import draw_supports, name_supports, short_name
+from limitopt.output.plot.supports import draw_soil, draw_supports, name_supports, short_name
 
 _SLAB, _ZONE, _RIB = "#f4f2ee", "#e6dcc3", "#6b5b45"
+_RIGID, _COVER = "#c4c8cc", "#e3f0f5"
 _MOST_NAMES = 60
 
 
@@ -40,11 +41,36 @@ def _draw_openings(axes: Axes, plan: Plan) -> Legend:
             ends = plan.scale.to_model(shapely.get_coordinates(line))
             axes.plot(*ends.T, color=MUTED, lw=0.4, zorder=OUTLINE)
     key = Line2D([], [], ls="", marker=r"$\boxtimes$", ms=9, color=MUTED, mew=0)
-    return {"opening": key} if openings else {}
+    legend = Legend()
+    for opening in openings:
+        if plan.model.openings[opening.index].loaded:
+            hole = shapely.make_valid(shapely.Polygon(plan.scale.to_unit(opening.parts[0]))) & slab
+            axes.add_patch(patch(plan, hole, fc=_COVER, ec="none", zorder=CONCRETE))
+            legend["opening that passes its load to its edges"] = Patch(fc=_COVER, ec=INK, lw=0.6)
+        else:
+            legend["opening"] = key
+    return legend
+
+
+def draw_rigid_zones(axes: Axes, plan: Plan) -> Legend:
+    if not plan.is_rigid.any():
+        return {}
+    style: dict[str, Any] = {"fc": _RIGID, "ec": INK, "lw": 0.6}
+    shape = shapely.union_all(plan.regions[plan.is_rigid])
+    axes.add_patch(patch(plan, shape, zorder=OUTLINE, **style))
+    return {"rigid zone": Patch(**style)}
+
+
+def _draw_given_lines(axes: Axes, plan: Plan) -> Legend:
+    style: dict[str, Any] = {"color": SAGGING, "lw": 0.8, "ls": (0, (6, 2))}
+    for each in plan.model.yield_lines:
+        axes.plot(*np.transpose(each.line), zorder=OUTLINE, **style)
+    return {"given yield line": Line2D([], [], **style)} if plan.model.yield_lines else {}
 
 
 def _draw_zones(axes: Axes, plan: Plan, fill: str) -> Legend:
     zones = [each for each in plan.features if each.role == "zone"]
+    zones = [each for each in zones if not plan.model.zones[each.index].rigid]
     for zone in zones:
         shape = area_on_slab(plan, zone)
         axes.add_patch(patch(plan, shape, fc=fill, ec="none", zorder=CONCRETE))
@@ -65,7 +91,7 @@ def draw_ribs(axes: Axes, plan: Plan) -> Legend:
 def steel_regions(plan: Plan) -> Iterator[tuple[Capacity, shapely.Geometry]]:
     """Each capacity that holds somewhere, and where, in unit scale."""
     for index, (_, capacity) in enumerate(plan.model.capacities()):
-        if (here := plan.region_criterion == index).any():
+        if (here := (plan.region_criterion == index) & ~plan.is_rigid).any():
             yield capacity, shapely.union_all(plan.regions[here])
 
 
@@ -110,16 +136,20 @@ def draw_plan(
     names: bool = False,
     tint_zones: bool = True,
     bars: bool = True,
+    soil: bool = True,
 ) -> Legend:
     """Draw the slab in the model's coordinates, and return its legend's handles by their text.
 
     `names` labels the edges, walls, columns, ribs and zones. Turn off `tint_zones` to shade the
-    slab with something else, and `bars` to leave out the directions of skew bars.
+    slab with something else, `bars` to leave out the directions of skew bars, and `soil` its dots.
     """
     axes.add_patch(patch(plan, plan.concrete, fc=_SLAB, ec="none", zorder=CONCRETE))
     draw_outline(axes, plan)
     legend = draw_supports(axes, plan) | _draw_openings(axes, plan)
     legend |= _draw_zones(axes, plan, _ZONE if tint_zones else "none") | draw_ribs(axes, plan)
+    legend |= draw_rigid_zones(axes, plan)
+    if soil:
+        legend |= draw_soil(axes, plan)
     if bars:
         legend |= _draw_skew_bars(axes, plan)
     if loads:
@@ -127,6 +157,7 @@ def draw_plan(
     if names:
         name_supports(axes, plan)
         _name_parts(axes, plan)
+        legend |= _draw_given_lines(axes, plan)
     frame(axes, plan)
     return legend
 

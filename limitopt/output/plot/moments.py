@@ -17,7 +17,7 @@ from limitopt.base.text import figure
 from limitopt.geometry.plan import Plan
 from limitopt.output.plot.canvas import HOGGING, INK, SAGGING
 from limitopt.output.plot.labels import tag
-from limitopt.output.plot.model import draw_outline, draw_ribs
+from limitopt.output.plot.model import draw_outline, draw_ribs, draw_rigid_zones
 from limitopt.output.plot.sheet import (
     FIELD,
     LABELS,
@@ -38,6 +38,9 @@ _SIGNED = LinearSegmentedColormap.from_list("moment", [HOGGING, "#f7f7f7", SAGGI
 _USED = LinearSegmentedColormap.from_list("utilisation", ["#ffffff", "#f5ecd0", "#dcb66a"])
 _YIELDED = "#7a1626"
 _SHEAR = LinearSegmentedColormap.from_list("shear", ["#ffffff", "#9ccdbd", "#2a7566"])
+_PRESSURE = LinearSegmentedColormap.from_list("pressure", ["#ffffff", "#d9bf94", "#8a6430"])
+# Soil is out of contact where its pressure is under this share of the greatest.
+_NO_CONTACT, _LIFTED = 0.005, "#e6dff2"
 _SMOOTHING = 0.012  # in slab sizes
 _MOST_LABELLED_RIBS = 16
 _DIAGRAMS: dict[str, dict[str, Any]] = {
@@ -57,14 +60,17 @@ def _all_but_peaks(samples: MomentSamples, values: Floats) -> float:
 
 def _smoothed(samples: MomentSamples, values: Floats, radius: float) -> Floats:
     """Local means. Shear forces jump between elements, since only Kirchhoff's sum must balance."""
-    a, b, c = samples.points[samples.triangles.T]
+    triangles = samples.triangles[~samples.is_rigid[samples.triangles[:, 0]]]
+    if not len(triangles):
+        return values
+    a, b, c = samples.points[triangles.T]
     middles, areas = (a + b + c) / 3, cross(b - a, c - a)
     # Gathered into cells first, so that a fine fan counts by its area alone.
     cell = np.unique(np.floor(middles / radius), axis=0, return_inverse=True)[1].ravel()
     sizes = np.bincount(cell, areas)
     x, y, means = (
         np.bincount(cell, areas * each) / sizes
-        for each in (*middles.T, values[samples.triangles].mean(axis=1))
+        for each in (*middles.T, values[triangles].mean(axis=1))
     )
     nearest = list(range(1, min(12, len(sizes)) + 1))
     distances, near = KDTree(np.column_stack([x, y])).query(samples.points, nearest)
@@ -77,6 +83,9 @@ def _scale(plan: Plan, samples: MomentSamples, name: str) -> tuple[str, Colormap
     units = plan.model.units
     if name == "utilisation":
         return "Utilisation", _USED, 0.0, 1.0
+    if name == "soil_pressure":
+        most = float(np.nanmax(samples.soil_pressure))
+        return f"Soil pressure ({units.pressure})", _PRESSURE, 0.0, most or 1.0
     if name == "shear":
         # Its peaks at corners would leave the rest of the slab blank.
         most = _all_but_peaks(samples, samples.shear)
@@ -98,6 +107,8 @@ def _draw_field(axes: Axes, plan: Plan, samples: MomentSamples, name: str, appli
     values: Floats = getattr(samples, name)
     title, colours, low, high = _scale(plan, samples, name)
     grid = Triangulation(samples.points[:, 0], samples.points[:, 1], samples.triangles)
+    grid.set_mask(np.isnan(values[samples.triangles[:, 0]]))
+    values = np.nan_to_num(values)
     style: dict[str, Any] = {"zorder": FIELD, "rasterized": True}
     radius = _SMOOTHING * plan.scale.length
     drawn = _smoothed(samples, values, radius) if name == "shear" else values
@@ -106,7 +117,9 @@ def _draw_field(axes: Axes, plan: Plan, samples: MomentSamples, name: str, appli
     draw_ribs(axes, plan)
     draw_supports(axes, plan)
     frame(axes, plan, coordinates=False)
-    heading(axes, title + " at collapse" * (name == "utilisation" and not applied))
+    if name != "soil_pressure":
+        draw_rigid_zones(axes, plan)
+    heading(axes, title + " at collapse" * (low == 0 and not applied))
     shape = float(np.ptp(axes.get_ylim()) / np.ptp(axes.get_xlim()))
     ticks = MaxNLocator(2 if shape > 2 else 5, steps=[1, 2, 5, 10])
     colour_bar(axes, field, 0.3 if shape < THIN else 0.7, ticks)
@@ -115,6 +128,9 @@ def _draw_field(axes: Axes, plan: Plan, samples: MomentSamples, name: str, appli
         return {"yielded": Patch(fc=_YIELDED)}
     if applied:
         _mark_peaks(axes, samples, values, 0.01 * high)
+    if name == "soil_pressure" and np.nanmin(samples.soil_pressure) < _NO_CONTACT * high:
+        axes.tricontourf(grid, values, [-high, _NO_CONTACT * high], colors=_LIFTED).set(**style)
+        return {"soil that does not bear": Patch(fc=_LIFTED)}
     if low == 0 or values.min() >= 0.1 * low:
         return {}
     # In greyscale, only this tells blue from red.
@@ -126,6 +142,7 @@ def _draw_field(axes: Axes, plan: Plan, samples: MomentSamples, name: str, appli
 def field_panels(plan: Plan, samples: MomentSamples, *, applied: bool) -> list[Panel]:
     """Shear forces and peaks mean something only in the state under the applied loads."""
     names = ("mx", "my", "mxy", *["shear"] * applied, "utilisation")
+    names += ("soil_pressure",) * (not np.isnan(samples.soil_pressure).all())
     return [
         partial(_draw_field, plan=plan, samples=samples, name=name, applied=applied)
         for name in names

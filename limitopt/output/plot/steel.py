@@ -24,7 +24,7 @@ _MOST_MARKS = 40
 def _bars(capacity: Capacity, units: Units, *, top: bool) -> str:
     if capacity.criterion != "johansen":
         moment = moment_of(capacity.layers()[0].strength, units)
-        return f"plate of {moment:g} {units.moment_per_width}"
+        return f"plate of {float(figure(moment, 6)):g} {units.moment_per_width}"
     texts = []
     for layer in capacity.layers():
         if layer.top == top and (moment := moment_of(layer.strength, units)):
@@ -40,11 +40,16 @@ def _bars(capacity: Capacity, units: Units, *, top: bool) -> str:
     return "; ".join(texts) or "no steel"
 
 
+def _is_metal(plan: Plan) -> bool:
+    return all(capacity.criterion != "johansen" for _, capacity in plan.model.capacities())
+
+
 def _draw_face(axes: Axes, plan: Plan, *, top: bool) -> Legend:
-    face, alike = "top" if top else "bottom", dict[str, list[shapely.Geometry]]()
+    face = "plate" if _is_metal(plan) else "top" if top else "bottom"
+    alike = dict[str, list[shapely.Geometry]]()
     for capacity, region in steel_regions(plan):
         alike.setdefault(_bars(capacity, plan.model.units, top=top), []).append(region)
-    draw_plan(axes, plan, loads=False, tint_zones=False)
+    draw_plan(axes, plan, loads=False, tint_zones=False, soil=False)
     legend = Legend()
     for index, (bars, regions) in enumerate(alike.items()):
         mark, shape = f"{face} {index + 1}", shapely.union_all(regions)
@@ -55,10 +60,11 @@ def _draw_face(axes: Axes, plan: Plan, *, top: bool) -> Legend:
         for part in parts[np.argsort(-shapely.area(parts))][:_MOST_MARKS]:
             middle = shapely.get_coordinates(shapely.maximum_inscribed_circle([part]))[0]
             tag(axes, plan.scale.to_model(middle), mark, (0, 8))
-    heading(axes, f"{face.capitalize()} steel")
+    heading(axes, "Plastic moment" if _is_metal(plan) else f"{face.capitalize()} steel")
     return legend
 
 
 def steel_panels(plan: Plan) -> list[Panel]:
-    """The bottom face, then the top."""
-    return [partial(_draw_face, plan=plan, top=top) for top in (False, True)]
+    """The bottom face, then the top. Those of a metal plate are alike."""
+    faces = (False,) if _is_metal(plan) else (False, True)
+    return [partial(_draw_face, plan=plan, top=top) for top in faces]

@@ -1,6 +1,6 @@
-"""Edges, walls and columns in the convention of yield-line textbooks."""
+"""Edges, walls, columns and soil in the convention of yield-line textbooks."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,13 +12,14 @@ from matplotlib.patches import Patch
 
 from limitopt.base.arrays import Floats, Ints, norm, turn_right
 from limitopt.geometry.features import Feature
-from limitopt.geometry.plan import RESTING, Plan, Support
+from limitopt.geometry.plan import RESTING, Plan, Support, finite_strengths
 from limitopt.output.plot.canvas import INK, MUTED
 from limitopt.output.plot.labels import tag
-from limitopt.output.plot.sheet import MARKS, SUPPORTS, Legend, patch, symbol_size
+from limitopt.output.plot.sheet import FIELD, MARKS, OUTLINE, SUPPORTS, Legend, patch, symbol_size
 
 _MOST_LABELS = 80
-_GREY = "#a9a9a9"
+_GREY, _YIELDS, _GIVES_WAY = "#a9a9a9", "#e0b34c", "#d9730d"
+SOIL: dict[str, Any] = {"fc": "none", "ec": "#b5a482", "lw": 0.5, "hatch": ".."}
 # Which way the strokes lean, their colour, and their likeness in the legend.
 _HATCHING = {
     "simple support": ((1,), INK, "/////"),
@@ -102,11 +103,19 @@ def _draw_edges(axes: Axes, plan: Plan) -> Legend:
     return legend
 
 
+def _can_yield(support: Support) -> bool:
+    return bool(finite_strengths(np.array(support.limits)).any())
+
+
 def _draw_walls(axes: Axes, plan: Plan) -> Legend:
     legend = Legend()
     for wall in plan.supports:
         if wall.role == "wall" and len(wall.segments):
-            if wall.hold == RESTING:
+            if _can_yield(wall):
+                legend["wall that can yield"] = _lines(
+                    axes, plan, wall.segments, color=_YIELDS, lw=5
+                )
+            elif wall.hold == RESTING:
                 style = {"color": MUTED, "lw": 5, "ls": (0, (0.35, 0.35))}
                 legend["resting wall"] = _lines(axes, plan, wall.segments, **style)
             else:
@@ -116,12 +125,15 @@ def _draw_walls(axes: Axes, plan: Plan) -> Legend:
 
 def _draw_columns(axes: Axes, plan: Plan) -> Legend:
     legend = Legend()
+    yielding = {each.label for each in plan.supports if _can_yield(each)}
     for feature in (each for each in plan.features if each.role == "column"):
         column, points = plan.model.columns[feature.index], feature.parts[0]
         is_point = feature.kind == "point"
         name = "point column" if is_point else f"{column.joint} column"
         fill = _GREY if name == "pinned column" else INK
-        if column.resting:
+        if feature.label in yielding:
+            name, fill = "bolt, pile or column that can yield", _YIELDS
+        elif column.resting or column.tension == 0:
             name, fill = "resting " + ("point column" if is_point else "column"), "white"
         style: dict[str, Any] = {"ls": "", "ms": 6, "mfc": fill, "mec": INK, "mew": 0.8}
         legend[name] = Line2D([], [], marker="o" if is_point else "s", **style)
@@ -136,9 +148,41 @@ def draw_supports(axes: Axes, plan: Plan) -> Legend:
     return _draw_edges(axes, plan) | _draw_walls(axes, plan) | _draw_columns(axes, plan)
 
 
+def _soils(plan: Plan) -> dict[str, shapely.Geometry]:
+    """Where each soil that counts lies, by its label."""
+    return {
+        each.label: shapely.union_all(plan.regions[plan.region_support == index])
+        for index, each in enumerate(plan.supports)
+        if each.role == "soil" and index in plan.region_support
+    }
+
+
+def draw_soil(axes: Axes, plan: Plan) -> Legend:
+    soils = _soils(plan)
+    for shape in soils.values():
+        axes.add_patch(patch(plan, shape, zorder=FIELD, **SOIL))
+    return {"soil": Patch(**SOIL)} if soils else {}
+
+
+def mark_giving_way(axes: Axes, plan: Plan, labels: Collection[str]) -> Legend:
+    """A ring round each of these columns, and a band under each of these walls."""
+    legend = Legend()
+    ring: dict[str, Any] = {"ls": "", "marker": "o", "mfc": "none", "mec": _GIVES_WAY, "mew": 1.6}
+    for feature in (each for each in plan.features if each.label in labels):
+        points = feature.parts[0] if feature.parts else np.zeros((0, 2))
+        if feature.role == "column":
+            axes.plot(*points.mean(axis=0), ms=13, zorder=MARKS, **ring)
+            legend["support that gives way"] = Line2D([], [], ms=10, **ring)
+        elif feature.role == "wall":
+            band: dict[str, Any] = {"color": _GIVES_WAY, "lw": 8, "solid_capstyle": "butt"}
+            axes.plot(*points.T, zorder=OUTLINE, **band)
+            legend["wall that gives way"] = Line2D([], [], **band)
+    return legend
+
+
 def short_name(plan: Plan, feature: Feature) -> str:
     """The name that the model gives an item, or else its kind's initial and its number."""
-    name: str = getattr(plan.model, f"{feature.role}s")[feature.index].name
+    name: str = plan.model.items_of(feature.role)[feature.index].name
     return name or f"{feature.role[0]}{feature.index + 1}"
 
 
@@ -159,8 +203,15 @@ def name_supports(axes: Axes, plan: Plan, notes: Mapping[str, str] | None = None
     def text(name: str, label: str) -> str:
         return f"{name}\n{notes[label]}" if notes else name
 
+    soils = _soils(plan)
     for feature in plan.features:
-        if feature.role in ("column", "wall"):
+        if feature.label in soils:
+            clear = soils[feature.label].difference(shapely.union_all(plan.regions[plan.is_rigid]))
+            shape = clear if clear.area else soils[feature.label]
+            middle = shapely.get_coordinates(shapely.maximum_inscribed_circle([shape]))[0]
+            name = text(short_name(plan, feature), feature.label)
+            tag(axes, plan.scale.to_model(middle), name, (0, -14))
+        elif feature.role in ("column", "wall"):
             points = feature.parts[0]
             corner = points[points.sum(axis=1).argmax()]
             at = corner if feature.role == "column" else points[:2].mean(axis=0)

@@ -67,21 +67,25 @@ def moments_chapter(result: Collapse) -> Chapter:
         "They are one safe way to carry the load, not the elastic moments; away from the yield "
         "lines there are many others."
     )
-    captions = ["Bending moments, sagging positive", "Twisting moments and utilisation", "Ribs"]
+    names = ["bending moments mx", "my, sagging positive", "twisting moments"]
+    names += ["shear forces, smoothed and on a scale that ends below the peak"] * shown.is_applied
+    names.append("the share of the capacity that is used")
+    names += ["the pressure on the soil"] * bool(plan.model.soil)
+    names += ["the moments in the ribs"] * bool(shown.samples.ribs)
     if shown.is_applied:
         note = (
             "They are elastic where the slab has not yielded. Crosses mark the peaks. Shear has no "
             "finite peak at a point force or a sharp corner, so a peak there depends on the mesh: "
             "start from the reaction."
         )
-        captions[1:] = [
-            "Twisting moments; and shear forces, smoothed and on a scale that ends below the peak",
-            "The share of the capacity that is used" + ", and the ribs" * bool(shown.samples.ribs),
-        ]
+    note += " Rigid zones are not checked, and show no moments." * bool(plan.is_rigid.any())
     whose = f", for {shown_combination(result)}" if result.combinations else ""
     blocks: list[Block] = [f"These are the moments {shown.loads}{whose}. {note}"]
-    for start, caption in zip(range(0, len(panels), 2), captions, strict=False):
-        row = panels[start : start + 2]
+    for start in range(0, len(panels), 2):
+        row, caption = (
+            panels[start : start + 2],
+            " and ".join(names[start : start + 2]).capitalize(),
+        )
         blocks.append(Picture(sheet(plan, [row], WIDTH, coordinates=False, tallest=2.4), caption))
     if shown.is_applied:
         return Chapter("moments", "Moments and shear forces", [*blocks, _peaks(result)])

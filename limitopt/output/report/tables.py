@@ -8,9 +8,10 @@ from limitopt.base.document import Units
 from limitopt.base.schema import Item
 from limitopt.base.text import figure
 from limitopt.geometry.plan import Plan
-from limitopt.model import Capacity, Column, Edge, Model, Section, Zone
+from limitopt.model import Capacity, Column, Edge, Load, Model, Section, Wall, Zone
 from limitopt.model.capacity import moment_of
 from limitopt.model.parts import Bounded
+from limitopt.model.section import Plate
 from limitopt.model.shapes import Region, corners
 from limitopt.model.whole import label
 from limitopt.output.report.page import Table
@@ -37,6 +38,28 @@ def _place(item: Item) -> str:
     return (text or "the whole slab") + "".join(holes)
 
 
+def _load_place(load: Load) -> str:
+    if load.between:
+        span = f"varying from {_points(load.between[0])} to {_points(load.between[1])}"
+        return f"{_place(load)}; {span}" if load.outline or load.circle else span
+    if load.angle is not None:
+        return f"{_place(load)}, pressing down towards {load.angle:g}°"
+    return _place(load) + ", as a sagging moment" * (load.kind == "moment")
+
+
+def _given(value: float | str, unit: str) -> str:
+    return (value if isinstance(value, str) else f"{value:g} {unit}").replace(" ", "\u00a0")
+
+
+def _strengths(support: Wall | Column, unit: str) -> str:
+    limits = {"tension": support.tension, "compression": support.compression}
+    return "".join(
+        f", {kind} up to {_number(limit)}\u00a0{unit}"
+        for kind, limit in limits.items()
+        if limit is not None
+    )
+
+
 def _edge(edge: Edge, units: Units) -> str:
     if edge.hogging is None:
         return edge.kind
@@ -57,13 +80,10 @@ def _sides(prefix: str, item: Bounded, units: Units) -> Iterator[list[str]]:
 
 
 def _section(section: Section, units: Units) -> str:
-    def given(value: float | str, unit: str) -> str:
-        return (value if isinstance(value, str) else f"{value:g} {unit}").replace(" ", "\u00a0")
-
     diameter, spacing, depth = (
-        given(size, units.length) for size in (section.diameter, section.spacing, section.depth)
+        _given(size, units.length) for size in (section.diameter, section.spacing, section.depth)
     )
-    fy, fc = (given(stress, units.pressure) for stress in (section.fy, section.fc))
+    fy, fc = (_given(stress, units.pressure) for stress in (section.fy, section.fc))
     ratio = section.neutral_axis_ratio(units)
     return f"{diameter} at {spacing}, depth {depth}, fy {fy}, fc {fc}; x/d\u00a0=\u00a0{ratio:.2f}"
 
@@ -71,7 +91,12 @@ def _section(section: Section, units: Units) -> str:
 def _layers(capacity: Capacity, units: Units) -> Iterator[list[str]]:
     if capacity.criterion != "johansen":
         name = {"von-mises": "von Mises", "tresca": "Tresca"}[capacity.criterion]
-        yield [f"{name} plate", "", _number(moment_of(capacity.layers()[0].strength, units))]
+        plate = capacity.layers()[0].strength
+        section, moment = "", moment_of(plate, units)
+        if isinstance(plate, Plate):
+            thickness, fy = _given(plate.thickness, units.length), _given(plate.fy, units.pressure)
+            section = f"{thickness} thick, fy {fy}"
+        yield [f"{name} plate", section, figure(moment) if section else _number(moment)]
         return
     for layer in sorted(capacity.layers(), key=lambda each: each.top):
         steel = f"{'top' if layer.top else 'bottom'}, at {layer.angle:g}°".replace(" ", "\u00a0")
@@ -82,7 +107,7 @@ def _layers(capacity: Capacity, units: Units) -> Iterator[list[str]]:
             yield [steel, "", _number(moment)]
 
 
-def _column(column: Column) -> list[str]:
+def _column(column: Column, units: Units) -> list[str]:
     shape = "point" if column.outline is None else "outline"
     if column.size:
         shape = " × ".join(map(_number, column.size)) + f" at {column.angle:g}°" * bool(
@@ -90,21 +115,38 @@ def _column(column: Column) -> list[str]:
         )
     elif column.diameter:
         shape = f"diameter {_number(column.diameter)}"
-    return [_place(column), f"{shape}, {column.joint}" + ", resting" * column.resting]
+    kind = f"{shape}, {column.joint}" + ", resting" * column.resting
+    return [_place(column), kind + _strengths(column, units.force)]
+
+
+def _wall(wall: Wall, units: Units) -> list[str]:
+    kind = "resting" if wall.resting else "held down"
+    return [_place(wall), kind + _strengths(wall, units.line_load)]
 
 
 def _geometry(model: Model) -> list[Table]:
     units, where = model.units, f"place ({model.units.length})"
     sides = list(_sides("", model.slab, units))
     for index, opening in enumerate(model.openings):
-        sides += _sides(label("opening", index, opening) + " ", opening, units)
-    supports = [
-        [label("wall", index, wall), _place(wall), "resting" if wall.resting else "held down"]
-        for index, wall in enumerate(model.walls)
-    ] + [[label("column", i, column), *_column(column)] for i, column in enumerate(model.columns)]
+        own = list(_sides(label("opening", index, opening) + " ", opening, units))
+        own[0][2] += "; the load over the opening passes to its edges" * opening.loaded
+        sides += own
+    walls = [[label("wall", i, each), *_wall(each, units)] for i, each in enumerate(model.walls)]
+    columns = [
+        [label("column", i, each), *_column(each, units)] for i, each in enumerate(model.columns)
+    ]
+    soils = [
+        [label("soil", i, each), _place(each), _number(each.bearing)]
+        for i, each in enumerate(model.soil)
+    ]
+    lines = [
+        [label("yield line", i, each), _place(each)] for i, each in enumerate(model.yield_lines)
+    ]
     return [
         Table("Outline and openings", ["", where, "support"], sides, 3),
-        Table("Walls and columns", ["", where, "kind"], supports, 3),
+        Table("Walls and columns", ["", where, "kind"], walls + columns, 3),
+        Table("Soil, which takes no tension", ["", where, f"bearing ({units.pressure})"], soils, 2),
+        Table("Yield lines, for the pattern method", ["", where], lines, 2),
     ]
 
 
@@ -130,10 +172,11 @@ def _zone_places(zones: Sequence[tuple[str, Zone]]) -> Iterator[list[str]]:
 
 def steel_tables(model: Model) -> list[Table]:
     """Zones with equal capacities are listed once, as a group."""
-    alike: dict[Capacity, list[tuple[str, Zone]]] = {}
+    alike: dict[Capacity | None, list[tuple[str, Zone]]] = {}
     for index, zone in enumerate(model.zones):
         alike.setdefault(zone.capacity, []).append((label("zone", index, zone), zone))
-    capacities, places = [("slab", model.slab.capacity)], []
+    capacities: list[tuple[str, Capacity | None]] = [("slab", model.slab.capacity)]
+    places = []
     for capacity, zones in alike.items():
         name = zones[0][0] + f" and {len(zones) - 1} like it" * (len(zones) > 1)
         capacities.append((name, capacity))
@@ -143,7 +186,7 @@ def steel_tables(model: Model) -> list[Table]:
     layers = [
         ["" if index else name, *row]
         for name, capacity in capacities
-        for index, row in enumerate(_layers(capacity, units))
+        for index, row in enumerate(_layers(capacity, units) if capacity else [["rigid", "", ""]])
     ]
     section = "section" if any(row[2] for row in layers) else ""
     ribs = [
@@ -164,7 +207,9 @@ def steel_tables(model: Model) -> list[Table]:
 def _loading(plan: Plan) -> list[Table]:
     model, units = plan.model, plan.model.units
     heading, *rows = given_loads(plan)
-    loads = [[row[0], _place(load), *row[1:]] for load, row in zip(model.loads, rows, strict=True)]
+    loads = [
+        [row[0], _load_place(load), *row[1:]] for load, row in zip(model.loads, rows, strict=True)
+    ]
     combinations = [
         [
             each.name,
