@@ -69,5 +69,5 @@ def test_older_unchecked_rows_are_solved_again(sweep, strip, monkeypatch, tmp_pa
 
 def test_a_tie_for_the_worst_position_is_stated(sweep, strip):
     move = Move(loads="crane", path=[(1, 0.5), (3, 0.5)], step=2)
-    text = sweep(strip.replace(loads=[knife(0, 1)]), move=move).summary()
+    text = sweep(strip.replace(loads=[knife(0, 1)]), move=move, refine=False).summary()
     assert "overlap the worst one's may be worse: 1." in text
