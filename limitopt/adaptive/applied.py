@@ -32,9 +32,9 @@ _MOST_TRIANGLES = 2000
 _DEGREE = 3
 
 
-def _from_supports(plan: Plan, points: Floats) -> Floats:
-    """The distance from each point to the nearest edge, wall, column or rigid zone."""
-    parts = list(plan.regions[plan.is_rigid])
+def _from_supports(plan: Plan, points: Floats, *, or_rigid_zones: bool = False) -> Floats:
+    """The distance from each point to the nearest edge, wall or column that holds the slab."""
+    parts = list(plan.regions[plan.is_rigid & or_rigid_zones])
     for index, support in enumerate(plan.supports):
         if support.uniform:
             parts += list(plan.regions[plan.region_support == index])
@@ -62,7 +62,8 @@ def _fine_in_every_bay(slab: MeshedSlab, span: float) -> MeshedSlab:
     """Splitting keeps every field that the mesh had, and so every load that it carried."""
     while True:
         mesh = slab.mesh
-        distances = _from_supports(slab.plan, mesh.points[mesh.edges].mean(axis=1))
+        middles = mesh.points[mesh.edges].mean(axis=1)
+        distances = _from_supports(slab.plan, middles, or_rigid_zones=True)
         too_long = mesh.lengths > span * np.interp(distances, (0, span), _SIDES)
         if not too_long.any():
             return slab

@@ -149,3 +149,52 @@ def test_the_command_gives_the_state_only_when_asked(cli, saved_in_full, tmp_pat
     assert wall["support"] == "wall 1"
     assert (wall["least"], wall["greatest"]) == pytest.approx((5, 5), rel=1e-3)
     assert cli(*command, "--applied", "--method", "rigid").status == 2
+
+
+def test_a_strip_on_soil_matches_the_beam_on_an_elastic_bed():
+    """Under a line load P, m = P / (4λ) and p = P·λ / 2 more, with λ = 1 / (√2·ℓ)."""
+    loads = [PRESSURE | {"value": 2}, {"kind": "line", "line": [[8, 0], [8, 1]], "value": 1}]
+    edges = ["symmetry", "free"] * 2
+    result = solved(16, 1, edges, {"m": 1, "m_top": 1}, loads, soil=[{"bearing": 9}])
+    assert result.applied.moments.mx.max() == pytest.approx(2**0.5 / 4, rel=0.01)
+    assert result.applied.reactions[0].pressure.greatest - 2 == pytest.approx(2**-1.5, rel=0.01)
+
+
+def test_a_rigid_footing_lifts_as_a_triangle_of_pressure_says():
+    """A force 0.5 from the end of a strip bears on 1.5 of it, with a peak of 2·P / 1.5."""
+    zone = {"outline": [[0, 0], [3, 0], [3, 1], [0, 1]], "rigid": True}
+    loads = [{"kind": "point", "at": [0.5, 0.5], "value": 1}]
+    result = solved(3, 1, "free", STRONG, loads, zones=[zone], soil=[{"bearing": 10}])
+    field = result.applied.moments
+    assert field.soil_pressure == pytest.approx(
+        np.interp(field.points[:, 0], (0, 1.5), (4 / 3, 0)), abs=0.04
+    )
+    assert field.is_rigid.all() and not field.utilisation.any() and not field.mx.any()
+    assert "The slab stays whole, and what gives way is soil 1." in result.summary()
+    keys = {text.get_text() for text in result.plot().legends[0].get_texts()}
+    assert {"lifts", "soil that bears and gives way", "soil that does not bear"} <= keys
+    assert not any("yield line" in key for key in keys)
+
+
+def test_a_rigid_zone_does_not_bend():
+    """Clamped ends with a rigid middle third have m = −7·q·L²/108, since ∫ m dx = 0 outside it."""
+    zone = {"outline": [[1, 0], [2, 0], [2, 1], [1, 1]], "rigid": True}
+    moments = solved(3, 1, ["symmetry", "clamped"] * 2, STRONG, zones=[zone]).applied.moments
+    assert moments.mx.min() == pytest.approx(-7 / 12, rel=0.01)
+
+
+def test_a_varying_pressure_and_an_end_moment_on_resting_edges():
+    water = {"kind": "area", "value": [0, 6], "between": [[0, 0], [3, 0]]}
+    moment = {"kind": "moment", "line": [[0, 0], [0, 1]], "value": -3}
+    applied = solved(3, 1, ["symmetry", "resting"] * 2, STRONG, [water, moment]).applied
+    assert [r.least for r in applied.reactions] == pytest.approx([6 - 1, 3 + 1], rel=1e-4)
+    x = applied.moments.points[:, 0]
+    assert applied.moments.mx == pytest.approx(-3 + 4 * x - x**3 / 3, abs=0.02)
+
+
+def test_a_walls_stretches_sum_to_its_force_where_it_meets_a_one_way_support():
+    edges = ["resting", "simple", "resting", "free"]
+    wall = {"line": [[0, 0], [0, 2]], "tension": 0.05}
+    column = {"at": [0, 0], "tension": 1, "compression": 1}
+    for each in solved(2, 2, edges, STRONG, walls=[wall], columns=[column]).applied.reactions[:4]:
+        assert sum(s.least for s in each.per_length) * 2 / 9 == pytest.approx(each.least, abs=1e-9)

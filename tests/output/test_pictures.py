@@ -149,7 +149,11 @@ def test_each_kind_of_support_has_its_own_symbol():
 
 
 @pytest.mark.parametrize(
-    "name", ["flat-slab", "skew-deck", "ribbed-floor", "balcony", "cover-plate"]
+    "name",
+    [
+        *("flat-slab", "skew-deck", "ribbed-floor", "balcony", "cover-plate"),
+        *("tank-wall", "pad-footing", "bolted-end-plate", "masonry-panel"),
+    ],
 )
 def test_the_gallerys_examples_are_valid_and_draw(name):
     checked = limitopt.check(limitopt.load(examples.path(name)))

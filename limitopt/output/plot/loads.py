@@ -53,7 +53,7 @@ def _draw_varying(axes: Axes, plan: Plan, feature: Feature, colour: str, *, fain
     def strip(first: float, last: float) -> shapely.Geometry:
         line = shapely.LineString(start + np.outer([first, last], end - start))
         reach = 2 * shapely.hausdorff_distance(line, area)
-        return area.intersection(line.buffer(reach, cap_style="flat")).buffer(0)
+        return shapely.buffer(shapely.intersection(area, line.buffer(reach, cap_style="flat")), 0)
 
     style: dict[str, Any] = {"fc": "none", "ec": to_rgba(colour, 0.7), "lw": 0.6, "ls": "-."}
     axes.add_patch(patch(plan, strip(0, 1), zorder=OUTLINE, **style))

@@ -24,6 +24,7 @@ from limitopt.output.plot.supports import SOIL, mark_giving_way, name_supports
 from limitopt.output.plot.yield_lines import rib_hinges, trace_yield_lines
 from limitopt.output.summary import main_lines
 from limitopt.results.collapse import Collapse
+from limitopt.results.samples import MechanismSamples, sample_mechanism
 from limitopt.verification.supports import giving_way
 
 # Numbers on more lines than this would hide the pattern.
@@ -131,8 +132,7 @@ def _dot_soil(axes: Axes, plan: Plan, grid: Triangulation, w: Floats) -> Legend:
     return {"soil that bears and gives way": Patch(**SOIL)}
 
 
-def _shade_deflection(axes: Axes, result: Collapse) -> Legend:
-    samples = result.mechanism
+def _shade_deflection(axes: Axes, plan: Plan, samples: MechanismSamples) -> Legend:
     grid = Triangulation(samples.points[:, 0], samples.points[:, 1], samples.triangles)
     w, levels = samples.deflection, np.append(0.01, np.linspace(0.125, 1.001, 8))
     bands = [("deflection, darker for more", levels, _SHADES(levels[1:]), w.max() > 0.01)]
@@ -143,13 +143,13 @@ def _shade_deflection(axes: Axes, result: Collapse) -> Legend:
             style: dict[str, Any] = {"levels": limits, "colors": colours, "zorder": FIELD}
             axes.tricontourf(grid, w, **style).set_rasterized(True)
             legend[name] = Patch(fc=colours[len(colours) // 2])
-    return legend | _dot_soil(axes, result._case.plan, grid, w)
+    return legend | _dot_soil(axes, plan, grid, w)
 
 
 def _draw_movement(axes: Axes, result: Collapse) -> Legend:
     pattern = result.pattern
     lines = _draw_pattern(axes, pattern) if pattern else _draw_traced_lines(axes, result)
-    return lines | _shade_deflection(axes, result)
+    return lines | _shade_deflection(axes, result._case.plan, result.mechanism)
 
 
 def _draw_slab(axes: Axes, plan: Plan) -> Legend:
@@ -175,7 +175,13 @@ def draw_straight(axes: Axes, result: Collapse) -> Legend:
     assert pattern is not None
     main = main_lines(pattern, MOST_NUMBERED)
     _number_lines(axes, plan, enumerate((pattern.lines[index] for index in main), 1))
-    return _draw_pattern(axes, pattern) | _draw_slab(axes, plan)
+    legend = _draw_pattern(axes, pattern)
+    if pattern.supports:
+        # Their work can be checked only if the picture shows where they move.
+        bound = result._straight[result.combination]
+        legend |= _shade_deflection(axes, plan, sample_mechanism(bound.mechanism))
+        legend |= mark_giving_way(axes, plan, giving_way(bound).supports)
+    return legend | _draw_slab(axes, plan)
 
 
 def draw_small(axes: Axes, result: Collapse) -> Legend:

@@ -203,10 +203,10 @@ def name_supports(axes: Axes, plan: Plan, notes: Mapping[str, str] | None = None
     def text(name: str, label: str) -> str:
         return f"{name}\n{notes[label]}" if notes else name
 
-    soils = _soils(plan)
+    soils, rigid = _soils(plan), shapely.union_all(plan.regions[plan.is_rigid])
     for feature in plan.features:
         if feature.label in soils:
-            clear = soils[feature.label].difference(shapely.union_all(plan.regions[plan.is_rigid]))
+            clear = shapely.difference(soils[feature.label], rigid)
             shape = clear if clear.area else soils[feature.label]
             middle = shapely.get_coordinates(shapely.maximum_inscribed_circle([shape]))[0]
             name = text(short_name(plan, feature), feature.label)

@@ -90,6 +90,10 @@ def work_chapter(result: Collapse) -> Chapter:
             Table(summary.work_caption(plan.model.units), heading, rows, 1, len(pattern.loads) + 1),
             summary.work_equation(pattern, overloaded=result.overloaded),
         ]
+        if any(each.criterion == "von-mises" for _, each in plan.model.capacities()):
+            blocks.append(
+                "A straight hinge in a von Mises plate has 2/√3 times its plastic moment."
+            )
     elif result._case.shown.high > 0:
         blocks.append("This result holds no straight yield lines: solve with --report.")
     return Chapter("work", "Work equation", blocks)

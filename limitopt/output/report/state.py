@@ -68,7 +68,7 @@ def moments_chapter(result: Collapse) -> Chapter:
         "lines there are many others."
     )
     names = ["bending moments mx", "my, sagging positive", "twisting moments"]
-    names += ["shear forces, smoothed and on a scale that ends below the peak"] * shown.is_applied
+    names += ["smoothed shear forces, whose scale ends below their peak"] * shown.is_applied
     names.append("the share of the capacity that is used")
     names += ["the pressure on the soil"] * bool(plan.model.soil)
     names += ["the moments in the ribs"] * bool(shown.samples.ribs)
