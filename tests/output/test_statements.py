@@ -119,7 +119,7 @@ def test_missing_top_steel_is_stated_as_it_is(capacity, zones, notes):
     "change",
     [
         {"loads": [PRESSURE | {"kind": "hydrostatic"}]},
-        {"capacity": BOTH | {"thickness": 0.2}},
+        {"capacity": BOTH | {"porosity": 0.2}},
         {"capacity": {"m": {"phi": 0.012}}},
     ],
 )
