@@ -34,7 +34,9 @@ _DEGREE = 3
 
 def _from_supports(plan: Plan, points: Floats, *, or_rigid_zones: bool = False) -> Floats:
     """The distance from each point to the nearest edge, wall or column that holds the slab."""
-    parts = list(plan.regions[plan.is_rigid & or_rigid_zones])
+    parts = []
+    if or_rigid_zones and plan.is_rigid.any():
+        parts.append(shapely.boundary(shapely.union_all(plan.regions[plan.is_rigid])))
     for index, support in enumerate(plan.supports):
         if support.uniform:
             parts += list(plan.regions[plan.region_support == index])

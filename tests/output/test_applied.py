@@ -153,22 +153,24 @@ def test_the_command_gives_the_state_only_when_asked(cli, saved_in_full, tmp_pat
 
 def test_a_strip_on_soil_matches_the_beam_on_an_elastic_bed():
     """Under a line load P, m = P / (4λ) and p = P·λ / 2 more, with λ = 1 / (√2·ℓ)."""
-    loads = [PRESSURE | {"value": 2}, {"kind": "line", "line": [[8, 0], [8, 1]], "value": 1}]
-    edges = ["symmetry", "free"] * 2
-    result = solved(16, 1, edges, {"m": 1, "m_top": 1}, loads, soil=[{"bearing": 9}])
+    loads = [PRESSURE | {"value": 2}, {"kind": "line", "line": [[0, 0], [0, 1]], "value": 0.5}]
+    edges = ["symmetry", "free", "symmetry", "symmetry"]
+    result = solved(6, 1, edges, {"m": 1, "m_top": 1}, loads, soil=[{"bearing": 9}])
     assert result.applied.moments.mx.max() == pytest.approx(2**0.5 / 4, rel=0.01)
     assert result.applied.reactions[0].pressure.greatest - 2 == pytest.approx(2**-1.5, rel=0.01)
 
 
-def test_a_rigid_footing_lifts_as_a_triangle_of_pressure_says():
+def test_a_rigid_footing_lifts_as_a_triangle_of_pressure_says(monkeypatch):
     """A force 0.5 from the end of a strip bears on 1.5 of it, with a peak of 2·P / 1.5."""
+    monkeypatch.setattr("limitopt.adaptive.applied._MOST_TRIANGLES", 200)
     zone = {"outline": [[0, 0], [3, 0], [3, 1], [0, 1]], "rigid": True}
     loads = [{"kind": "point", "at": [0.5, 0.5], "value": 1}]
     result = solved(3, 1, "free", STRONG, loads, zones=[zone], soil=[{"bearing": 10}])
     field = result.applied.moments
-    assert field.soil_pressure == pytest.approx(
-        np.interp(field.points[:, 0], (0, 1.5), (4 / 3, 0)), abs=0.04
-    )
+    # The triangles that the end of the contact crosses cannot follow its kink.
+    clear = np.abs(field.points[:, 0] - 1.5) > 0.5
+    exact = np.interp(field.points[clear, 0], (0, 1.5), (4 / 3, 0))
+    assert field.soil_pressure[clear] == pytest.approx(exact, abs=0.01)
     assert field.is_rigid.all() and not field.utilisation.any() and not field.mx.any()
     assert "The slab stays whole, and what gives way is soil 1." in result.summary()
     keys = {text.get_text() for text in result.plot().legends[0].get_texts()}

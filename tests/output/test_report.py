@@ -3,6 +3,7 @@ import os
 import re
 import shutil
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import pytest
@@ -175,7 +176,8 @@ def test_the_job_and_the_notes_are_saved_and_run_in_the_header(solved, tmp_path)
 
 def test_studies_and_sweeps_show_themselves_in_a_notebook(solved):
     model = solved("span").model
-    sweep = limitopt.sweep(model, {"slab.capacity.m": [20, 30]}, gap=0.3, workers=1)
+    with ThreadPoolExecutor(1) as threads:
+        sweep = limitopt.sweep(model, {"slab.capacity.m": [20, 30]}, gap=0.3, executor=threads)
     for each in (limitopt.study(model, levels=2), sweep):
         image, _, text = each._repr_html_().partition("<pre>")
         assert image.startswith("<img") and html.unescape(text).startswith(each.summary())

@@ -62,9 +62,11 @@ class PathRoute:
 
     def around(self, values: Mapping[str, float], share: float) -> list[Position]:
         """Those that lie this share of a step before and after a row's."""
-        distances = values["distance"] + share * self.step * np.array([-1, 1])
+        # Counted in these shares, so that the rounding of rows does not add up.
+        count, whole = round(values["distance"] / (share * self.step)), len(self.positions) - 1
+        shares = share * (count + np.array([-1, 1]))
         length = self.reach[-1]
-        return [self._at(rounded(each, length)) for each in distances if 0 < each < length]
+        return [self._at(rounded(each * self.step, length)) for each in shares if 0 < each < whole]
 
 
 class AreaRoute:
@@ -89,4 +91,6 @@ class AreaRoute:
     def around(self, values: Mapping[str, float], share: float) -> list[Position]:
         """Those that lie this share of a step from a row's, each way along x and y."""
         ways = np.array([[-1, 0], [1, 0], [0, -1], [0, 1]])
-        return self._inside(np.array([values["x"], values["y"]]) + share * self.steps * ways)
+        origin, steps = np.array(self.area.bounds[:2]), share * self.steps
+        counts = np.round((np.array([values["x"], values["y"]]) - origin) / steps)
+        return self._inside(origin + (counts + ways) * steps)

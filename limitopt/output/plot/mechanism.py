@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Iterable, Sequence
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
@@ -21,10 +22,11 @@ from limitopt.output.plot.loads import draw_loads
 from limitopt.output.plot.model import draw_plan
 from limitopt.output.plot.sheet import FIELD, LABELS, MARKS, YIELD_LINES, Legend, frame, heading
 from limitopt.output.plot.supports import SOIL, mark_giving_way, name_supports
-from limitopt.output.plot.yield_lines import rib_hinges, trace_yield_lines
+from limitopt.output.plot.yield_lines import TracedLine, rib_hinges, trace_yield_lines
 from limitopt.output.summary import main_lines
 from limitopt.results.collapse import Collapse
 from limitopt.results.samples import MechanismSamples, sample_mechanism
+from limitopt.verification.mechanism import UpperBound
 from limitopt.verification.supports import giving_way
 
 # Numbers on more lines than this would hide the pattern.
@@ -32,6 +34,8 @@ MOST_NUMBERED = 24
 _DASHES = (0, (3.2, 1.6))
 _SHADES = LinearSegmentedColormap.from_list("deflection", ["#f4f2ee", "#c9c0ae"])
 _LIFTS = LinearSegmentedColormap.from_list("lift", ["#eee9f7", "#c9bbe3"])
+# Tracing is slow, and a picture and a report draw one mechanism several times.
+_TRACED = WeakKeyDictionary[UpperBound, list[TracedLine]]()
 
 
 def _widths(weights: Floats) -> Floats:
@@ -73,7 +77,8 @@ def _draw_hinges(axes: Axes, hinges: Sequence[tuple[bool, Floats]]) -> Legend:
 
 def _draw_traced_lines(axes: Axes, result: Collapse) -> Legend:
     bound, scale = result._upper_bound, result._case.plan.scale
-    traced = trace_yield_lines(bound)
+    if (traced := _TRACED.get(bound)) is None:
+        traced = _TRACED[bound] = trace_yield_lines(bound)
     # A dashed line has one width; a solid one can taper piece by piece.
     hogging = [line for line in traced if not line.sagging]
     lines = [scale.to_model(line.points) for line in hogging]

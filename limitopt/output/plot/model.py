@@ -20,7 +20,7 @@ from limitopt.output.plot.sheet import CONCRETE, OUTLINE, Legend, frame, patch, 
 from limitopt.output.plot.supports import draw_soil, draw_supports, name_supports, short_name
 
 _SLAB, _ZONE, _RIB = "#f4f2ee", "#e6dcc3", "#6b5b45"
-_RIGID, _COVER = "#c4c8cc", "#e3f0f5"
+_RIGID, _COVER = "#66707a55", "#e3f0f5"
 _MOST_NAMES = 60
 
 
@@ -53,6 +53,7 @@ def _draw_openings(axes: Axes, plan: Plan) -> Legend:
 
 
 def draw_rigid_zones(axes: Axes, plan: Plan) -> Legend:
+    """Translucent, so that their movement and the soil under them show."""
     if not plan.is_rigid.any():
         return {}
     style: dict[str, Any] = {"fc": _RIGID, "ec": INK, "lw": 0.6}

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import shapely
+from matplotlib import rc_context
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
@@ -18,7 +19,7 @@ from matplotlib.transforms import BboxTransformTo, ScaledTranslation, blended_tr
 
 from limitopt.base.arrays import Floats
 from limitopt.geometry.plan import Plan
-from limitopt.output.plot.canvas import INK, MUTED, literal, new_figure
+from limitopt.output.plot.canvas import INK, MUTED, Picture, literal
 from limitopt.output.plot.labels import separate_tags
 
 # What a drawing wants in the legend, by its text.
@@ -89,15 +90,20 @@ def _wrapped(text: str, width: float) -> list[str]:
     return [literal(line) for line in lines]
 
 
-def _add_legend(figure: Figure, legend: Legend) -> float:
-    """In as many columns as fit. Returns its height in inches."""
-    texts, width = list(legend), figure.get_figwidth()
+def legend_lines(texts: Sequence[str], width: float) -> int:
+    """How many lines a legend needs, in as many columns as fit this many inches."""
 
     def width_in(lines: int) -> float:
         columns = np.array_split([len(text) for text in texts], math.ceil(len(texts) / lines))
         return float(sum(0.62 + 0.062 * column.max() for column in columns))
 
-    lines = next((n for n in range(1, len(texts)) if width_in(n) < width - 0.2), len(texts))
+    return next((n for n in range(1, len(texts)) if width_in(n) < width - 0.2), len(texts))
+
+
+def _add_legend(figure: Figure, legend: Legend) -> float:
+    """Returns its height in inches."""
+    texts = list(legend)
+    lines = legend_lines(texts, figure.get_figwidth())
     figure.legend(
         list(legend.values()),
         [literal(text) for text in texts],
@@ -137,8 +143,9 @@ def sheet(
     titles = _wrapped(textwrap.shorten(title, 240, placeholder=" …"), 8.5 * width)
     titles += _wrapped(verdict, 9.5 * width)
     texts = _wrapped(text, 13 * width)[:10]
-    figure, legend = new_figure(width, width), Legend()
-    figure.set_layout_engine("none")
+    # With any layout engine, even one turned off later, saving would draw everything twice.
+    with rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):
+        figure, legend = Picture(figsize=(width, width)), Legend()
 
     gutter = 0.45 + 0.07 * len(f"{np.abs([low[1], high[1]]).max():.0f}")
     depth, places = 0.1 + 0.22 * len(titles) + 0.17 * len(texts), []

@@ -205,7 +205,7 @@ def name_supports(axes: Axes, plan: Plan, notes: Mapping[str, str] | None = None
 
     soils, rigid = _soils(plan), shapely.union_all(plan.regions[plan.is_rigid])
     for feature in plan.features:
-        if feature.label in soils:
+        if feature.label in soils and (notes or len(soils) > 1):
             clear = shapely.difference(soils[feature.label], rigid)
             shape = clear if clear.area else soils[feature.label]
             middle = shapely.get_coordinates(shapely.maximum_inscribed_circle([shape]))[0]

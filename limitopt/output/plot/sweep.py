@@ -1,5 +1,6 @@
 """A sweep's bounds against a parameter, or its factor over the slab."""
 
+import math
 import os
 import textwrap
 from collections.abc import Sequence
@@ -22,7 +23,7 @@ from limitopt.model import Load, Model
 from limitopt.output.plot.canvas import HOGGING, INK, MUTED, finish, literal, new_figure
 from limitopt.output.plot.loads import draw_loads
 from limitopt.output.plot.model import draw_plan
-from limitopt.output.plot.sheet import FIELD, LABELS, MARKS, heading
+from limitopt.output.plot.sheet import FIELD, LABELS, MARKS, heading, legend_lines
 from limitopt.output.sweep_summary import value_text
 from limitopt.results.sweep_rows import Row, Value
 from limitopt.results.swept import SweptCases
@@ -172,7 +173,7 @@ def plot_sweep(
                 _plain_numbers(axes.yaxis)
     title = textwrap.shorten(sweep._model.title, 70, placeholder=" …")
     figure.suptitle(literal(title) * titled, x=0.02, ha="left", weight="bold")
-    columns = int(np.clip(100 // (max(map(len, legend)) + 6), 1, 5))
+    columns = math.ceil(len(legend) / legend_lines(list(legend), figure.get_figwidth()))
     texts = [literal(text) for text in legend]
     style: dict[str, Any] = {"ncols": columns, "fontsize": 8, "frameon": False}
     figure.legend(list(legend.values()), texts, loc="outside lower center", **style)

@@ -73,17 +73,17 @@ def page(model: Model, subject: str, chapters: Iterable[Chapter], model_file: st
         "address": lambda figure: data_address(figure, _DPI),
     }
     source = files("limitopt.output.report").joinpath("page.html").read_text(encoding="utf-8")
-    return printable(
-        templates.from_string(source).render(
-            title=model.title or subject,
-            subject=subject,
-            width=WIDTH,
-            job=model.job,
-            notes=model.notes,
-            units=model.units,
-            model_file=model_file,
-            date=datetime.date.today().isoformat(),
-            version=__version__,
-            chapters=[each for each in chapters if each.blocks],
-        )
+    text = templates.from_string(source).render(
+        title=model.title or subject,
+        subject=subject,
+        width=WIDTH,
+        job=model.job,
+        notes=model.notes,
+        units=model.units,
+        model_file=model_file,
+        date=datetime.date.today().isoformat(),
+        version=__version__,
+        chapters=[each for each in chapters if each.blocks],
     )
+    # The pictures' lines are long, and have nothing to replace.
+    return "\n".join(line if line.isprintable() else printable(line) for line in text.split("\n"))
