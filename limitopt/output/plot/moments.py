@@ -75,7 +75,9 @@ def _smoothed(samples: MomentSamples, values: Floats, radius: float) -> Floats:
     nearest = list(range(1, min(12, len(sizes)) + 1))
     distances, near = KDTree(np.column_stack([x, y])).query(samples.points, nearest)
     weights = sizes[near] / (1 + (np.asarray(distances) / radius) ** 4)
-    return np.asarray((weights * means[near]).sum(axis=1) / weights.sum(axis=1))
+    return np.where(
+        samples.is_rigid, 0.0, (weights * means[near]).sum(axis=1) / weights.sum(axis=1)
+    )
 
 
 def _scale(plan: Plan, samples: MomentSamples, name: str) -> tuple[str, Colormap, float, float]:
