@@ -1,6 +1,7 @@
 """The frozen description of a slab, and its validation."""
 
 from limitopt.model.capacity import Bars, Capacity, Designed
+from limitopt.model.gridlines import Gridlines
 from limitopt.model.loads import Combination, Load
 from limitopt.model.parts import Column, Edge, Opening, Rib, Slab, Soil, Wall, YieldLine, Zone
 from limitopt.model.section import Section
@@ -15,6 +16,7 @@ __all__ = [
     "Combination",
     "Designed",
     "Edge",
+    "Gridlines",
     "Load",
     "Model",
     "Opening",

@@ -48,6 +48,7 @@ class Load(Patch):
     angle: Number | None = None
     scaled: bool = True
     case: str | None = None
+    pattern: bool = False
 
     @property
     def ends(self) -> tuple[float, float]:

@@ -13,6 +13,7 @@ from limitopt.base.reading import read
 from limitopt.base.schema import Item, suggestion
 from limitopt.model.capacity import Capacity
 from limitopt.model.files import write_model
+from limitopt.model.gridlines import Gridlines
 from limitopt.model.loads import Combination, Load
 from limitopt.model.parts import Column, Opening, Rib, Slab, Soil, Wall, YieldLine, Zone
 from limitopt.model.section import Length, Plate, Section
@@ -35,6 +36,7 @@ class Model(Document):
     job: str = ""
     notes: str = ""
     snap: Length | None = None
+    gridlines: Gridlines | None = None
     slab: Slab
     openings: tuple[Opening, ...] = ()
     zones: tuple[Zone, ...] = ()
@@ -79,6 +81,16 @@ class Model(Document):
                     raise ValueError(
                         f"{label(kind, index, item)} names a group, but the slab has no 'mesh'"
                     )
+        return self
+
+    @model_validator(mode="after")
+    def _patterns_have_bays(self) -> Self:
+        for index, load in enumerate(self.loads):
+            if load.pattern and self.gridlines is None:
+                raise ValueError(
+                    f"{label('load', index, load)} has pattern = true, but there are no bays: "
+                    "add [gridlines] with 'x' and 'y'"
+                )
         return self
 
     @model_validator(mode="after")
