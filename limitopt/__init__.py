@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from limitopt.model import Circle as Circle
     from limitopt.model import Column as Column
     from limitopt.model import Combination as Combination
+    from limitopt.model import Concrete as Concrete
     from limitopt.model import Designed as Designed
     from limitopt.model import Edge as Edge
     from limitopt.model import Gridlines as Gridlines
@@ -62,8 +63,8 @@ _EXPORTS = {
     "analysis.sweep.travel": "Move",
     "analysis.drawings": "import_drawing",
     "model.whole": "load",
-    "model": "Bars Capacity Circle Column Combination Designed Edge Gridlines Load Model Opening "
-    "Rib Section Slab Soil Wall YieldLine Zone",
+    "model": "Bars Capacity Circle Column Combination Concrete Designed Edge Gridlines Load Model "
+    "Opening Rib Section Slab Soil Wall YieldLine Zone",
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names.split()}
 __all__ = sorted(_HOMES)

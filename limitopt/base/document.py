@@ -33,6 +33,17 @@ class Units(Item):
         return f"{self.force}/{self.length}²"
 
     @property
+    def is_us(self) -> bool:
+        return self.length in ("ft", "in") and self.force in ("lbf", "kip")
+
+    @property
+    def usual_pressure(self) -> tuple[float, str]:
+        """The factor and the unit with which an engineer would quote a pressure on a slab."""
+        if not self.is_us:
+            return 1.0, self.pressure
+        return 1000.0 if self.force == "kip" else 1.0, "psf" if self.length == "ft" else "psi"
+
+    @property
     def line_load(self) -> str:
         return f"{self.force}/{self.length}"
 

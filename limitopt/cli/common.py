@@ -7,13 +7,16 @@ import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any, Protocol, TextIO
+from typing import TYPE_CHECKING, Annotated, Any, Protocol, TextIO
 
 import typer
 
 from limitopt.base.errors import InputError, LimitoptError
 from limitopt.base.text import printable
 from limitopt.base.writing import PICTURE_SUFFIXES, check_writable
+
+if TYPE_CHECKING:
+    from limitopt.results.checked import CheckedModel
 
 FAILURE, BAD_INPUT, TOO_WIDE = 1, 2, 3
 
@@ -96,6 +99,17 @@ def present(outcome: Presentable, *, as_json: bool) -> None:
         show_json(outcome.to_dict())
     else:
         show(outcome.summary())
+
+
+def present_expansion(checked: "CheckedModel", *, as_json: bool) -> None:
+    """Print a model's warnings, and then its long form as a model file."""
+    for warning in checked.warnings:
+        tell(f"warning: {warning}")
+    model = checked.model.expanded()
+    if as_json:
+        show_json({"format": model.format, **model.to_dict()})
+    else:
+        show(model.to_toml().rstrip("\n"))
 
 
 def without_none(**options: Any) -> dict[str, Any]:

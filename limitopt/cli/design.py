@@ -69,6 +69,10 @@ def design(
     max_elements: MaxElements = None,
     as_json: AsJson = False,
     plot: PlotFile = None,
+    report: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.html", help="Write the schedule and the reinforcement plans."),
+    ] = None,
     maps: Annotated[
         list[Path] | None,
         typer.Option(
@@ -83,19 +87,20 @@ def design(
     import limitopt
     from limitopt.adaptive.settings import Settings
     from limitopt.cli.progress import status_line
+    from limitopt.model.capacity import is_designed
 
     options = without_none(gap=parse_gap(gap), max_elements=max_elements)
     model, maps = limitopt.load(file), maps or []
     clock = Settings(**without_none(time_limit=time_limit))
     options["time_limit"] = clock.time_limit * (1 - _MAP_SHARE if maps else 1)
-    check_outputs(file, picture=plot, **{"json" if _is(out, ".json") else "toml": out})
+    check_outputs(file, picture=plot, html=report, **{"json" if _is(out, ".json") else "toml": out})
     for path in maps:
         check_outputs(file, **{"csv" if _is(path, ".csv") else "picture": path})
     if plot and plot.resolve() in [path.resolve() for path in maps]:
         raise InputError(f"{plot}: is given to both --plot and --map: choose another name")
     layers = [layer for _, capacity in model.capacities() for layer in capacity.layers()]
     with naming(file), status_line("meshing", quiet=quiet) as update:
-        if maps and not any(isinstance(each.strength, limitopt.Designed) for each in layers):
+        if maps and not any(is_designed(each.strength) for each in layers):
             raise InputError('has no map to draw: no capacity of the slab or a zone is "design"')
         result = limitopt.design(model, confirm=confirm, progress=update, **options)
     if out:
@@ -103,6 +108,8 @@ def design(
     present(result, as_json=as_json)
     if plot:
         result.plot(plot)
+    if report:
+        result.report(report, model_file=file.name)
     if maps:
         required = _map_within(clock.time_limit - clock.seconds, result, quiet=quiet)
         if required is None:

@@ -9,11 +9,11 @@ import shapely
 from limitopt.base.arrays import Floats
 from limitopt.base.document import METRES
 from limitopt.base.errors import InputError
+from limitopt.base.quantities import in_si
 from limitopt.geometry.features import Feature
 from limitopt.geometry.noding import node
 from limitopt.geometry.scale import Scale
 from limitopt.model import Model
-from limitopt.model.section import in_si
 from limitopt.model.shapes import SNAP
 
 # Features further out than this many slab sizes would be snapped to rounding error.

@@ -11,6 +11,7 @@ from limitopt.mesh.spokes import with_fans
 from limitopt.mesh.stability import can_move_loads, check_supports
 from limitopt.mesh.tagging import MeshedSlab, tag
 from limitopt.model import Model
+from limitopt.model.short_form.cautions import cautions
 
 START_ELEMENTS = 60
 
@@ -20,7 +21,8 @@ def starting_meshes(model: Model, elements: int = START_ELEMENTS) -> dict[str | 
 
     `elements` is roughly how many triangles to start from, unless the model has its own mesh.
     """
-    own = None
+    own, warnings = None, tuple(cautions(model.with_plain_numbers()))
+    model = model.expanded()
     if model.slab.mesh is not None:
         from limitopt.importers.meshes import expand
 
@@ -29,6 +31,7 @@ def starting_meshes(model: Model, elements: int = START_ELEMENTS) -> dict[str | 
     plan = lay_out(model)
     if len(guides := guides_for(plan)):
         plan = lay_out(model, plan.scale, guides)
+    plan = replace(plan, warnings=plan.warnings + warnings)
     slab = adopt(plan, *own) if own else tag(plan, triangulate(plan, elements))
     check_supports(slab)
     slabs: dict[str | None, MeshedSlab] = {}

@@ -4,7 +4,7 @@ from limitopt.model.capacity import Bars, Capacity, Designed
 from limitopt.model.gridlines import Gridlines
 from limitopt.model.loads import Combination, Load
 from limitopt.model.parts import Column, Edge, Opening, Rib, Slab, Soil, Wall, YieldLine, Zone
-from limitopt.model.section import Section
+from limitopt.model.section import Concrete, Section
 from limitopt.model.shapes import Circle
 from limitopt.model.whole import Model
 
@@ -14,6 +14,7 @@ __all__ = [
     "Circle",
     "Column",
     "Combination",
+    "Concrete",
     "Designed",
     "Edge",
     "Gridlines",

@@ -3,12 +3,31 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import PlainValidator, model_validator
 
 from limitopt.base.document import Units
 from limitopt.base.errors import InputError
-from limitopt.base.schema import Item, NotNegative, Number, Positive, not_negative, number, words
-from limitopt.model.section import Length, Plate, Section, Stress
+from limitopt.base.quantities import (
+    MOMENT,
+    MOMENT_PER_WIDTH,
+    Dimension,
+    amount_of,
+    check_dimension,
+    read_measure,
+)
+from limitopt.base.schema import Item, Positive, not_negative, words
+from limitopt.model.bars import read_shorthand
+from limitopt.model.measures import AS_GIVEN, Angle, Length, Stress, has_units, measured
+from limitopt.model.section import Plate, Section
+
+
+def _limit(value: Any) -> float | str:
+    """Its dimension depends on whether a slab or a rib is designed."""
+    not_negative(amount_of(limit := read_measure(value)))
+    return limit
+
+
+Limit = Annotated[float, PlainValidator(_limit), AS_GIVEN]
 
 
 class Designed(Item):
@@ -20,8 +39,8 @@ class Designed(Item):
 
     design: Literal[True] | str
     ratio: Positive = 1.0
-    min: NotNegative = 0.0
-    max: NotNegative | None = None
+    min: Limit = 0.0
+    max: Limit | None = None
     weight: Positive = 1.0
 
     @model_validator(mode="before")
@@ -34,36 +53,50 @@ class Designed(Item):
 
     @model_validator(mode="after")
     def _limits_are_in_order(self) -> Self:
-        if self.max is not None and self.max < self.min:
+        if self.max is not None and not has_units((self.min, self.max)) and self.max < self.min:
             raise ValueError(f"has min = {self.min:g} above max = {self.max:g}")
         return self
 
 
-def _strength(value: Any) -> float | Section | Designed:
-    if isinstance(value, Section | Designed):
-        return value
+def _strength(value: Any, dimension: Dimension = MOMENT_PER_WIDTH) -> Any:
     if isinstance(value, str) and value.strip().lower() == "design":
         return Designed(design=True)
+    if isinstance(value, str) and {"@", "＠"} & set(value):
+        value = read_shorthand(value)
     if isinstance(value, Mapping):
-        if {str(key).lower() for key in value} & set(Designed.model_fields):
-            return Designed.from_dict(value)
-        return Section.from_dict(value)
-    return not_negative(number(value))
+        keys = {str(key).lower() for key in value}
+        is_moment = keys & set(Designed.model_fields) and "diameter" not in keys
+        value = (Designed if is_moment else Section).from_dict(value)
+    if isinstance(value, Designed):
+        check_dimension(value.min, dimension)
+        check_dimension(value.max, dimension)
+    if isinstance(value, Section | Designed):
+        return value
+    return measured(value, dimension, not_negative)
 
 
-def _rib_strength(value: Any) -> float | Designed:
-    strength = _strength(value)
+def _rib_strength(value: Any) -> Any:
+    strength = _strength(value, MOMENT)
     if isinstance(strength, Section):
         raise ValueError("must be a moment: a section gives a capacity per unit width")
     return strength
 
 
-Strength = Annotated[float | Section | Designed, BeforeValidator(_strength)]
-RibStrength = Annotated[float | Designed, BeforeValidator(_rib_strength)]
+Strength = Annotated[
+    float | Section | Designed, PlainValidator(lambda value: _strength(value)), AS_GIVEN
+]
+RibStrength = Annotated[float | Designed, PlainValidator(_rib_strength), AS_GIVEN]
+
+
+def is_designed(strength: object) -> bool:
+    """As a moment, or as the spacing of bars."""
+    return isinstance(strength, Designed) or (
+        isinstance(strength, Section) and strength.is_designed
+    )
 
 
 def moment_of(strength: float | Section | Plate | Designed, units: Units) -> float:
-    if isinstance(strength, Designed):
+    if isinstance(strength, Designed) or is_designed(strength):
         raise InputError(
             'has capacities given as "design": run `limitopt design` on it, or give numbers'
         )
@@ -73,7 +106,7 @@ def moment_of(strength: float | Section | Plate | Designed, units: Units) -> flo
 class Bars(Item):
     """Steel running at `angle` degrees anticlockwise from x: `m` at the bottom, `m_top` on top."""
 
-    angle: Number
+    angle: Angle
     m: Strength = 0.0
     m_top: Strength = 0.0
 
@@ -99,7 +132,7 @@ class Capacity(Item):
     m_top: Strength | None = None
     mx_top: Strength | None = None
     my_top: Strength | None = None
-    angle: Number = 0.0
+    angle: Angle = 0.0
     bars: tuple[Bars, ...] = ()
     thickness: Length | None = None
     fy: Stress | None = None

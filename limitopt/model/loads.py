@@ -3,9 +3,12 @@
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import PlainValidator, model_validator
 
-from limitopt.base.schema import DECIMAL_COMMA, Item, Number, Point, number, words
+from limitopt.base import quantities
+from limitopt.base.quantities import Dimension, check_dimension, read_measure
+from limitopt.base.schema import DECIMAL_COMMA, Item, Number, words
+from limitopt.model.measures import AS_GIVEN, Angle, Force, Point, Sides
 from limitopt.model.shapes import Line, Patch, check_one_of
 
 _PLACES = {
@@ -16,10 +19,10 @@ _PLACES = {
 }
 
 
-def _one_or_two(value: Any) -> float | tuple[float, ...]:
+def _one_or_two(value: Any) -> float | str | tuple[float | str, ...]:
     if isinstance(value, str | Mapping) or not isinstance(value, Iterable) or _is_scalar(value):
-        return number(value)
-    ends = tuple(map(number, value))
+        return read_measure(value)
+    ends = tuple(map(read_measure, value))
     if len(ends) != 2:
         raise ValueError(f"has {len(ends)} numbers: give one, or two, and {DECIMAL_COMMA}")
     return ends
@@ -33,19 +36,34 @@ class Load(Patch):
     """A downward pressure, line load or force, or a moment.
 
     The collapse factor multiplies the scaled ones. With two values, the load varies linearly
-    along its line, or over its area from one point of `between` to the other.
+    along its line, or over its area from one point of `between` to the other. In the short
+    form it may be given by its whole `force`, over a rectangle of `size` centred `at` a point,
+    or be the slab's self-weight.
     """
 
     name: str = ""
     kind: Annotated[
-        Literal["area", "line", "point", "moment"],
-        words("area", "line", "point", "moment", patch="area", uniform="area"),
+        Literal["area", "line", "point", "moment", "self-weight"],
+        words(
+            "area",
+            "line",
+            "point",
+            "moment",
+            "self-weight",
+            patch="area",
+            uniform="area",
+            selfweight="self-weight",
+        ),
     ]
     line: Line | None = None
     at: Point | None = None
-    value: Annotated[float | tuple[float, float], BeforeValidator(_one_or_two)]
+    size: Sides | None = None
+    value: Annotated[float | tuple[float, float], PlainValidator(_one_or_two), AS_GIVEN] | None = (
+        None
+    )
+    force: Force | None = None
     between: Line | None = None
-    angle: Number | None = None
+    angle: Angle | None = None
     scaled: bool = True
     case: str | None = None
     pattern: bool = False
@@ -53,6 +71,8 @@ class Load(Patch):
     @property
     def ends(self) -> tuple[float, float]:
         """Its first and its last value."""
+        if self.value is None:
+            raise ValueError("a load in the short form has no value: use model.expanded()")
         return self.value if isinstance(self.value, tuple) else (self.value, self.value)
 
     @property
@@ -64,19 +84,63 @@ class Load(Patch):
         first, last = (factor * each for each in self.ends)
         return self.replace(value=(first, last) if isinstance(self.value, tuple) else first)
 
+    @property
+    def dimension(self) -> Dimension:
+        """That of its value."""
+        if self.kind == "moment":
+            return quantities.MOMENT if self.at else quantities.MOMENT_PER_WIDTH
+        others = {"line": quantities.LINE_LOAD, "point": quantities.FORCE}
+        return others.get(self.kind, quantities.PRESSURE)
+
+    @model_validator(mode="after")
+    def _has_one_amount(self) -> Self:
+        if self.kind == "self-weight":
+            for key, value in self:
+                if key not in ("name", "kind", "scaled", "case", "pattern") and value not in (
+                    None,
+                    (),
+                ):
+                    raise ValueError(f"is the self-weight, which takes no '{key}': remove it")
+        elif self.force is not None:
+            check_one_of(self, "value", "force")
+            if self.kind == "moment" or not (self.outline or self.circle or self.line or self.at):
+                raise ValueError(
+                    "has a 'force', which needs an area, line or point load with coordinates of "
+                    "its own: add them, or give a 'value'"
+                )
+        elif self.value is None:
+            raise ValueError("value is missing: add it")
+        else:
+            for end in self.ends:
+                try:
+                    check_dimension(end, self.dimension)
+                except ValueError as error:
+                    raise ValueError(f"value {error}") from None
+        return self
+
     @model_validator(mode="after")
     def _place_suits_kind(self) -> Self:
+        if self.size is not None:
+            if self.kind != "area" or self.at is None or 0 in self.size:
+                raise ValueError("has a 'size', which needs kind 'area', 'at' and sides above zero")
+            check_one_of(self, "at", "outline", "circle", "line", "group")
+            return self
+        if self.kind == "self-weight":
+            return self
         own = _PLACES[self.kind]
         for kind, keys in _PLACES.items():
             for key in keys:
                 if key not in own and getattr(self, key) is not None:
-                    raise ValueError(f"is of kind '{self.kind}', but '{key}' belongs to '{kind}'")
+                    advice = ": add a 'size' for a patch" * (self.kind == "area" and key == "at")
+                    raise ValueError(
+                        f"is of kind '{self.kind}', but '{key}' belongs to '{kind}'{advice}"
+                    )
         check_one_of(self, *own, "group", required=self.kind != "area")
         turns_zone = self.kind == "moment" and self.at is not None
         if turns_zone and self.angle is None:
             raise ValueError("needs 'angle': the direction in which the moment presses down")
         if self.angle is not None and not turns_zone:
-            raise ValueError("has an 'angle', which only a moment with 'at' takes")
+            raise ValueError("has an 'angle', which only a moment with 'at' takes, or a 'size'")
         return self
 
     @model_validator(mode="after")

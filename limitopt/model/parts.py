@@ -3,19 +3,31 @@
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import PlainSerializer, PlainValidator, model_serializer, model_validator
-
-from limitopt.base.schema import (
-    DECIMAL_COMMA,
-    PAIR,
-    Item,
-    NotNegative,
-    Number,
-    Point,
-    Positive,
-    words,
+from pydantic import (
+    PlainSerializer,
+    PlainValidator,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    model_serializer,
+    model_validator,
 )
+
+from limitopt.base.schema import DECIMAL_COMMA, Item, words
 from limitopt.model.capacity import Capacity, RibStrength
+from limitopt.model.gridlines import NameList, is_names, read_names
+from limitopt.model.measures import (
+    AS_GIVEN,
+    Angle,
+    Bearing,
+    Distance,
+    ForceLimit,
+    Length,
+    LineLimit,
+    MomentLimit,
+    Point,
+    Sides,
+    has_units,
+)
 from limitopt.model.shapes import Line, Patch, Region, check_one_of, corners
 
 EdgeKind = Literal["free", "simple", "clamped", "symmetry", "resting"]
@@ -35,7 +47,7 @@ class Edge(Item):
             symmetric="symmetry",
         ),
     ]
-    hogging: NotNegative | None = None
+    hogging: MomentLimit | None = None
 
     @model_validator(mode="after")
     def _only_clamped_has_hogging(self) -> Self:
@@ -84,6 +96,8 @@ class Bounded(Region):
         if isinstance(self.edges, tuple):
             if self.outline is None:
                 raise ValueError("has a list of edges but no 'outline': give one word for all")
+            if has_units(self.outline):
+                return self
             sides = len(corners(self.outline))
             if len(self.edges) != sides:
                 raise ValueError(
@@ -116,18 +130,36 @@ class Opening(Bounded):
 
 
 class Zone(Patch):
-    """A part with its own capacity, or a `rigid` one. A later zone overrides an earlier one."""
+    """A part with its own capacity, or a `rigid` one. A later zone overrides an earlier one.
+
+    In the short form it may stand `over` columns, `add` to the steel that is there, or have a
+    `thickness` of its own.
+    """
 
     name: str = ""
+    over: NameList | None = None
+    size: Sides | None = None
+    offset: Point | None = None
+    thickness: Length | None = None
+    add: bool = False
     capacity: Capacity | None = None
     rigid: bool = False
 
     @model_validator(mode="after")
     def _has_one_shape_and_strength(self) -> Self:
-        check_one_of(self, "outline", "circle", "group")
+        if self.over is None:
+            check_one_of(self, "outline", "circle", "group")
+            if self.size is not None or self.offset is not None:
+                raise ValueError("has a 'size' or an 'offset', which only a zone with 'over' takes")
+        else:
+            check_one_of(self, "over", "outline", "circle", "group")
+            if self.size is None or 0 in self.size or not self.over:
+                raise ValueError("needs names in 'over', and a 'size' with two sides above zero")
         if self.rigid and self.capacity is not None:
             raise ValueError("is rigid and has a 'capacity': keep one")
-        if not self.rigid and self.capacity is None:
+        if self.rigid and self.add:
+            raise ValueError("is rigid, so it has no steel to 'add': keep one")
+        if not self.rigid and self.capacity is None and self.thickness is None:
             raise ValueError("capacity is missing: add it, or rigid = true")
         return self
 
@@ -136,7 +168,7 @@ class Soil(Patch):
     """Ground under a shape or the whole slab. It yields at `bearing`, and takes no tension."""
 
     name: str = ""
-    bearing: Positive
+    bearing: Bearing
 
     @model_validator(mode="after")
     def _has_one_shape(self) -> Self:
@@ -178,8 +210,8 @@ class Wall(Linear):
     """
 
     resting: bool = False
-    tension: NotNegative | None = None
-    compression: NotNegative | None = None
+    tension: LineLimit | None = None
+    compression: LineLimit | None = None
 
     @model_validator(mode="after")
     def _has_strength(self) -> Self:
@@ -194,18 +226,24 @@ class Rib(Linear):
     hogging: RibStrength = 0.0
 
 
+def _point_or_names(value: Any, as_point: ValidatorFunctionWrapHandler) -> Any:
+    return read_names(value) if is_names(value) else as_point(value)
+
+
 class Column(Item):
     """A point support, or one with a footprint: `size`, `diameter` or `outline`.
 
     A pinned footprint pushes with uniform pressure; a rigid one holds the slab flat. A bolt or a
-    pile yields at the forces `tension` and `compression`, if they are given.
+    pile yields at the forces `tension` and `compression`, if they are given. In the short form,
+    `at` may name crossings of gridlines, less those in `omit`.
     """
 
     name: str = ""
-    at: Point | None = None
-    size: Annotated[tuple[NotNegative, NotNegative], PAIR] | None = None
-    angle: Number = 0.0
-    diameter: Positive | None = None
+    at: Annotated[Point, WrapValidator(_point_or_names), AS_GIVEN] | None = None
+    omit: NameList = ()
+    size: Sides | None = None
+    angle: Angle = 0.0
+    diameter: Distance | None = None
     outline: Line | None = None
     group: str | None = None
     joint: Annotated[
@@ -213,8 +251,8 @@ class Column(Item):
         words("pinned", "rigid", hinged="pinned", simple="pinned", fixed="rigid", clamped="rigid"),
     ] = "pinned"
     resting: bool = False
-    tension: NotNegative | None = None
-    compression: NotNegative | None = None
+    tension: ForceLimit | None = None
+    compression: ForceLimit | None = None
 
     @model_validator(mode="after")
     def _has_strength(self) -> Self:
@@ -229,6 +267,8 @@ class Column(Item):
     def _has_one_place(self) -> Self:
         check_one_of(self, "at", "outline", "group")
         check_one_of(self, "size", "diameter", "outline", "group", required=False)
+        if self.omit and not is_names(self.at):
+            raise ValueError("has 'omit', which needs crossings in 'at', as in at = \"gridlines\"")
         if self.outline is not None:
             Region(outline=self.outline)
         if self.size is not None and 0 in self.size:

@@ -9,8 +9,9 @@ import shapely
 from pydantic import AfterValidator, model_validator
 
 from limitopt.base.arrays import Floats, norm
-from limitopt.base.schema import Count, Item, Point, Positive
+from limitopt.base.schema import Count, Item
 from limitopt.base.text import place
+from limitopt.model.measures import Distance, Point, has_units
 
 # Points closer than this share of the slab's size are one point.
 SNAP = 1e-6
@@ -23,7 +24,7 @@ class Circle(Item):
     """Solved as a regular polygon; `sides` overrides the number that limitopt chooses."""
 
     centre: Point = (0.0, 0.0)
-    radius: Positive
+    radius: Distance
     sides: Count | None = None
 
     @model_validator(mode="after")
@@ -49,6 +50,8 @@ def corners(outline: Points) -> Floats:
 
 
 def check_outline(outline: Points) -> None:
+    if has_units(outline):
+        return
     points = corners(outline)
     if len(points) < 3:
         raise ValueError(f"has {len(points)} different points: an outline needs at least 3")
@@ -61,6 +64,15 @@ def check_outline(outline: Points) -> None:
     if fault:
         near = place(float(fault[1]) + origin[0], float(fault[2]) + origin[1])
         raise ValueError(f"crosses itself near {near}: list its points in order around the edge")
+
+
+def rectangle(centre: Point, size: Point, angle: float = 0.0) -> list[list[float]]:
+    """Its corners, anticlockwise, without the noise of arithmetic."""
+    cos, sin = math.cos(math.radians(angle)), math.sin(math.radians(angle))
+    half = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) * size / 2
+    points = centre + half @ np.array([[cos, sin], [-sin, cos]])
+    digits = 11 - math.floor(math.log10(max(size)))
+    return [[round(x, digits) + 0.0 for x in point] for point in points.tolist()]
 
 
 def _has_length(line: Points) -> Points:

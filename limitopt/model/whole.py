@@ -10,24 +10,17 @@ from pydantic import model_validator
 from limitopt.base.document import Document
 from limitopt.base.notebook import RENDERERS
 from limitopt.base.reading import read
-from limitopt.base.schema import Item, suggestion
+from limitopt.base.schema import suggestion
 from limitopt.model.capacity import Capacity
-from limitopt.model.files import write_model
+from limitopt.model.files import toml_text, write_model
 from limitopt.model.gridlines import Gridlines
+from limitopt.model.labels import key_of as key_of
+from limitopt.model.labels import label as label
 from limitopt.model.loads import Combination, Load
+from limitopt.model.measures import Length, without_units
 from limitopt.model.parts import Column, Opening, Rib, Slab, Soil, Wall, YieldLine, Zone
-from limitopt.model.section import Length, Plate, Section
-
-
-def label(kind: str, index: int, item: Item) -> str:
-    """How messages and tables name an item: "column 3", or "column 3 (B2)"."""
-    name = getattr(item, "name", "")
-    return f"{kind} {index + 1}" + (f" ({name})" if name else "")
-
-
-def key_of(kind: str) -> str:
-    """The key under which a model lists its items of this kind."""
-    return kind if kind == "soil" else f"{kind}s"
+from limitopt.model.section import Concrete, Plate, Section
+from limitopt.model.short_form import long_form
 
 
 class Model(Document):
@@ -36,6 +29,7 @@ class Model(Document):
     job: str = ""
     notes: str = ""
     snap: Length | None = None
+    concrete: Concrete | None = None
     gridlines: Gridlines | None = None
     slab: Slab
     openings: tuple[Opening, ...] = ()
@@ -47,6 +41,21 @@ class Model(Document):
     loads: tuple[Load, ...] = ()
     combinations: tuple[Combination, ...] = ()
     yield_lines: tuple[YieldLine, ...] = ()
+
+    def with_plain_numbers(self) -> Self:
+        """Each quantity in the model's units, but for the sizes and strengths of sections."""
+        keys = without_units(self, self.units)
+        return self if keys is self else self.from_dict(keys)
+
+    def expanded(self) -> Self:
+        """The same model in the long form: plain numbers, whole sections, and each item listed."""
+        plain = self.with_plain_numbers()
+        changes = long_form(plain)
+        return plain.replace(**changes) if changes else plain
+
+    def to_toml(self) -> str:
+        """The text of a model file."""
+        return toml_text({"format": self.format, **self.to_dict()})
 
     def items_of(self, kind: str) -> tuple[Any, ...]:
         """The items that messages call by this word, such as "wall"."""
@@ -94,25 +103,33 @@ class Model(Document):
         return self
 
     @model_validator(mode="after")
-    def _sections_are_plausible(self) -> Self:
+    def _long_form_is_valid(self) -> Self:
+        # A short form is checked by making its long form, which comes back here.
+        if self.with_plain_numbers() is self and self.expanded() is self:
+            self._check_sections()
+            self._check_loads()
+        return self
+
+    def _check_sections(self) -> None:
         for name, capacity in self.capacities():
             for layer in capacity.layers():
                 if isinstance(layer.strength, Section | Plate):
                     try:
-                        layer.strength.moment(self.units)
+                        if isinstance(layer.strength, Section) and layer.strength.is_designed:
+                            for part in layer.strength.parts:
+                                part.sizes(self.units)
+                        else:
+                            layer.strength.moment(self.units)
                     except ValueError as error:
                         raise ValueError(f"{name} {error}") from None
-        return self
 
-    @model_validator(mode="after")
-    def _every_load_counts(self) -> Self:
+    def _check_loads(self) -> None:
         if not any(load.scaled and load.peak for load in self.loads):
             raise ValueError(
                 "has no scaled load: add [[loads]] with a value other than 0 and scaled = true"
             )
         if self.combinations:
             self._check_combinations()
-        return self
 
     def _check_combinations(self) -> None:
         used = {name.casefold() for each in self.combinations for name in each.factors}

@@ -3,22 +3,35 @@
 from limitopt.base.text import bounds_text, figure, printable, rounded_down, rounded_up, table
 from limitopt.geometry.assumptions import NOT_CHECKED, assumptions
 from limitopt.output.verdict import STOPS
-from limitopt.results.design import DesignedSteel, RequiredCapacities
+from limitopt.results.design import DesignedSteel, RequiredCapacities, mass_unit
+
+MASS_NOTE = (
+    "The moment needed is what these bars must add to their section. The mass is that of the "
+    "designed bars alone, without laps or anchorage."
+)
+
+
+def _mass(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else figure(value, 3)
+
+
+def _amount_of_steel(design: DesignedSteel) -> str:
+    units = design.model.units
+    if design.mass is not None:
+        return f"Steel: {_mass(design.mass)} {mass_unit(units)} of designed bars."
+    steel = f"Steel: {figure(design.steel)} {units.force}·{units.length}²"
+    if design.saving is None:
+        return steel + "; no uniform design was found to compare it with."
+    if design.saving < 5e-4:
+        return steel + ", the same as uniform steel."
+    return steel + f", about {100 * design.saving:.1f}% less than uniform steel."
 
 
 def design_verdict(design: DesignedSteel) -> list[str]:
-    units = design.model.units
-    steel = f"Steel: {figure(design.steel)} {units.force}·{units.length}²"
-    if design.saving is None:
-        steel += "; no uniform design was found to compare it with."
-    elif design.saving < 5e-4:
-        steel += ", the same as uniform steel."
-    else:
-        steel += f", about {100 * design.saving:.1f}% less than uniform steel."
     lines = [
-        steel,
-        f"These capacities carry the loads: rechecked after rounding, on {design.elements:,} "
-        "triangles.",
+        _amount_of_steel(design),
+        f"These {'capacities' if design.mass is None else 'bars'} carry the loads: rechecked after "
+        f"rounding, on {design.elements:,} triangles.",
     ]
     if (solved := design.confirmation) is not None:
         bounds = bounds_text(solved.lower, solved.upper)
@@ -32,8 +45,27 @@ def design_verdict(design: DesignedSteel) -> list[str]:
     return lines
 
 
-def summary(design: DesignedSteel) -> str:
-    rows = [["Capacities", "", "", "of the steel", ""]] + [
+def schedule_rows(design: DesignedSteel) -> list[list[str]]:
+    """The heading, a row for each set of designed bars, and their mass."""
+    units = design.model.units
+    limits = {None: "", "min": " (widest allowed)", "max": " (closest allowed)"}
+    rows = [["Bars", "", "area", "moment needed", "mass"]] + [
+        [
+            f"  {each.item} {each.key}" + f", mark {bars.mark}" * bool(bars.mark),
+            bars.text + limits[each.limit],
+            f"{figure(bars.area, 4 if bars.area >= 1000 else 3)} {bars.area_unit}",
+            f"{'at most ' * (each.limit == 'min')}{rounded_up(each.value, 4)} {each.unit}",
+            f"{_mass(bars.mass)} {bars.mass_unit}",
+        ]
+        for each in design.capacities
+        if (bars := each.bars)
+    ]
+    return [*rows, ["  in all", "", "", "", f"{_mass(design.mass or 0)} {mass_unit(units)}"]]
+
+
+def capacity_rows(design: DesignedSteel) -> list[list[str]]:
+    """The heading, and a row for each capacity that was designed as a moment."""
+    return [["Capacities", "", "", "of the steel", ""]] + [
         [
             f"  {each.item} {each.key}",
             f"{each.value:.12g}",
@@ -42,11 +74,17 @@ def summary(design: DesignedSteel) -> str:
             f"at its {each.limit}" if each.limit else "",
         ]
         for each in design.capacities
+        if each.bars is None
     ]
+
+
+def summary(design: DesignedSteel) -> str:
+    rows = capacity_rows(design)
     blocks = [
         design.model.title,
         "\n".join(design_verdict(design)),
-        table(rows, ""),
+        "" if design.mass is None else f"{table(schedule_rows(design), '')}\n{MASS_NOTE}",
+        table(rows, "") if rows[1:] else "",
         "\n".join([*assumptions(design._trial.slab.plan), NOT_CHECKED]),
     ]
     return printable("\n\n".join(filter(None, blocks)))

@@ -2,21 +2,71 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from typing import Any, Literal
 
 from limitopt.adaptive.design.problem import Problem
 from limitopt.adaptive.design.search import Trial
+from limitopt.adaptive.design.spacings import at_spacing
 from limitopt.adaptive.rounds import Stop
 from limitopt.base.arrays import Floats
+from limitopt.base.document import METRES, Units
+from limitopt.base.quantities import amount_of
 from limitopt.geometry.assumptions import assumptions
 from limitopt.geometry.plan import Plan
-from limitopt.model import Designed, Model
+from limitopt.model import Designed, Model, Section
+from limitopt.model.bars import bar_size, shorthand, usual_unit
 from limitopt.results.collapse import Collapse
+
+_STEEL_DENSITY = 7850.0  # kg/m³
+_POUND = 0.45359237  # kg
+
+
+def mass_unit(units: Units) -> str:
+    return "lb" if units.is_us else "kg"
+
+
+@dataclass(frozen=True)
+class DesignedBars:
+    """Bars at a spacing that can be built. `diameter` and `spacing` are in `unit`, mm or in.
+
+    `area` is per width, and `mass` is that of both directions if they share the key.
+    """
+
+    text: str
+    mark: str
+    diameter: float
+    spacing: float
+    unit: str
+    area: float
+    area_unit: str
+    mass: float
+    mass_unit: str
+
+
+def _designed_bars(given: Section, spacing: str, extent: float, units: Units) -> DesignedBars:
+    assert given.diameter is not None
+    unit, metre = usual_unit(given.diameter), METRES[units.length]
+    diameter = float(f"{bar_size(given.diameter, metre)[0] / METRES[unit]:.12g}")
+    area = at_spacing(given, spacing).steel_area(units)
+    per_width = METRES["m" if unit == "mm" else "ft"] / METRES[unit] ** 2
+    name = given.diameter if str(given.diameter).startswith("#") else f"{diameter:g} {unit}"
+    return DesignedBars(
+        text=shorthand(str(name), spacing),
+        mark=given.mark,
+        diameter=diameter,
+        spacing=amount_of(spacing),
+        unit=unit,
+        area=area * per_width,
+        area_unit="mm²/m" if unit == "mm" else "in²/ft",
+        mass=area * extent * metre**2 * _STEEL_DENSITY / (_POUND if units.is_us else 1.0),
+        mass_unit=mass_unit(units),
+    )
 
 
 @dataclass(frozen=True)
 class DesignedCapacity:
-    """What one key that said "design" has become."""
+    """What one key that said "design" has become. `bars` give at least `value`."""
 
     item: str
     key: str
@@ -24,6 +74,7 @@ class DesignedCapacity:
     unit: str
     steel: float  # value × area or length × weight
     limit: Literal["min", "max"] | None  # the limit that it stands at
+    bars: DesignedBars | None = None
 
 
 def _limit(wanted: Designed, value: float) -> Literal["min", "max"] | None:
@@ -48,11 +99,12 @@ class DesignedSteel:
     _problem: Problem = field(repr=False)
     _trial: Trial = field(repr=False)
 
-    @property
+    @cached_property
     def capacities(self) -> tuple[DesignedCapacity, ...]:
         """The slab's, then the zones' and the ribs', in the order of the model."""
         units, problem = self.model.units, self._problem
         values, prices = self._trial.capacities.tolist(), problem.prices.tolist()
+        spacings = problem.spacings.chosen(self._trial.capacities)
         return tuple(
             DesignedCapacity(
                 slot.item,
@@ -61,9 +113,20 @@ class DesignedSteel:
                 units.moment if slot.is_rib else units.moment_per_width,
                 value * price,
                 _limit(slot.wanted, value),
+                _designed_bars(slot.bars, spacings[n], float(problem.extents[n]), units)
+                if slot.bars
+                else None,
             )
-            for slot, value, price in zip(problem.unknowns.slots, values, prices, strict=True)
+            for n, (slot, value, price) in enumerate(
+                zip(problem.unknowns.slots, values, prices, strict=True)
+            )
         )
+
+    @property
+    def mass(self) -> float | None:
+        """That of the designed bars without laps or anchorage: in kg, or in lb for US units."""
+        masses = [each.bars.mass for each in self.capacities if each.bars]
+        return sum(masses) if masses else None
 
     @property
     def steel(self) -> float:
@@ -81,7 +144,7 @@ class DesignedSteel:
 
     def to_dict(self) -> dict[str, Any]:
         """What `limitopt design --json` prints."""
-        keys = ("steel", "saving", "converged", "stopped_by", "elements", "seconds")
+        keys = ("steel", "mass", "saving", "converged", "stopped_by", "elements", "seconds")
         solved = self.confirmation
         return {key: getattr(self, key) for key in keys} | {
             "title": self.model.title,

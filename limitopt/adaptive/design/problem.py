@@ -1,13 +1,25 @@
 """A model to design: where its unknown steel lies, and the loads that it must carry."""
 
+from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from limitopt.adaptive.design.unknowns import Unknowns, filled, number_of, numbered, unknowns_of
+from limitopt.adaptive.design.spacings import Spacings, as_moments, at_spacing
+from limitopt.adaptive.design.unknowns import (
+    Slot,
+    Unknowns,
+    chosen,
+    filled,
+    number_of,
+    numbered,
+    unknowns_of,
+)
 from limitopt.base.arrays import Floats, norm
+from limitopt.base.errors import VerificationError
 from limitopt.geometry.layout import lay_out
 from limitopt.geometry.loading import load_columns
 from limitopt.geometry.plan import FIXED, SCALED, Plan
@@ -16,7 +28,8 @@ from limitopt.mesh.spokes import with_fans
 from limitopt.mesh.stability import can_move_loads
 from limitopt.mesh.start import starting_meshes
 from limitopt.mesh.tagging import MeshedSlab, tag
-from limitopt.model import Designed, Model
+from limitopt.model import Designed, Model, Section
+from limitopt.model.capacity import moment_of
 from limitopt.model.criteria import BOTTOM, TOP, steel_tensor
 
 # The face of a metal plate's plastic moment, which has none.
@@ -112,10 +125,28 @@ def demands(slab: MeshedSlab, factor: float) -> list[MeshedSlab]:
     return [each for _, each in kept]
 
 
+def _long(model: Model) -> Model:
+    if model.slab.mesh is None:
+        return model.expanded()
+    from limitopt.importers.meshes import expand
+
+    return expand(model)[0]
+
+
+def _moments(model: Model) -> dict[tuple[int, bool, float], float]:
+    """By the capacity's number, the face and the direction."""
+    found = defaultdict[tuple[int, bool, float], float](float)
+    for index, (_, capacity) in enumerate(model.capacities()):
+        for angle, top, strength in capacity.layers():
+            found[index, top, round(angle % 180, 9)] += moment_of(strength, model.units)
+    return found
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     model: Model  # the user's, with numbered slots
-    expanded: Model  # the same without its mesh and groups
+    expanded: Model  # the same in the long form, without its mesh and groups, and in moments
+    spacings: Spacings
     unknowns: Unknowns
     start: MeshedSlab
     guess: Floats  # (unknowns,) of the right order
@@ -127,6 +158,25 @@ class Problem:
     def prices(self) -> Floats:
         """(slots,) the steel in a unit capacity."""
         return np.asarray(self.extents * [slot.wanted.weight for slot in self.unknowns.slots])
+
+    def built(self, capacities: Floats, spacings: Mapping[int, str] | None = None) -> Model:
+        """The user's model with at least these capacities, and spacings that can be built."""
+        spacings = spacings or self.spacings.chosen(capacities)
+
+        def choose(slot: Slot) -> float | Section:
+            number = number_of(slot.wanted)
+            if (bars := self.unknowns.slots[number].bars) is None:
+                return float(capacities[number])
+            return at_spacing(bars, spacings[number])
+
+        model = chosen(self.model, choose)
+        if spacings:
+            given, needed = _moments(_long(model)), _moments(filled(self.expanded, capacities))
+            if any(given[key] < moment * (1 - 1e-9) for key, moment in needed.items()):
+                raise VerificationError(
+                    "the bars fall short of the designed moments: please report this model"
+                )
+        return model
 
     def laid_out(self, slab: MeshedSlab, capacities: Floats, force: float = 0.0) -> MeshedSlab:
         """The same mesh with these capacities. `force` scales the plan, if it is given."""
@@ -140,19 +190,23 @@ class Problem:
 def problem_of(given: Model) -> Problem:
     """Raises InputError as `solve` would, or if there is nothing to design."""
     model, slots = numbered(given)
+    long_form = model.expanded()
+    spacings = Spacings(long_form, slots)
+    slots = [
+        slot._replace(wanted=spacings.limits(number) if slot.bars else plain.wanted)
+        for number, (slot, plain) in enumerate(
+            zip(slots, numbered(given.with_plain_numbers())[1], strict=True)
+        )
+    ]
     unknowns = unknowns_of(slots)
     trial = unknowns.capacities(np.clip(1.0, unknowns.least, unknowns.most))
-    start = next(iter(starting_meshes(filled(model, trial)).values()))
+    start = next(iter(starting_meshes(filled(as_moments(long_form), trial)).values()))
     start = with_fans(_under_every_load(start))
-    expanded = model
-    if model.slab.mesh is not None:
-        from limitopt.importers.meshes import expand
-
-        expanded = expand(model)[0]
+    expanded = as_moments(_long(long_form))
     slabs, ribs, scale = _slab_steel(expanded), _rib_steel(expanded), start.plan.scale
     extents = _extents(start.plan, slabs, ribs, len(slots))
     # Steel that lies nowhere costs nothing, so nothing else would settle it.
     lies_somewhere = np.bincount(unknowns.index, extents) > 0
     unknowns = replace(unknowns, most=np.where(lies_somewhere, unknowns.most, unknowns.least))
     guess = start.span_load(SCALED) / 20 * np.where(unknowns.is_rib, scale.moment, scale.force)
-    return Problem(model, expanded, unknowns, start, guess, slabs, ribs, extents)
+    return Problem(model, expanded, spacings, unknowns, start, guess, slabs, ribs, extents)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, Self, TypeVar
+from typing import NamedTuple, Self, TypeVar, cast
 
 import numpy as np
 
@@ -10,7 +10,8 @@ from limitopt.base.arrays import Bools, Floats, Ints
 from limitopt.base.errors import InputError
 from limitopt.base.schema import Item
 from limitopt.base.text import rounded_up
-from limitopt.model import Capacity, Designed, Model
+from limitopt.model import Capacity, Designed, Model, Section
+from limitopt.model.section import together
 from limitopt.model.whole import label
 
 # Significant digits of a designed capacity.
@@ -27,6 +28,7 @@ class Slot(NamedTuple):
     item: str
     key: str
     wanted: Designed
+    bars: Section | None = None  # if it is their spacing that is designed
 
     @property
     def is_rib(self) -> bool:
@@ -40,15 +42,26 @@ class Slot(NamedTuple):
         return f"{self.item} {self.key}"
 
 
-Choice = Callable[[Slot], float | Designed]
+Choice = Callable[[Slot], float | Designed | Section]
+
+
+def _chosen_bars(section: Section, name: str, key: str, choose: Choice) -> Section:
+    parts = [
+        choose(Slot(name, key, Designed(design=each.mark or True), each))
+        if each.is_designed
+        else each
+        for each in section.parts
+    ]
+    return together(cast(list[Section], parts))
 
 
 def _chosen(item: ItemT, name: str, choose: Choice, prefix: str = "") -> ItemT:
-    changes = {
-        key: choose(Slot(name, prefix + key, value))
-        for key, value in item
-        if isinstance(value, Designed)
-    }
+    changes: dict[str, float | Designed | Section] = {}
+    for key, value in item:
+        if isinstance(value, Designed):
+            changes[key] = choose(Slot(name, prefix + key, value))
+        elif isinstance(value, Section) and value.is_designed:
+            changes[key] = _chosen_bars(value, name, prefix + key, choose)
     return item.replace(**changes) if changes else item
 
 
@@ -62,7 +75,7 @@ def chosen(model: Model, choose: Choice) -> Model:
     filled_in = iter([chosen_capacity(each, name, choose) for name, each in model.capacities()])
     return model.replace(
         slab=model.slab.replace(capacity=next(filled_in)),
-        zones=[z if z.rigid else z.replace(capacity=next(filled_in)) for z in model.zones],
+        zones=[z.replace(capacity=next(filled_in)) if z.capacity else z for z in model.zones],
         ribs=[_chosen(rib, label("rib", i, rib), choose) for i, rib in enumerate(model.ribs)],
     )
 
@@ -71,9 +84,10 @@ def numbered(model: Model) -> tuple[Model, list[Slot]]:
     """The slots, and the model with each named by its number, which survives copying an item."""
     slots: list[Slot] = []
 
-    def number(slot: Slot) -> Designed:
+    def number(slot: Slot) -> Designed | Section:
         slots.append(slot)
-        return Designed(design=str(len(slots) - 1))
+        name = str(len(slots) - 1)
+        return slot.bars.replace(mark=name) if slot.bars else Designed(design=name)
 
     return chosen(model, number), slots
 
@@ -83,7 +97,7 @@ def number_of(strength: Designed) -> int:
 
 
 def filled(model: Model, capacities: Floats) -> Model:
-    """A numbered model with a capacity in each slot."""
+    """A numbered model with a capacity in each slot, none of which is a spacing."""
     return chosen(model, lambda slot: float(capacities[number_of(slot.wanted)]))
 
 

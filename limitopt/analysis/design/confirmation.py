@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 from limitopt.adaptive.design.problem import Problem
 from limitopt.adaptive.design.search import Search, Trial
-from limitopt.adaptive.design.unknowns import filled
 from limitopt.adaptive.settings import DEFAULT_GAP, Settings
 from limitopt.analysis.design.refusal import solved
 from limitopt.analysis.result import Result
@@ -36,12 +35,18 @@ def confirmed(
 ) -> tuple[Trial, Result | None]:
     """The least steel to which `solve` gives a lower bound of 1; or else `least` and its result."""
 
+    # Several designs may round to the same bars.
+    results: dict[str, Result] = {}
+
     def solve(trial: Trial) -> Result | None:
+        model = problem.built(trial.capacities)
+        if (keys := model.to_toml()) in results:
+            return results[keys]
         if settings.halt():
             return None
         report(f"confirming steel of {figure(trial.steel)} with solve")
         try:
-            result = solved(filled(problem.model, trial.capacities), settings)
+            result = results[keys] = solved(model, settings)
         except VerificationError:
             raise
         except LimitoptError:

@@ -6,7 +6,6 @@ import numpy as np
 
 from limitopt.adaptive.design.problem import Problem
 from limitopt.adaptive.design.search import strongest
-from limitopt.adaptive.design.unknowns import filled
 from limitopt.adaptive.settings import Settings
 from limitopt.analysis.result import Result
 from limitopt.analysis.solve import solve
@@ -38,7 +37,7 @@ def refuse_if_too_weak(problem: Problem, settings: Settings) -> None:
     """Raise NoDesignError if the strongest slab collapses. More steel never weakens a slab."""
     unknowns = problem.unknowns
     capacities = unknowns.capacities(strongest(problem, unknowns, _UNLIMITED))
-    model = filled(problem.model, capacities)
+    model = problem.built(capacities, problem.spacings.closest)
     # Most slabs that are too weak show it on the starting mesh.
     most, few = settings.max_elements, min(settings.max_elements, len(problem.start.mesh))
     for gap, elements in [(0.1, few), (0.1, most), (0.01, most), (0.002, most)]:
@@ -63,6 +62,14 @@ def _too_weak(problem: Problem, result: Result, largest: float) -> NoDesignError
         return NoDesignError(
             f"no design was found: {fate}, and what gives way is {', '.join(parts.supports)}, "
             "not the slab: strengthen that, or enlarge the slab"
+        )
+    if problem.spacings.choices:
+        proved = bool(np.isfinite(problem.unknowns.most).all()) and not problem.spacings.compete
+        return NoDesignError(
+            f"no design {'within the limits exists' if proved else 'was found'}: with the bars as "
+            f"close as min_spacing and the concrete allow, {fate}: take larger bars or a thicker "
+            "slab, or design more of the steel",
+            proved=proved,
         )
     if np.isfinite(problem.unknowns.most).all():
         return NoDesignError(

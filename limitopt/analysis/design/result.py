@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from limitopt.adaptive.settings import DEFAULT_TIME_LIMIT, Settings
 from limitopt.analysis.design.required import CapacityMap, capacity_map
-from limitopt.base.writing import FilePath
+from limitopt.base.writing import FilePath, check_writable, write_text
 from limitopt.output.design_summary import summary
 from limitopt.results.design import DesignedSteel
 
@@ -30,6 +30,13 @@ class Design(DesignedSteel):
         from limitopt.output.plot.design import plot_design
 
         return plot_design(self, path)
+
+    def report(self, path: FilePath, *, model_file: str = "") -> None:
+        """Write a page that prints well, with the schedule and a plan of each face's steel."""
+        from limitopt.output.report.design import design_report
+
+        check_writable(path, (".html",))
+        write_text(path, design_report(self, model_file))
 
     def _repr_html_(self) -> str:
         from limitopt.output.plot.notebook import as_html

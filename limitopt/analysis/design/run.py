@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from limitopt.adaptive.design.problem import Problem, problem_of
 from limitopt.adaptive.design.search import Search, Trial
-from limitopt.adaptive.design.unknowns import filled, tie_warnings
+from limitopt.adaptive.design.unknowns import tie_warnings
 from limitopt.adaptive.rounds import Stop
 from limitopt.adaptive.settings import (
     DEFAULT_GAP,
@@ -19,7 +19,10 @@ from limitopt.analysis.design.refusal import none_found, refuse_if_too_weak
 from limitopt.analysis.design.result import Design
 from limitopt.base.text import figure
 from limitopt.geometry.review import geometry_warnings
+from limitopt.geometry.review.findings import from_layout, grouped
+from limitopt.geometry.strength import ductility_warnings
 from limitopt.model import Model
+from limitopt.model.short_form.cautions import cautions
 
 # The shares of the time limit by which the least steel, and then the uniform steel, are due.
 _LEAST_BY, _UNIFORM_BY = 0.45, 0.65
@@ -87,6 +90,7 @@ def design(
     """The least steel, for the capacities given as "design", that carries every combination.
 
     The mesh is refined until two more rounds have saved less than the share `gap` of the steel.
+    Bars whose spacing is "design" are then spaced at a multiple of their step, and no wider.
     With `confirm`, the steel is then raised, by up to about 1%, until a default `solve` gives a
     lower bound of at least 1. A limit or Ctrl-C returns the best safe design so far, with
     `converged` false. `progress` is called with a line of text after each step.
@@ -105,7 +109,12 @@ def design(
             final, result = confirmed(problem, least, settings, report)
     except KeyboardInterrupt:
         settings.cancelled.set()
+    built = problem.built(final.capacities)
     warnings = [*geometry_warnings(final.slab.plan), *tie_warnings(problem.unknowns.slots)]
+    of_bars = [*cautions(built.with_plain_numbers()), *ductility_warnings(built.expanded())]
+    warnings += grouped(
+        from_layout(each) for each in of_bars if each not in final.slab.plan.warnings
+    )
     warnings += [
         f"{slot} lies nowhere, since zones or columns cover all of it"
         for slot, extent in zip(problem.unknowns.slots, problem.extents, strict=True)
@@ -115,7 +124,7 @@ def design(
     if confirm and not (result and (result.lower or 0) >= 1):
         cut_short = settings.halt() or (result.stopped_by if result else "solver")
     return Design(
-        model=filled(problem.model, final.capacities),
+        model=built,
         saving=_saving(least, uniform),
         confirmation=result,
         stopped_by=cut_short if stop == "done" else stop,

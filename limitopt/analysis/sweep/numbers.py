@@ -10,8 +10,13 @@ from limitopt.base.schema import shown, suggestion
 from limitopt.model import Model
 
 Place = tuple[str | int, ...]
-_WITH_UNIT = re.compile(r"[-+.\de]+ (\S+)")
-_NOT_NUMBERS = ("format", "title", "units", "name", "case", "group", "mesh", "design")
+# The number in "12 mm" or "#5".
+_NUMBER = re.compile(r"^[-+.\de]+(?= \S+$)|(?<=^#)\d+$")
+_NOT_NUMBERS = ("format", "title", "units", "name", "case", "group", "mesh", "design", "mark")
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, float) or (isinstance(value, str) and bool(_NUMBER.search(value)))
 
 
 def _children(node: Any, word: str) -> list[str | int]:
@@ -26,7 +31,7 @@ def _children(node: Any, word: str) -> list[str | int]:
         raise InputError(f"the model has nothing there in which to find {shown(word)}")
     if folded == "*":
         return list(range(len(node)))
-    if folded in ("x", "y") and len(node) == 2 and isinstance(node[0], float):
+    if folded in ("x", "y") and len(node) == 2 and _is_number(node[0]):
         return ["xy".index(folded)]
     if folded.isdecimal() and 1 <= int(folded) <= len(node):
         return [int(folded) - 1]
@@ -53,10 +58,18 @@ def _places(data: Any, name: str) -> list[Place]:
         if isinstance(value, dict | list):
             keys = list(value) if isinstance(value, dict) else ["1", "2"]
             raise InputError(f"it holds more than one number: name one, as in {name}.{keys[0]}")
-        is_text = isinstance(value, str) and not _WITH_UNIT.fullmatch(value)
+        is_text = isinstance(value, str) and not _is_number(value)
         if is_text or isinstance(value, bool) or place[-1] in _NOT_NUMBERS:
             raise InputError("it is not a number: to vary it, sweep a function from Python")
     return places
+
+
+def _in_place_of(old: object, new: object) -> object:
+    """A bare number takes the unit of the one that it replaces."""
+    if not isinstance(old, str) or (isinstance(new, str) and not re.fullmatch(r"[-+.\de]+", new)):
+        return new
+    text = str(new).removesuffix(".0")
+    return _NUMBER.sub(lambda _: text, old)
 
 
 class Numbers:
@@ -81,7 +94,5 @@ class Numbers:
         for name, value in values.items():
             for *parents, key in self.places[name]:
                 holder = _at(data, tuple(parents))
-                # A section's "12 mm" keeps its unit.
-                unit = _WITH_UNIT.fullmatch(holder[key]) if isinstance(holder[key], str) else None
-                holder[key] = f"{value} {unit[1]}" if unit else value
+                holder[key] = _in_place_of(holder[key], value)
         return Model.from_dict(data)

@@ -5,6 +5,7 @@ from limitopt.geometry.layout import lay_out
 from limitopt.geometry.plan import Plan
 from limitopt.geometry.review.capacities import lost_capacities
 from limitopt.geometry.review.findings import Finding, from_layout, grouped
+from limitopt.geometry.review.magnitudes import absurd_capacity, absurd_pressures
 from limitopt.geometry.review.misses import near_misses, paired_supports
 from limitopt.geometry.review.openings import loads_in_openings
 from limitopt.geometry.review.rib_ends import nearly_straight_ribs, skew_ribs
@@ -51,5 +52,7 @@ def _warnings(plan: Plan, *, with_capacities: bool) -> tuple[str, ...]:
             *symmetry_findings(sides),
             *(lost_capacities(sides) if with_capacities else ()),
             *loads_in_openings(sides),
+            *absurd_pressures(plan),
+            *(absurd_capacity(plan) if with_capacities else ()),
         ]
     )

@@ -82,6 +82,7 @@ def expand(model: Model) -> tuple[Model, Floats, Ints]:
     The mesh's holes follow the model's own openings. A group in several pieces becomes several
     items. Triangles run anticlockwise, and every node is used. Raises InputError.
     """
+    model = model.expanded()
     if model.slab.mesh is None:
         raise InputError("slab has no 'mesh' to read")
     with naming(model.slab.mesh):

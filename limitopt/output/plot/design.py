@@ -1,8 +1,11 @@
 """A design's capacities on its plan, and the map of what each part needs."""
 
+import math
 import os
+import textwrap
 from collections import defaultdict
 from functools import partial
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -10,26 +13,32 @@ import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from limitopt.base.arrays import Floats, norm
-from limitopt.base.text import rounded_up
+from limitopt.base.document import Units
+from limitopt.base.text import figure, rounded_up
+from limitopt.geometry.plan import Plan
+from limitopt.model import Capacity, Section
+from limitopt.model.capacity import moment_of
 from limitopt.output.design_summary import design_verdict, map_summary
-from limitopt.output.plot.canvas import finish, literal
-from limitopt.output.plot.model import draw_outline, draw_plan, draw_ribs
+from limitopt.output.plot.canvas import MUTED, finish, literal, new_figure
+from limitopt.output.plot.model import draw_outline, draw_plan, draw_ribs, steel_regions
 from limitopt.output.plot.sheet import (
     FIELD,
     LABELS,
     ON_WHITE,
+    THIN,
     Legend,
     Panel,
-    colour_bar,
     frame,
     heading,
+    patch,
     sheet,
 )
 from limitopt.output.plot.supports import draw_supports
 from limitopt.results.design import DesignedSteel, RequiredCapacities
+
+_TINTS = ("#f7f5f0", "#d8ccb0", "#b3a584", "#e9e1cd", "#c5b899", "#9d8f6e")
 
 
 def _label(axes: Axes, at: Floats, text: str, angle: float = 0.0, size: float = 8.5) -> None:
@@ -40,7 +49,10 @@ def _label(axes: Axes, at: Floats, text: str, angle: float = 0.0, size: float = 
 def _draw_capacities(axes: Axes, design: DesignedSteel) -> Legend:
     problem, plan = design._problem, design._trial.slab.plan
     legend = draw_plan(axes, plan, loads=False)
-    texts = [f"{each.key} = {float(rounded_up(each.value, 6)):g}" for each in design.capacities]
+    texts = [
+        f"{each.key} = {each.bars.text if each.bars else f'{float(rounded_up(each.value, 6)):g}'}"
+        for each in design.capacities
+    ]
     in_slab, in_ribs = defaultdict[int, set[int]](set), defaultdict[int, set[int]](set)
     for steel in problem.slab_steel:
         in_slab[steel.criterion].add(steel.slot)
@@ -64,7 +76,10 @@ def _draw_capacities(axes: Axes, design: DesignedSteel) -> Legend:
             # Off the middle, where ribs tend to cross.
             _label(axes, plan.scale.to_model(0.72 * start + 0.28 * end), text, angle, size)
     units = plan.model.units
-    kinds = [f"slab in {units.moment_per_width}"] * bool(in_slab)
+    in_moments = any(not design.capacities[n].bars for slots in in_slab.values() for n in slots)
+    kinds = ["bars"] * (design.mass is not None) + [
+        f"slab in {units.moment_per_width}"
+    ] * in_moments
     kinds += [f"ribs in {units.moment}"] * bool(in_ribs)
     heading(axes, f"Designed capacities: {', '.join(kinds)}")
     return legend
@@ -76,13 +91,47 @@ def plot_design(design: DesignedSteel, path: str | os.PathLike[str] | None = Non
     return finish(sheet(plan, panels, 8, design.model.title, design_verdict(design)[0]), path)
 
 
+def _steel_text(capacity: Capacity, units: Units, *, top: bool) -> str:
+    lines = []
+    for angle, on_top, strength in capacity.layers()[
+        : None if capacity.criterion == "johansen" else 1
+    ]:
+        if on_top == top and (moment := moment_of(strength, units)):
+            amount = f"{figure(moment)} {units.moment_per_width}"
+            if isinstance(strength, Section):
+                amount = strength.describe(units)
+            way = {0.0: "x", 90.0: "y"}.get(angle % 180, f"{angle:g}°")
+            lines.append(f"{way}: {amount}" if capacity.criterion == "johansen" else amount)
+    return "\n".join(lines) or "no steel"
+
+
+def _draw_reinforcement(axes: Axes, plan: Plan, *, top: bool) -> Legend:
+    legend = draw_plan(axes, plan, loads=False, tint_zones=False)
+    alike = defaultdict[str, list[shapely.Geometry]](list)
+    for capacity, region in steel_regions(plan):
+        alike[_steel_text(capacity, plan.model.units, top=top)].append(region)
+    for (text, regions), tint in zip(alike.items(), cycle(_TINTS)):
+        shape = shapely.union_all(regions)
+        axes.add_patch(patch(plan, shape, fc=tint, ec=MUTED, lw=0.5, zorder=FIELD))
+        middle = shapely.get_coordinates(shapely.maximum_inscribed_circle([shape]))[0]
+        _label(axes, plan.scale.to_model(middle), text, size=7.5)
+    heading(axes, f"{'Top' if top else 'Bottom'} steel")
+    return legend
+
+
+def reinforcement_panel(plan: Plan, *, top: bool) -> Panel:
+    """One face, with its bars written on each kind of part."""
+    return partial(_draw_reinforcement, plan=plan, top=top)
+
+
 def _draw_layer(axes: Axes, required: RequiredCapacities, name: str) -> Legend:
-    plan, values = required._plan, required.capacities[name]
+    plan = required._plan
     field = PolyCollection(
         list(required.triangles),
-        array=values,
-        cmap="Blues" if "_top" in name else "Reds",
-        clim=(0, values.max() or 1),
+        array=required.capacities[name],
+        cmap="Blues",
+        # One scale for all, so that a layer that needs little everywhere is light.
+        clim=(0, max(each.max() for each in required.capacities.values()) or 1),
         edgecolors="face",
         linewidths=0.3,
         zorder=FIELD,
@@ -90,17 +139,33 @@ def _draw_layer(axes: Axes, required: RequiredCapacities, name: str) -> Legend:
     axes.add_collection(field)
     draw_outline(axes, plan)
     legend = draw_supports(axes, plan) | draw_ribs(axes, plan)
-    frame(axes, plan, coordinates=False)
-    heading(axes, f"{name} ({plan.model.units.moment_per_width})")
-    colour_bar(axes, field, 0.7, MaxNLocator(4))
+    frame(axes, plan)
+    heading(axes, f"{name}, up to {rounded_up(required.capacities[name].max(), 3)}")
     return legend
 
 
 def plot_map(required: RequiredCapacities, path: str | os.PathLike[str] | None = None) -> Figure:
-    panels: list[Panel] = [
-        partial(_draw_layer, required=required, name=name) for name in required.capacities
-    ]
-    rows = [panels[start : start + 2] for start in range(0, len(panels), 2)]
-    rows.insert(0, [partial(draw_plan, plan=required._plan, loads=False)])
-    text = "Required capacities. " + map_summary(required).partition("\n")[0]
-    return finish(sheet(required._plan, rows, 8, required._plan.model.title, text), path)
+    """The layers in pairs on common axes, over one colour bar."""
+    plan, names = required._plan, list(required.capacities)
+    width, height = np.ptp(plan.points, axis=0)
+    columns = 1 if height < THIN * width else min(2, len(names))
+    rows = math.ceil(len(names) / columns)
+    figure = new_figure(8, 2.0 + rows * (0.75 + min(7 / columns * height / width, 4.5)))
+    legend = Legend()
+    for index, name in enumerate(names, 1):
+        legend |= _draw_layer(figure.add_subplot(rows, columns, index), required, name)
+    panels = list(figure.axes)
+    bar = figure.colorbar(
+        panels[0].collections[0], ax=panels, location="bottom", shrink=0.6, aspect=40
+    )
+    bar.set_label(f"Required capacity ({plan.model.units.moment_per_width})", fontsize=8.5)
+    bar.ax.tick_params(labelsize=7.5, length=2)
+    texts = [literal(text) for text in legend]
+    figure.legend(
+        legend.values(), texts, loc="outside lower center", ncols=4, fontsize=8, frameon=False
+    )
+    lines = [plan.model.title, map_summary(required).partition("\n")[0]]
+    figure.suptitle(
+        literal("\n".join(textwrap.shorten(each, 90) for each in lines if each)), size=10.5
+    )
+    return finish(figure, path)
