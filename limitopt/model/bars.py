@@ -33,7 +33,7 @@ def _diameter(value: Any) -> float | str:
     if not isinstance(value, str) or "#" not in value:
         return size(value, LENGTH)
     if (name := "".join(value.split())) not in _US_BARS:
-        raise ValueError(f"has the unknown bar {shown(value)}: choose from {', '.join(_US_BARS)}")
+        raise ValueError(f"has the unknown bar {shown(name)}: choose from {', '.join(_US_BARS)}")
     return name
 
 

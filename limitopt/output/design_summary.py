@@ -6,8 +6,9 @@ from limitopt.output.verdict import STOPS
 from limitopt.results.design import DesignedSteel, RequiredCapacities, mass_unit
 
 MASS_NOTE = (
-    "The moment needed is what these bars must add to their section. The mass is that of the "
-    "designed bars alone, without laps or anchorage."
+    "mx and my are the bottom bars along x and y, and m is both; _top marks the top face.\n"
+    "The moment needed is what the bars must add to their section.\n"
+    "The mass is that of the designed bars alone, without laps or anchorage."
 )
 
 

@@ -22,9 +22,10 @@ def test_the_models_shown_are_valid(write):
 
 
 def test_every_key_is_described():
-    words = set(re.findall(r"\w+", (DOCS / "model-file.md").read_text("utf-8")))
+    pages = ["model-file.md", "short-form.md", "design.md"]
+    words = set(re.findall(r"\w+", "".join((DOCS / page).read_text("utf-8") for page in pages)))
     kinds = "Model Slab Edge Circle Capacity Bars Section Opening Zone Wall Column Rib Load"
-    kinds += " Soil YieldLine"
+    kinds += " Soil YieldLine Concrete Gridlines"
     keys = {key for kind in kinds.split() for key in getattr(model, kind).model_fields}
     assert keys - words == set()
 

@@ -19,7 +19,7 @@ from limitopt.adaptive.design.unknowns import (
     unknowns_of,
 )
 from limitopt.base.arrays import Floats, norm
-from limitopt.base.errors import VerificationError
+from limitopt.base.errors import InputError, VerificationError
 from limitopt.geometry.layout import lay_out
 from limitopt.geometry.loading import load_columns
 from limitopt.geometry.plan import FIXED, SCALED, Plan
@@ -31,6 +31,7 @@ from limitopt.mesh.tagging import MeshedSlab, tag
 from limitopt.model import Designed, Model, Section
 from limitopt.model.capacity import moment_of
 from limitopt.model.criteria import BOTTOM, TOP, steel_tensor
+from limitopt.model.labels import label
 
 # The face of a metal plate's plastic moment, which has none.
 METAL = 0
@@ -189,6 +190,13 @@ class Problem:
 
 def problem_of(given: Model) -> Problem:
     """Raises InputError as `solve` would, or if there is nothing to design."""
+    for index, load in enumerate(given.loads):
+        if load.pattern:
+            raise InputError(
+                f"{label('load', index, load)} has pattern = true, but `design` tries no "
+                "arrangements: give them as load cases and combinations, and `solve` the designed "
+                "model with the pattern"
+            )
     model, slots = numbered(given)
     long_form = model.expanded()
     spacings = Spacings(long_form, slots)

@@ -11,6 +11,7 @@ from limitopt.base.arrays import Floats
 from limitopt.base.document import METRES, Units
 from limitopt.base.errors import InputError
 from limitopt.base.quantities import in_si
+from limitopt.base.text import rounded_down
 from limitopt.model import Capacity, Designed, Model, Section
 from limitopt.model.bars import usual_unit
 from limitopt.model.section import SPACING_LIMITS, CrushingError, together
@@ -149,7 +150,9 @@ class Spacings:
             )
             for spacing in (self.choices[number][-1], self.choices[number][0])
         )
-        return Designed(design=True, min=min(least, most), max=most)
+        # Short numbers survive the rounding of a design, so a slot at its limit stays there.
+        least, most = (float(rounded_down(each, 8)) for each in (min(least, most), most))
+        return Designed(design=True, min=least, max=most)
 
     def chosen(self, capacities: Floats) -> dict[int, str]:
         """In turn, the widest spacing with which each of a slot's sections has its moment."""
@@ -165,7 +168,7 @@ class Spacings:
                     spacing
                     for spacing in reversed(choices)
                     if all(
-                        self._moment(each, found | {number: spacing}) >= need * (1 - 1e-12)
+                        self._moment(each, found | {number: spacing}) >= need
                         for each, need in needs.items()
                     )
                 ),

@@ -99,7 +99,7 @@ def _steel_text(capacity: Capacity, units: Units, *, top: bool) -> str:
         if on_top == top and (moment := moment_of(strength, units)):
             amount = f"{figure(moment)} {units.moment_per_width}"
             if isinstance(strength, Section):
-                amount = strength.describe(units)
+                amount = strength.describe(units).replace(" + ", "\n+ ")
             way = {0.0: "x", 90.0: "y"}.get(angle % 180, f"{angle:g}°")
             lines.append(f"{way}: {amount}" if capacity.criterion == "johansen" else amount)
     return "\n".join(lines) or "no steel"
@@ -110,10 +110,15 @@ def _draw_reinforcement(axes: Axes, plan: Plan, *, top: bool) -> Legend:
     alike = defaultdict[str, list[shapely.Geometry]](list)
     for capacity, region in steel_regions(plan):
         alike[_steel_text(capacity, plan.model.units, top=top)].append(region)
+    walls = shapely.MultiLineString(
+        plan.points[plan.segments[plan.segment_hold > 0]].tolist()
+    ).buffer(1e-3)
     for (text, regions), tint in zip(alike.items(), cycle(_TINTS)):
         shape = shapely.union_all(regions)
         axes.add_patch(patch(plan, shape, fc=tint, ec=MUTED, lw=0.5, zorder=FIELD))
-        middle = shapely.get_coordinates(shapely.maximum_inscribed_circle([shape]))[0]
+        clear = shape.difference(walls)
+        circle = shapely.maximum_inscribed_circle([shape if clear.is_empty else clear])
+        middle = shapely.get_coordinates(circle)[0]
         _label(axes, plan.scale.to_model(middle), text, size=7.5)
     heading(axes, f"{'Top' if top else 'Bottom'} steel")
     return legend

@@ -22,7 +22,7 @@ def _schedule(design: DesignedSteel) -> list[Block]:
     blocks: list[Block] = []
     if design.mass is not None:
         heading, *rows = schedule_rows(design)
-        blocks += [Table("Bars", heading, rows, 2, totals=1), MASS_NOTE]
+        blocks += [Table("", heading, rows, 2, totals=1), MASS_NOTE]
     _, *rows = capacity_rows(design)
     if rows:
         heading = ["", "capacity", "", f"of {figure(design.steel)} in all", ""]
@@ -35,13 +35,14 @@ def design_report(design: DesignedSteel, model_file: str = "") -> str:
     is_metal = all(each.criterion != "johansen" for _, each in plan.model.capacities())
     plans: list[Block] = [
         Picture(
-            sheet(plan, [[reinforcement_panel(plan, top=top)]], WIDTH, tallest=3.6),
+            sheet(plan, [[reinforcement_panel(plan, top=top)]], WIDTH, tallest=2.8),
             "The plate" if is_metal else f"The steel of the {'top' if top else 'bottom'} face",
             "Each label gives all the steel of its part, and holds for the parts of its tint.",
         )
         for top in ((False,) if is_metal else (False, True))
     ]
-    answer: list[Block] = [Answer([_HEADLINE, *design_verdict(design)], is_favourable=True)]
+    lines = [line.replace("`", "") for line in design_verdict(design)]
+    answer: list[Block] = [Answer([_HEADLINE, *lines], is_favourable=True)]
     chapters = [
         Chapter("answer", "", answer),
         Chapter("warnings", "Warnings", [Bullets(design.warnings)] if design.warnings else []),
