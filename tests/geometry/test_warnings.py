@@ -127,7 +127,8 @@ def test_rounding_is_the_same_length_in_any_unit(unit, metre):
     def short_by(gap):
         line, outline = np.array([[gap, 1], [8, 1]]), np.array(box(0, 0, 8, 3))
         parts = {"outline": (outline * metre).tolist(), "ribs": [rib(*line * metre)]}
-        return model(CANTILEVER, units={"length": unit}, **parts)
+        loads = [{"kind": "area", "value": 1 / metre**2}]
+        return model(CANTILEVER, units={"length": unit}, **parts).replace(loads=loads)
 
     (advice,) = warnings(short_by(0.01))
     assert warnings(snapped(short_by(0.01), advice)) == warnings(short_by(0.02)) == ()
