@@ -17,19 +17,15 @@ from limitopt.verification.moments import TOLERANCE
 ONE_OF_MANY = "These are one of many safe ways to share the load: size supports from --applied."
 
 
-def load_unit(load: Load, units: Units) -> tuple[float, str]:
-    """The factor from the model's units to the one that is shown, and that unit."""
-    if load.kind == "area":
-        return units.usual_pressure
+def load_unit(load: Load, units: Units) -> str:
     if load.kind == "moment":
-        return 1.0, units.moment if load.at else units.moment_per_width
-    return 1.0, units.line_load if load.kind == "line" else units.force
+        return units.moment if load.at else units.moment_per_width
+    return {"area": units.pressure, "line": units.line_load, "point": units.force}[load.kind]
 
 
-def load_text(load: Load, units: Units, digits: int = 8) -> str:
-    factor, unit = load_unit(load, units)
-    values = " to ".join(f"{factor * value:.{digits}g}" for value in dict.fromkeys(load.ends))
-    return f"{values} {unit}"
+def load_text(load: Load, units: Units, digits: int = 12) -> str:
+    values = " to ".join(f"{value:.{digits}g}" for value in dict.fromkeys(load.ends))
+    return f"{values} {load_unit(load, units)}"
 
 
 def given_loads(plan: Plan) -> list[list[str]]:
@@ -53,14 +49,12 @@ def collapse_loads(result: Collapse) -> list[list[str]]:
     plan = own._case.plan
     rows = [["Loads", "factored" if result.combinations else "given", "at collapse"]]
     for index, (load, values) in enumerate(zip(plan.model.loads, plan.load_values, strict=True)):
-        factor, unit = load_unit(load, plan.model.units)
+        unit = load_unit(load, plan.model.units)
         at_collapse = "unscaled"
         if values[SCALED]:
-            at_collapse = f"{bounds_text(own.lower, own.upper, factor * values[SCALED])} {unit}"
+            at_collapse = f"{bounds_text(own.lower, own.upper, values[SCALED])} {unit}"
         if values.any():
-            rows.append(
-                [label("load", index, load), f"{factor * values.sum():g} {unit}", at_collapse]
-            )
+            rows.append([label("load", index, load), f"{values.sum():g} {unit}", at_collapse])
     return rows
 
 
