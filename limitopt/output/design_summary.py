@@ -55,7 +55,7 @@ def schedule_rows(design: DesignedSteel) -> list[list[str]]:
             f"  {each.item} {each.key}" + f", mark {bars.mark}" * bool(bars.mark),
             bars.text + limits[each.limit],
             f"{figure(bars.area, 4 if bars.area >= 1000 else 3)} {bars.area_unit}",
-            f"{'at most ' * (each.limit == 'min')}{rounded_up(each.value, 4)} {each.unit}",
+            f"{'at most ' * (each.limit == 'min')}{figure(each.value)} {each.unit}",
             f"{_mass(bars.mass)} {bars.mass_unit}",
         ]
         for each in design.capacities

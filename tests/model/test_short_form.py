@@ -178,6 +178,7 @@ def test_a_us_section_and_its_summary():
     model = checked.model.expanded()
     pull = 0.79 * 2 * 60  # kip on a foot
     moment = 0.9 * pull * (18 - 1 - 0.5 - pull / (0.85 * 4 * 12) / 2) / 12
+    assert [each.angle for each in model.slab.capacity.bars] == [0, 60]
     assert model.slab.capacity.bars[0].m.moment(model.units) == pytest.approx(moment)
     assert all(words in checked.summary() for words in ["225 psf", " 30 psf", "16.00 kip"])
     assert checked.warnings == ()

@@ -1,6 +1,7 @@
 """Sections completed from `[concrete]`, and steel added to steel."""
 
 from collections.abc import Sequence
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from limitopt.base.document import METRES, Units
@@ -48,9 +49,11 @@ def capacity_of(layers: Sequence[Layer]) -> Capacity:
         keys = {names[angle] + "_top" * top: group[0] for (angle, top), group in groups.items()}
         return Capacity.from_dict({"mx": 0, "my": 0} | keys if keys.keys() & {"mx", "my"} else keys)
     bars = [
-        {"angle": angle, "m_top" if top else "m": strength}
-        for (angle, top), group in groups.items()
-        for strength in group
+        {"angle": angle, "m": bottom, "m_top": top}
+        for angle in dict.fromkeys(angle for angle, _ in groups)
+        for bottom, top in zip_longest(
+            groups.get((angle, False), []), groups.get((angle, True), []), fillvalue=0.0
+        )
     ]
     return Capacity.from_dict({"bars": bars})
 

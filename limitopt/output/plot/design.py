@@ -38,6 +38,8 @@ from limitopt.output.plot.sheet import (
 from limitopt.output.plot.supports import draw_supports
 from limitopt.results.design import DesignedSteel, RequiredCapacities
 
+# A label keeps off the walls if that leaves it this share of the slab's size on each side.
+_LABEL_ROOM = 0.12
 _TINTS = ("#f7f5f0", "#d8ccb0", "#b3a584", "#e9e1cd", "#c5b899", "#9d8f6e")
 
 
@@ -116,8 +118,8 @@ def _draw_reinforcement(axes: Axes, plan: Plan, *, top: bool) -> Legend:
     for (text, regions), tint in zip(alike.items(), cycle(_TINTS)):
         shape = shapely.union_all(regions)
         axes.add_patch(patch(plan, shape, fc=tint, ec=MUTED, lw=0.5, zorder=FIELD))
-        clear = shape.difference(walls)
-        circle = shapely.maximum_inscribed_circle([shape if clear.is_empty else clear])
+        circle, clear = shapely.maximum_inscribed_circle([shape, shape.difference(walls) or shape])
+        circle = clear if clear.length > _LABEL_ROOM else circle
         middle = shapely.get_coordinates(circle)[0]
         _label(axes, plan.scale.to_model(middle), text, size=7.5)
     heading(axes, f"{'Top' if top else 'Bottom'} steel")

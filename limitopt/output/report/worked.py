@@ -32,7 +32,7 @@ def worked_rows(section: Section, units: Units) -> list[list[str]]:
     lever = f"{t} × ({d:g} − {a} / 2) / {per_strip:g}"
     formula = f"T·(d − a/2) = {lever}" if phi == 1 else f"phi·T·(d − a/2) = {phi:g} × {lever}"
     return [
-        ["", f"in {small} and {stress}", ""],
+        ["", f"in {'inches' if small == 'in' else small} and {stress}", ""],
         ["Steel area", f"As of {section.describe(units)}", f"{' + '.join(areas)} {small}²/{width}"],
         [
             "Pull at yield",
