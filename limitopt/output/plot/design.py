@@ -5,7 +5,7 @@ import os
 import textwrap
 from collections import defaultdict
 from functools import partial
-from itertools import cycle
+from itertools import count, cycle
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
 from limitopt.base.arrays import Floats, norm
 from limitopt.base.document import Units
@@ -38,7 +39,7 @@ from limitopt.output.plot.sheet import (
 from limitopt.output.plot.supports import draw_supports
 from limitopt.results.design import DesignedSteel, RequiredCapacities
 
-# A label keeps off the walls if that leaves it this share of the slab's size on each side.
+# Bars are written on a part that has this share of the slab's size free around the label.
 _LABEL_ROOM = 0.12
 _TINTS = ("#f7f5f0", "#d8ccb0", "#b3a584", "#e9e1cd", "#c5b899", "#9d8f6e")
 
@@ -115,19 +116,28 @@ def _draw_reinforcement(axes: Axes, plan: Plan, *, top: bool) -> Legend:
     walls = shapely.MultiLineString(
         plan.points[plan.segments[plan.segment_hold > 0]].tolist()
     ).buffer(1e-3)
+    marks = count(1)
     for (text, regions), tint in zip(alike.items(), cycle(_TINTS)):
         shape = shapely.union_all(regions)
         axes.add_patch(patch(plan, shape, fc=tint, ec=MUTED, lw=0.5, zorder=FIELD))
-        circle, clear = shapely.maximum_inscribed_circle([shape, shape.difference(walls) or shape])
-        circle = clear if clear.length > _LABEL_ROOM else circle
-        middle = shapely.get_coordinates(circle)[0]
-        _label(axes, plan.scale.to_model(middle), text, size=7.5)
+        for room in (shape.difference(walls) or shape, shape):
+            if (circle := shapely.maximum_inscribed_circle([room])[0]).length > _LABEL_ROOM:
+                _label(
+                    axes, plan.scale.to_model(shapely.get_coordinates(circle)[0]), text, size=7.5
+                )
+                break
+        else:
+            mark = f"{'top' if top else 'bottom'} {next(marks)}"
+            in_one_line = text.replace("\n+", " +").replace("\n", "; ")
+            legend[f"{mark} is {in_one_line}"] = Patch(fc=tint, ec=MUTED, lw=0.5)
+            for circle in shapely.maximum_inscribed_circle(shapely.get_parts(shape)):
+                _label(axes, plan.scale.to_model(shapely.get_coordinates(circle)[0]), mark, size=7)
     heading(axes, f"{'Top' if top else 'Bottom'} steel")
     return legend
 
 
 def reinforcement_panel(plan: Plan, *, top: bool) -> Panel:
-    """One face, with its bars written on each kind of part."""
+    """One face, with its bars written on each kind of part, or in the legend if that is small."""
     return partial(_draw_reinforcement, plan=plan, top=top)
 
 
