@@ -21,6 +21,7 @@ from limitopt.cli.common import (
     check_outputs,
     parse_gap,
     present,
+    present_expansion,
     show,
     without_none,
 )
@@ -124,7 +125,14 @@ def solve(
         raise typer.Exit(TOO_WIDE)
 
 
-def check(file: ModelFile, as_json: AsJson = False, plot: PlotFile = None) -> None:
+def check(
+    file: ModelFile,
+    as_json: AsJson = False,
+    plot: PlotFile = None,
+    expand: Annotated[
+        bool, typer.Option("--expand", help="Print the model in the long form, not the summary.")
+    ] = False,
+) -> None:
     """Read, validate and draw a model without solving it."""
     import limitopt
 
@@ -132,7 +140,7 @@ def check(file: ModelFile, as_json: AsJson = False, plot: PlotFile = None) -> No
     check_outputs(file, picture=plot)
     with naming(file):
         checked = limitopt.check(model)
-    present(checked, as_json=as_json)
+    (present_expansion if expand else present)(checked, as_json=as_json)
     if plot:
         checked.plot(plot)
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from limitopt.base.arrays import Floats
 from limitopt.geometry.plan import Plan
+from limitopt.geometry.subgrade import settlement_assumption
 
 # Stiffness over strength grows with depth, and a rib is taken as this many times the slab's depth.
 _RIB_DEPTH = 3.0
@@ -23,10 +24,11 @@ def rib_widths(plan: Plan) -> Floats:
 
 
 def stiffness_assumptions(plan: Plan) -> list[str]:
-    zones = ", zones included" * bool(plan.model.zones)
+    zones = ", zones included" * any(not zone.rigid for zone in plan.model.zones)
+    zones += ", rigid zones apart" * bool(plan.is_rigid.any())
     notes = [
         f"The slab has one stiffness throughout{zones}, and Poisson's ratio is "
-        f"{poissons_ratio(plan):g}. The supports do not settle."
+        f"{poissons_ratio(plan):g}. {settlement_assumption(plan)}"
     ]
     if plan.model.ribs:
         notes.append(

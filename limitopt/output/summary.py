@@ -2,7 +2,7 @@
 
 from limitopt.adaptive.pattern import Pattern, YieldLine
 from limitopt.base.document import Units
-from limitopt.base.text import bounds_text, figure, printable, rounded_up, table
+from limitopt.base.text import bounds_text, figure, place, printable, rounded_up, table
 from limitopt.geometry.assumptions import NOT_CHECKED, assumptions
 from limitopt.geometry.plan import SCALED, Plan
 from limitopt.model import Load
@@ -17,15 +17,28 @@ from limitopt.verification.moments import TOLERANCE
 ONE_OF_MANY = "These are one of many safe ways to share the load: size supports from --applied."
 
 
-def load_unit(load: Load, units: Units) -> str:
+def load_unit(load: Load, units: Units) -> tuple[float, str]:
+    """The factor from the model's units to the one that is shown, and that unit."""
+    if load.kind == "area":
+        return units.usual_pressure
     if load.kind == "moment":
-        return units.moment if load.at else units.moment_per_width
-    return {"area": units.pressure, "line": units.line_load, "point": units.force}[load.kind]
+        return 1.0, units.moment if load.at else units.moment_per_width
+    return 1.0, units.line_load if load.kind == "line" else units.force
 
 
-def load_text(load: Load, units: Units, digits: int = 12) -> str:
-    values = " to ".join(f"{value:.{digits}g}" for value in dict.fromkeys(load.ends))
-    return f"{values} {load_unit(load, units)}"
+def load_text(load: Load, units: Units, digits: int = 8) -> str:
+    factor, unit = load_unit(load, units)
+    values = " to ".join(f"{factor * value:.{digits}g}" for value in dict.fromkeys(load.ends))
+    return f"{values} {unit}"
+
+
+def load_ends(load: Load) -> list[tuple[str, float]]:
+    """Where a load has each of its values, and that value as a share of its peak."""
+    if load.ends[0] == load.ends[1]:
+        return [("", 1.0)]
+    points = load.between or load.line or ()
+    ends = zip((points[0], points[-1]), load.ends, strict=True)
+    return [(f" at {place(*point)}", value / load.peak) for point, value in ends]
 
 
 def given_loads(plan: Plan) -> list[list[str]]:
@@ -36,7 +49,8 @@ def given_loads(plan: Plan) -> list[list[str]]:
             label("load", index, load),
             ("scaled" if load.scaled else "unscaled") + f", case {load.case}" * bool(load.case),
             load_text(load, units),
-            f"{figure(load.peak * total * plan.scale.force)} {units.force}",
+            f"{figure(load.peak * total * plan.scale.force)} {units.force}"
+            * (load.kind != "moment"),
         ]
         for index, (load, total) in enumerate(zip(model.loads, plan.load_totals, strict=True))
     ]
@@ -49,12 +63,15 @@ def collapse_loads(result: Collapse) -> list[list[str]]:
     plan = own._case.plan
     rows = [["Loads", "factored" if result.combinations else "given", "at collapse"]]
     for index, (load, values) in enumerate(zip(plan.model.loads, plan.load_values, strict=True)):
-        unit = load_unit(load, plan.model.units)
-        at_collapse = "unscaled"
-        if values[SCALED]:
-            at_collapse = f"{bounds_text(own.lower, own.upper, values[SCALED])} {unit}"
-        if values.any():
-            rows.append([label("load", index, load), f"{values.sum():g} {unit}", at_collapse])
+        factor, unit = load_unit(load, plan.model.units)
+        for where, share in load_ends(load) if values.any() else ():
+            at_collapse = "unscaled"
+            if scaled := share * values[SCALED]:
+                at_collapse = f"{bounds_text(own.lower, own.upper, factor * scaled)} {unit}"
+            elif values[SCALED]:
+                at_collapse = f"0 {unit}"
+            given = f"{factor * share * values.sum() + 0.0:g} {unit}"
+            rows.append([label("load", index, load) + where, given, at_collapse])
     return rows
 
 

@@ -120,7 +120,7 @@ def test_missing_top_steel_is_stated_as_it_is(capacity, zones, notes):
     [
         {"loads": [PRESSURE | {"kind": "hydrostatic"}]},
         {"capacity": BOTH | {"porosity": 0.2}},
-        {"capacity": {"m": {"phi": 0.012}}},
+        {"capacity": {"m": {"gauge": 0.012}}},
     ],
 )
 def test_no_guess_at_a_word_that_is_not_close(change):

@@ -170,6 +170,7 @@ class Cases:
         model = self._build(values)
         if not isinstance(model, Model):
             raise InputError(f"the function must return a Model, not {shown(model)}")
+        model = model.expanded()
         typical_capacity(model, 1.0)  # refuses capacities that are left to design
         self.first_model = self.first_model or model
         if self.move is None:

@@ -13,9 +13,10 @@ from limitopt.analysis.sweep.loading import Loading, loading_of
 from limitopt.analysis.sweep.routes import AreaRoute, PathRoute, Position, rounded
 from limitopt.base.arrays import Floats, norm
 from limitopt.base.errors import InputError
-from limitopt.base.schema import Item, Positive, shown
+from limitopt.base.schema import Item, shown
 from limitopt.geometry.features import features_of
 from limitopt.model import Load, Model
+from limitopt.model.measures import Distance, without_units
 from limitopt.model.shapes import SNAP, Line, Points, check_one_of, check_outline
 from limitopt.model.whole import label
 
@@ -35,7 +36,7 @@ class Move(Item):
     loads: Annotated[tuple[str, ...], BeforeValidator(_as_words)]
     path: Line | None = None
     area: Points | Literal["slab"] | None = None
-    step: Positive | None = None
+    step: Distance | None = None
     turn: bool = False
 
     @model_validator(mode="after")
@@ -55,8 +56,8 @@ def _long_form(model: Model) -> Model:
     if model.slab.mesh is not None:
         from limitopt.importers.meshes import expand
 
-        model = expand(model)[0]
-    return model
+        return expand(model)[0]
+    return model.expanded()
 
 
 def slab_shape(model: Model, *, with_covers: bool = False) -> BaseGeometry:
@@ -105,6 +106,7 @@ class Travel:
     """One model's moving loads."""
 
     def __init__(self, model: Model, move: Move) -> None:
+        move = Move.from_dict(without_units(dict(move), model.units))
         long = _long_form(model)
         if model.slab.mesh is None:
             model = long

@@ -30,11 +30,7 @@ def _bars(capacity: Capacity, units: Units, *, top: bool) -> str:
         if layer.top == top and (moment := moment_of(layer.strength, units)):
             amount = f"{float(figure(moment)):g} {units.moment_per_width}"
             if isinstance(layer.strength, Section):
-                size, spacing = (
-                    each if isinstance(each, str) else f"{each:g} {units.length}"
-                    for each in (layer.strength.diameter, layer.strength.spacing)
-                )
-                amount = f"{size} at {spacing} ({amount})"
+                amount = f"{layer.strength.describe(units)} ({amount})"
             way = {0.0: "along x", 90.0: "along y"}.get(layer.angle % 180, f"at {layer.angle:g}°")
             texts.append(f"{amount} {way}")
     return "; ".join(texts) or "no steel"

@@ -1,20 +1,21 @@
 """The chapters that follow from a model alone: its input, its steel, and what is not checked."""
 
-import math
 import os
 from functools import partial
 
 from limitopt.base.document import METRES, NEWTONS
+from limitopt.base.quantities import in_si
 from limitopt.base.text import figure
 from limitopt.geometry.assumptions import NOT_CHECKED, assumptions
 from limitopt.geometry.plan import Plan
 from limitopt.model import Model, Section
-from limitopt.model.section import BLOCK_DEPTH, DUCTILE_DEPTH, Plate, in_si
+from limitopt.model.section import Plate
 from limitopt.output.plot.model import draw_plan
 from limitopt.output.plot.sheet import sheet
 from limitopt.output.plot.steel import steel_panels
 from limitopt.output.report.page import WIDTH, Block, Bullets, Chapter, Picture, Table
 from limitopt.output.report.tables import input_tables, steel_tables
+from limitopt.output.report.worked import worked_rows
 
 
 def input_chapter(plan: Plan, mesh_file: str | None = None) -> Chapter:
@@ -42,41 +43,10 @@ def worked_section(model: Model) -> list[Table]:
                     ["As used in the model", "", used],
                 ]
                 return [Table(f"One section worked: {name}", ["", "in mm and MPa", ""], rows, 2, 1)]
-            if not isinstance(bars := layer.strength, Section):
-                continue
-            size, spacing, d = (
-                1e3 * in_si(each, metre) for each in (bars.diameter, bars.spacing, bars.depth)
-            )
-            fy, fc = (in_si(f, NEWTONS[units.force] / metre**2) / 1e6 for f in (bars.fy, bars.fc))
-            area = 1e3 * math.pi * size**2 / 4 / spacing
-            pull = area * fy / 1e3
-            t, a = figure(pull), figure(pull / fc)
-            rows = [
-                [
-                    "Steel area",
-                    f"As = π × {size:g}² / 4 × 1000 / {spacing:g}",
-                    f"{figure(area)} mm²/m",
-                ],
-                ["Pull at yield", f"T = As·fy = {figure(area)} × {fy:g} / 1000", f"{t} kN/m"],
-                ["Depth of the stress block", f"a = T / fc = {t} / {fc:g}", f"{a} mm"],
-                [
-                    "Neutral axis",
-                    f"x/d = {a} / {BLOCK_DEPTH:g} / {d:g}, ductile up to {DUCTILE_DEPTH:g}",
-                    f"{bars.neutral_axis_ratio(units):.3f}",
-                ],
-                [
-                    "Capacity",
-                    f"m = T·(d − a/2) = {t} × ({d:g} − {a} / 2) / 1000",
-                    f"{figure(pull * (d - pull / fc / 2) / 1e3)} kN·m/m",
-                ],
-                [
-                    "As used in the model",
-                    "",
-                    f"{figure(bars.moment(units))} {units.moment_per_width}",
-                ],
-            ]
-            where = f"{name}, {'top' if layer.top else 'bottom'} bars at {layer.angle:g}°"
-            return [Table(f"One section worked: {where}", ["", "in mm and MPa", ""], rows, 2, 1)]
+            if isinstance(layer.strength, Section):
+                where = f"{name}, {'top' if layer.top else 'bottom'} bars at {layer.angle:g}°"
+                heading, *rows = worked_rows(layer.strength, units)
+                return [Table(f"One section worked: {where}", heading, rows, 2, 1)]
     return []
 
 

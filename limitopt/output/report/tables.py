@@ -80,12 +80,15 @@ def _sides(prefix: str, item: Bounded, units: Units) -> Iterator[list[str]]:
 
 
 def _section(section: Section, units: Units) -> str:
-    diameter, spacing, depth = (
-        _given(size, units.length) for size in (section.diameter, section.spacing, section.depth)
-    )
-    fy, fc = (_given(stress, units.pressure) for stress in (section.fy, section.fc))
+    def each(key: str, unit: str) -> str:
+        values = [value for part in section.parts if (value := getattr(part, key)) is not None]
+        return " and ".join(dict.fromkeys(_given(value, unit).strip() for value in values))
+
+    stress = units.pressure
+    keys = {"depth": units.length, "fy": stress, "fc": stress, "phi": "", "stress_block": ""}
+    texts = [f"{key} {text}" for key, unit in keys.items() if (text := each(key, unit))]
     ratio = section.neutral_axis_ratio(units)
-    return f"{diameter} at {spacing}, depth {depth}, fy {fy}, fc {fc}; x/d\u00a0=\u00a0{ratio:.2f}"
+    return f"{section.describe(units)}, {', '.join(texts)}; x/d\u00a0=\u00a0{ratio:.2f}"
 
 
 def _layers(capacity: Capacity, units: Units) -> Iterator[list[str]]:
