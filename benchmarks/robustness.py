@@ -17,7 +17,7 @@ import limitopt
 from benchmarks.random_slabs import random_slab
 
 GAP = 0.02
-TARGET = 0.98
+TARGET = 0.99
 
 
 class Outcome(NamedTuple):

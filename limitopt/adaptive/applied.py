@@ -15,9 +15,9 @@ from limitopt.bounds.applied import least_energy_field
 from limitopt.bounds.solver import Solver
 from limitopt.geometry.plan import Plan
 from limitopt.geometry.subgrade import stiffness_radii
+from limitopt.mesh.fans import with_fans
 from limitopt.mesh.generation import triangulate
 from limitopt.mesh.splitting import split_edges
-from limitopt.mesh.spokes import with_fans
 from limitopt.mesh.tagging import MeshedSlab, tag
 from limitopt.verification.moments import LowerBound, check_field
 

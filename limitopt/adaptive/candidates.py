@@ -7,12 +7,11 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from limitopt.adaptive.settings import Settings
-from limitopt.base.arrays import Floats
+from limitopt.base.arrays import Bools
 from limitopt.base.errors import VerificationError
 from limitopt.bounds.conditioning import conditioned, has_wide_range, is_cut_down, static_ceiling
-from limitopt.bounds.lower import best_field, shortfall
+from limitopt.bounds.lower import Multipliers, best_field
 from limitopt.bounds.solver import DEFAULT_SOLVER, InfeasibleError, SolveError, Solver
-from limitopt.bounds.threads import awaited, in_thread
 from limitopt.bounds.upper import best_mechanism
 from limitopt.geometry.plan import FIXED, SCALED
 from limitopt.mesh.fields import MomentField
@@ -30,11 +29,11 @@ T = TypeVar("T")
 
 class StaticSolution(NamedTuple):
     bound: LowerBound | None = None  # None if no field was found, or none that verifies
-    indicator: Floats | None = None  # (T,) how much each triangle's strength limits the field
+    multipliers: Multipliers | None = None  # a field that fails still shows where it was limited
 
 
 def _accuracy(settings: Settings) -> float:
-    return min(settings.gap / 25, 1e-3)
+    return min(settings.gap / 25, 1e-2)
 
 
 def first_verified(attempt: Callable[[Solver], T], solvers: Iterable[Solver]) -> T | None:
@@ -50,15 +49,19 @@ def first_verified(attempt: Callable[[Solver], T], solvers: Iterable[Solver]) ->
     return None
 
 
-def upper_bound(slab: MeshedSlab, degree: int, settings: Settings) -> UpperBound | None:
-    """None if the mesh has no mechanism, or the solver fails."""
+def upper_bound(
+    slab: MeshedSlab, degree: int, settings: Settings, window: Bools | None = None
+) -> UpperBound | None:
+    """None if the mesh has no mechanism within the `window` of triangles, or the solver fails."""
     accuracy = _accuracy(settings)
     quick = settings.solver(accuracy, accuracy / 50)
     if is_cut_down(slab):
         # What the solver leaves of a deformation that should vanish is multiplied many times over.
         quick = settings.solver(accuracy / 30, 1e-10, careful=True)
     solvers = quick, replace(quick, careful=True)
-    return first_verified(lambda each: check_mechanism(best_mechanism(slab, degree, each)), solvers)
+    return first_verified(
+        lambda each: check_mechanism(best_mechanism(slab, degree, each, window)), solvers
+    )
 
 
 def sharpened(bound: UpperBound, settings: Settings) -> UpperBound:
@@ -87,52 +90,30 @@ def is_degenerate(slab: MeshedSlab) -> bool:
 
 
 def lower_bound(
-    slab: MeshedSlab, degree: int, settings: Settings, about: float = np.inf
+    slab: MeshedSlab,
+    degree: int,
+    settings: Settings,
+    about: float = np.inf,
+    *,
+    no_more: bool = False,
 ) -> StaticSolution:
-    """`about` is the factor to expect, if there is an estimate."""
+    """`about` is the factor to expect, if known. To seek `no_more` than that is quicker."""
     carried = float(np.clip(about * conditioned(slab)[0].span_load(SCALED), 1e-4, _USUAL_LOAD))
     degenerate = is_degenerate(slab)
     weight = (_DEGENERATE_OBJECTIVE if degenerate else _OBJECTIVE) / carried
-    usual = settings.solver(_accuracy(settings), 1e-8)
+    usual = replace(settings.solver(_accuracy(settings), 1e-8), enough=about if no_more else np.inf)
     # Equilibration lets the firm pivots of a degenerate programme cost up to 1% of its optimum,
     # but it is the surer way to a field that verifies.
     quick = replace(usual, degenerate=degenerate, equilibrate=not degenerate, weight=weight)
     careful = replace(usual, feasibility=1e-9, careful=True, degenerate=True, weight=weight)
-    indicators: list[Floats | None] = [None]
+    found: list[Multipliers | None] = [None]
 
     def attempt(solver: Solver) -> LowerBound:
-        field, indicator = best_field(slab, degree, solver)
-        indicators.append(indicator)
+        field, multipliers = best_field(slab, degree, solver)
+        found.append(multipliers)
         return check_field(_scaled_back(field))
 
-    return StaticSolution(first_verified(attempt, (quick, careful)), indicators[-1])
-
-
-def weak_parts(slab: MeshedSlab, degree: int, factor: float, settings: Settings) -> Floats | None:
-    """(T,) like `StaticSolution.indicator`, but for every part that cannot carry this factor."""
-    try:
-        rough = replace(settings.solver(0.05, 1e-3), degenerate=True, equilibrate=False)
-        return shortfall(slab, degree, factor, rough)
-    except SolveError:
-        return None
-
-
-def both_bounds(
-    slab: MeshedSlab,
-    upper_degree: int,
-    lower_degree: int,
-    settings: Settings,
-    about: float = np.inf,
-) -> tuple[UpperBound | None, StaticSolution]:
-    """Side by side if the settings allow."""
-    if not settings.parallel:
-        return upper_bound(slab, upper_degree, settings), lower_bound(
-            slab, lower_degree, settings, about
-        )
-    static = in_thread(lambda: lower_bound(slab, lower_degree, settings, about))
-    upper = in_thread(lambda: upper_bound(slab, upper_degree, settings))
-    limits = settings.cancelled, settings.deadline
-    return awaited(upper, *limits), awaited(static, *limits) or StaticSolution()
+    return StaticSolution(first_verified(attempt, (quick, careful)), found[-1])
 
 
 def quick_lower_bound(slab: MeshedSlab, settings: Settings) -> LowerBound | None:

@@ -1,99 +1,79 @@
-"""Error estimation and marking: where, and by how much, to refine a mesh."""
+"""Error estimation: one indicator for each bound, on its own mesh."""
+
+from functools import partial
 
 import numpy as np
 
-from limitopt.adaptive.candidates import StaticSolution, weak_parts
-from limitopt.adaptive.metric import hinges_of, metric_of
-from limitopt.adaptive.settings import Settings
-from limitopt.base.arrays import Floats
-from limitopt.mesh.flips import flipped_to_suit
-from limitopt.mesh.refinement import refine_towards
-from limitopt.mesh.tagging import MeshedSlab, Places
+from limitopt.base.arrays import Floats, dot, pairing
+from limitopt.bounds.lower import Multipliers
+from limitopt.mesh.locating import locate
+from limitopt.mesh.tagging import Places
 from limitopt.mesh.triangles import Mesh
-from limitopt.verification.gap import gap_by_triangle, local_gaps
+from limitopt.model.criteria import DOUBLE_TWIST
+from limitopt.verification.gap import gap_by_triangle
 from limitopt.verification.mechanism import UpperBound
 from limitopt.verification.moments import LowerBound
+from limitopt.verification.polynomials import basis, lattice, line_basis
 
-# A round aims at this share of the wanted gap, and at no less than this share of the present one.
-_AIM, _MOST_GAIN = 0.85, 0.45
-_LEAST_GROWTH, _MOST_GROWTH = 1.5, 2.5
-# The field is limited elsewhere if it does not yield under this share of the dissipation.
-_ELSEWHERE = 0.6
+# The centres of equal parts of a triangle, and of an edge.
+_IN_TRIANGLE = (3 * lattice(3) + 1 / 3) / 4
+_ON_EDGE = (np.arange(4) + 0.5) / 4
+# Bays that are nearly as weak as the weakest have small multipliers; this power brings them out.
+_FLATTENING = 0.4
+# A field that is constant loses nothing at its control values, but may still need a finer mesh.
+_WHERE_NONE_SHOWS = 0.02
 
 
-def _shares(values: Floats) -> Floats:
+def shares(values: Floats) -> Floats:
     values = np.maximum(values, 0.0)
     return values / max(float(values.sum()), 1e-300)
 
 
-def _nearby(mesh: Mesh, values: Floats) -> Floats:
-    """(T,) summed over the triangles round each corner."""
-    around = np.bincount(mesh.triangles.ravel(), np.repeat(values, 3))
-    return np.asarray(around[mesh.triangles].sum(axis=1))
+def _sampled(mesh: Mesh, degree: int, values: Floats, points: Floats) -> Floats:
+    """A field with control values (T, n, k), at points (..., 2)."""
+    triangle, at = locate(mesh, points.reshape(-1, 2))
+    found = np.einsum("pn,pnk->pk", basis(degree, at), values[triangle])
+    return np.asarray(found.reshape(*points.shape[:-1], values.shape[-1]))
 
 
-def _spent(upper: UpperBound) -> Floats:
-    """(T,) shares of the dissipation in the slab."""
+def _work_of(lower: LowerBound, upper: UpperBound) -> tuple[Floats, Floats]:
+    """The work of the moments and the soil's pressure in each triangle, and on each edge."""
+    field, mesh, degree = lower.field, upper.mechanism.slab.mesh, upper.mechanism.degree
+    moments_at = partial(_sampled, field.slab.mesh, field.degree, field.moments)
+    in_triangles, on_edges = np.zeros(len(mesh)), np.zeros(len(mesh.edges))
+    moves = upper.mechanism.deflection.any(axis=1)
+    points = _IN_TRIANGLE @ mesh.points[mesh.triangles[moves]]
+    if degree > 1:
+        curvatures = basis(degree - 2, _IN_TRIANGLE) @ upper.curvatures[moves]
+        in_triangles[moves] = (moments_at(points) * curvatures).mean(axis=1) @ DOUBLE_TWIST
+    if upper.in_supports.triangles.any():
+        pressures = lower.reactions.triangles[..., None] * ~field.slab.on_pinned[:, None, None]
+        pressures = _sampled(field.slab.mesh, field.degree - 2, pressures, points)[..., 0]
+        w = upper.mechanism.deflection[moves] @ basis(degree, _IN_TRIANGLE).T
+        in_triangles[moves] += (pressures * w).mean(axis=1)
+    turns = upper.rotations.any(axis=1)
+    moments = moments_at(line_basis(1, _ON_EDGE) @ mesh.points[mesh.edges[turns]])
+    across = pairing(mesh.edge_normals[turns], mesh.edge_normals[turns])[:, None]
+    rotations = upper.rotations[turns] @ line_basis(degree - 1, _ON_EDGE).T
+    on_edges[turns] = (dot(moments, across) * rotations).mean(axis=1)
+    return mesh.areas * in_triangles, mesh.lengths * on_edges
+
+
+def mechanism_errors(upper: UpperBound, lower: LowerBound | None) -> Floats:
+    """(T,) where the mechanism dissipates more than the moments do work on it, in shares.
+
+    Summed over the slab, that is the gap between the bounds. Without a field it is the dissipation.
+    """
     mesh = upper.mechanism.slab.mesh
-    places = Places(upper.in_triangles, upper.in_hinges, np.zeros(len(mesh.points)))
-    return _shares(gap_by_triangle(mesh, places))
+    in_triangles, on_edges = _work_of(lower, upper) if lower else (0.0, 0.0)
+    triangles = upper.in_triangles + upper.in_supports.triangles - in_triangles
+    edges = upper.in_hinges - on_edges
+    gaps = Places(np.maximum(triangles, 0.0), np.maximum(edges, 0.0), np.zeros(len(mesh.points)))
+    # Ribs and supports that yield leave no trace in the slab, so size counts a little too.
+    return shares(gap_by_triangle(mesh, gaps)) + 1e-3 * shares(mesh.areas)
 
 
-def is_limited_elsewhere(upper: UpperBound, static: StaticSolution) -> bool:
-    """The field is limited by another way of failing than the mechanism, as in another bay."""
-    if static.bound is None or static.indicator is None or static.bound.factor <= 0:
-        return False
-    indicator = _nearby(upper.mechanism.slab.mesh, _shares(static.indicator))
-    return bool(np.maximum(_spent(upper) - 3 * indicator, 0.0).sum() > _ELSEWHERE)
-
-
-def field_errors(
-    lower: LowerBound, indicator: Floats | None, gap: float, settings: Settings
-) -> Floats:
-    """(T,) shares for all parts that keep the field from closing the gap, not only the weakest.
-
-    Many bays may be nearly as weak, and mending one a round would take too long.
-    """
-    slab = lower.field.slab
-    wanted = lower.factor / (1 - min(0.8 * gap, 0.3))
-    weak = weak_parts(slab, lower.field.degree, wanted, settings)
-    found = next((each for each in (weak, indicator) if each is not None and each.any()), 1.0)
-    return _shares(found * np.sqrt(slab.mesh.areas))
-
-
-def errors_of(upper: UpperBound, static: StaticSolution, gap: float, settings: Settings) -> Floats:
-    """(T,) where refinement should pay."""
-    mesh, spent = upper.mechanism.slab.mesh, _spent(upper)
-    if static.indicator is None:
-        return spent + 0.2 / len(mesh)
-    if static.bound is None:
-        # A field that failed verification still shows where it was squeezed.
-        return spent / 2 + _shares(static.indicator)
-    gaps = _shares(gap_by_triangle(mesh, local_gaps(upper, static.bound)))
-    if is_limited_elsewhere(upper, static):
-        return gaps / 2 + field_errors(static.bound, static.indicator, gap, settings)
-    # The local gap is blind where the mechanism does not bend.
-    return np.asarray(gaps + np.maximum(_shares(static.indicator) - _nearby(mesh, spent), 0.0))
-
-
-def refined(
-    slab: MeshedSlab, errors: Floats, gap: float, settings: Settings, upper: UpperBound | None
-) -> MeshedSlab:
-    """The next mesh: sized to land just inside the wanted gap, if that is within reach.
-
-    Its triangles follow the mechanism of `upper`, which is on the same mesh.
-    """
-    needed, metric = min(_AIM * settings.gap / gap, 0.8), None
-    # Rigid triangles bend where the mesh has edges, which says little of where the slab would.
-    if upper is not None and upper.mechanism.degree > 1:
-        slab, metric, errors = flipped_to_suit(slab, metric_of(upper), errors, hinges_of(upper))
-
-    def grown(times: float, share: float) -> MeshedSlab:
-        count = min(settings.max_elements, int(times * len(slab.mesh)) + 50)
-        return refine_towards(slab, errors, count, share, metric)
-
-    finer = grown(_MOST_GROWTH, max(needed, _MOST_GAIN))
-    if needed < _MOST_GAIN and len(finer.mesh) < _LEAST_GROWTH * len(slab.mesh):
-        # A round costs much the same whether it adds few triangles or very few.
-        return grown(_LEAST_GROWTH, needed)
-    return finer
+def field_errors(multipliers: Multipliers) -> Floats:
+    """(T,) what the field loses by being held at its control values, in shares."""
+    errors = shares(multipliers.loss) + _WHERE_NONE_SHOWS * shares(multipliers.dissipation)
+    return shares(errors**_FLATTENING)

@@ -12,6 +12,7 @@ from limitopt.base.errors import InputError, LimitoptError, VerificationError
 from limitopt.bounds.kinematics import Kinematics
 from limitopt.bounds.solver import InfeasibleError, SolveError
 from limitopt.bounds.upper import best_combination
+from limitopt.geometry.arranging import arranged
 from limitopt.geometry.layout import lay_out
 from limitopt.geometry.noding import node
 from limitopt.geometry.plan import SCALED, Plan
@@ -54,7 +55,8 @@ def with_yield_lines(slab: MeshedSlab) -> MeshedSlab:
     if not model.yield_lines:
         raise InputError("has no [[yield_lines]] for the pattern method: add each as a 'line'")
     legs = [np.stack([x[:-1], x[1:]], axis=1) for x in _polylines(lay_out(model, scale))]
-    plan = lay_out(model, scale, np.concatenate(legs)).with_loads(slab.plan.load_values)
+    plan = arranged(lay_out(model, scale, np.concatenate(legs)), slab.plan.arrangement)
+    plan = plan.with_loads(slab.plan.load_values)
     return tag(plan, triangulate(plan.with_loads(0 * plan.load_values), 10))
 
 

@@ -19,6 +19,8 @@ Kind = Literal["sagging", "hogging"]
 
 # Rotations below this share of the mechanism's typical slope are not drawn.
 _NEGLIGIBLE = 1e-4
+# Lines are left out of the list while they hold under these shares of the work and the turning.
+_MINOR = (5e-3, 2e-2)
 # Hinges join into one line if their directions and rotations agree this well.
 _ALIKE = 8e-3
 
@@ -156,6 +158,15 @@ def _lines(bound: UpperBound, to_slope: float) -> list[YieldLine]:
     return sorted(lines, key=lambda line: (line.kind == "hogging", -line.dissipation, line.start))
 
 
+def _that_matter(lines: list[YieldLine]) -> list[YieldLine]:
+    """Without the least ones, which together do little of the work and little of the turning."""
+    sizes = np.array([[each.dissipation, each.length * each.rotation] for each in lines])
+    shares = sizes.reshape(-1, 2) / np.maximum(sizes.reshape(-1, 2).sum(axis=0), 1e-300)
+    order = np.argsort(shares.max(axis=1))
+    minor = order[(np.cumsum(shares[order], axis=0) < _MINOR).all(axis=1)]
+    return [each for index, each in enumerate(lines) if index not in minor]
+
+
 def _rib_hinges(bound: UpperBound, to_slope: float) -> list[RibHinge]:
     slab = bound.mechanism.slab
     plan, ribs, hinges = slab.plan, slab.ribs, []
@@ -207,7 +218,7 @@ def pattern_of(bound: UpperBound) -> Pattern:
     to_slope, to_work = 1 / (peak * scale.length), scale.force / peak
     supports = bound.mechanism.slab.plan.supports
     listed = Pattern(
-        tuple(_lines(bound, to_slope)),
+        tuple(_that_matter(_lines(bound, to_slope))),
         tuple(_rib_hinges(bound, to_slope)),
         tuple(_regions(bound)),
         tuple(_load_work(bound, to_work)),
@@ -218,6 +229,6 @@ def pattern_of(bound: UpperBound) -> Pattern:
             if spent > 0
         ),
     )
-    unlisted = bound.in_hinges[~_visible(bound)[0]].sum()
+    unlisted = bound.in_hinges.sum() - sum(each.dissipation for each in listed.lines) / to_work
     unlisted += bound.in_joints[np.abs(bound.joint_rotations) <= _visible(bound)[1]].sum()
-    return replace(listed, unlisted=float(unlisted) * to_work)
+    return replace(listed, unlisted=max(float(unlisted), 0.0) * to_work)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from limitopt.adaptive.rounds import Round, Stop, relative_gap
+from limitopt.geometry.bays import ALL_BAYS
 from limitopt.geometry.plan import FIXED, Plan
 from limitopt.verification.mechanism import UpperBound
 from limitopt.verification.moments import LowerBound
@@ -48,7 +49,7 @@ def unscaled_alone(plan: Plan) -> Plan:
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """One combination.
+    """One combination; with patterned loads, its worst arrangement, beside the `others` tried.
 
     A field at some factor says nothing of smaller ones when scaled loads relieve unscaled ones.
     So a lower bound also needs `unscaled`, the proof that those alone are carried.
@@ -58,6 +59,7 @@ class Case:
     plan: Plan
     main: Proof
     unscaled: Proof | None = None
+    others: tuple["Case", ...] = ()
 
     @property
     def overloaded(self) -> bool:
@@ -78,4 +80,13 @@ class Case:
 
     @property
     def lower(self) -> float:
-        return self.main.low if self.carries_unscaled and self.upper > 0 else 0.0
+        own = self.main.low if self.carries_unscaled and self.upper > 0 else 0.0
+        return min([own, *(each.lower for each in self.others)])
+
+    @property
+    def with_all_bays(self) -> "Case | None":
+        """Under its own name, if it is not the worst: it gives most supports their most load."""
+        for each in self.others:
+            if each.plan.arrangement and each.plan.arrangement.name == ALL_BAYS:
+                return replace(each, name=", ".join(filter(None, [self.name, ALL_BAYS])))
+        return None

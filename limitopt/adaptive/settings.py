@@ -2,16 +2,18 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from numbers import Integral, Real
-from typing import get_args
+from typing import TypeVar, get_args
 
 from limitopt.adaptive.proof import Proof
 from limitopt.adaptive.rounds import Method, Round, Stop
 from limitopt.base.errors import InputError
 from limitopt.base.schema import suggestion
 from limitopt.bounds.solver import Solver
+from limitopt.bounds.threads import awaited, in_thread
 from limitopt.mesh.fields import MAX_DEGREE
 
 DEFAULT_GAP = 0.01
@@ -19,6 +21,8 @@ DEFAULT_TIME_LIMIT = 300.0
 DEFAULT_MAX_ELEMENTS = 30_000
 # Lower bounds are held a millionth inside the capacities, so the gap cannot close much further.
 LEAST_GAP = 1e-5
+
+T = TypeVar("T")
 
 
 def check_whole(name: str, value: object, least: int, most: float = float("inf")) -> None:
@@ -47,6 +51,7 @@ class Settings:
     move_nodes: bool = True
     parallel: bool = True
     progress: Callable[[Round], None] | None = None
+    until_decided: bool = False
     stage: str = ""
     started: float = field(default_factory=time.monotonic)
     cancelled: threading.Event = field(default_factory=threading.Event)
@@ -77,6 +82,19 @@ class Settings:
         return Solver(
             self.solver_name, accuracy, feasibility, careful, self.deadline, self.cancelled
         )
+
+    def results_of(self, jobs: Sequence[Callable[[], T]]) -> list[T | None]:
+        """Two at a time, if `parallel`. None for a job that outlasts the end of the run."""
+        if not self.parallel or len(jobs) == 1:
+            return [job() for job in jobs]
+        turns = threading.Semaphore(2)
+
+        def in_turn(job: Callable[[], T]) -> T:
+            with turns:
+                return job()
+
+        running = [in_thread(partial(in_turn, job)) for job in jobs]
+        return [awaited(each, self.cancelled, self.deadline) for each in running]
 
     def halt(self) -> Stop | None:
         """Why the run must end now, if it must."""

@@ -8,27 +8,20 @@ from limitopt.adaptive.applied import applied_state
 from limitopt.adaptive.rigid import yield_lines
 from limitopt.adaptive.settings import Settings
 from limitopt.bounds.solver import solver_name
-from limitopt.bounds.threads import awaited, in_thread
 from limitopt.results.collapse import Collapse
 
 # The search trades this gap for fewer lines, which suits a check by hand.
 _GAP_OF_LINES = 0.05
-# As many threads as the two bounds take.
-_AT_ONCE = 2
 
 R = TypeVar("R", bound=Collapse)
 
 
 def with_applied(result: R, time_limit: float, solver: str | None) -> R:
     settings = Settings(time_limit=time_limit, solver_name=solver_name(solver))
-    states = dict.fromkeys(case.name for case in result._cases)
     # The governing combination comes first, in case the time runs out.
-    cases = sorted(result._cases, key=lambda each: each is not result._case)
-    for start in range(0, len(cases), _AT_ONCE):
-        some = [] if settings.halt() else cases[start : start + _AT_ONCE]
-        running = {case.name: in_thread(partial(applied_state, case, settings)) for case in some}
-        for name, each in running.items():
-            states[name] = awaited(each, settings.cancelled, settings.deadline)
+    cases = sorted(result._stated_cases, key=lambda each: each is not result._case)
+    found = settings.results_of([partial(applied_state, case, settings) for case in cases])
+    states = {case.name: state for case, state in zip(cases, found, strict=True)}
     return replace(result, _states=states)
 
 

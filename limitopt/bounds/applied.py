@@ -105,8 +105,7 @@ def _equilibrium(field: SafeField) -> list[cp.Constraint]:
     moments, count = field.rows.moments, len(field.slab.mesh)
     triangle = np.tile(np.repeat(np.arange(count), size(field.degree)), 3)
     owners = sparse(1.0, np.arange(len(triangle)), triangle, (len(triangle), count))
-    equations = csr_array(vstack([field.rows.balance, field.rows.bearing]))
-    touches = csr_array(abs(equations[:, moments]) @ owners).sign()
+    touches = csr_array(abs(field.rows.balance[:, moments]) @ owners).sign()
     zeros = cp.Variable(count)
     terms = (_NEGLIGIBLE * touches) @ zeros + (_NEGLIGIBLE * touches @ owners.T) @ field.x[moments]
     return [*field.equilibrium(terms), zeros == 0]

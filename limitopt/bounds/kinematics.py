@@ -17,11 +17,12 @@ from limitopt.mesh.tagging import MeshedSlab
 class Kinematics:
     """Operators on the unknowns w: control values that are free, then the modes of rigid zones.
 
+    Only a `window` of triangles may deflect, if one is given.
     Deformations carry the area or length that their control point stands for, so that summing
     their dissipations gives the total.
     """
 
-    def __init__(self, slab: MeshedSlab, degree: int) -> None:
+    def __init__(self, slab: MeshedSlab, degree: int, window: Bools | None = None) -> None:
         self.slab, self.degree = slab, degree
         mesh = slab.mesh
         vertices, inner = len(mesh.points), degree - 1
@@ -47,6 +48,8 @@ class Kinematics:
         )
         is_free = ~self.is_stopped.all(axis=1)
         is_free[self.on_triangles[slab.is_rigid]] = False
+        if window is not None:
+            is_free[self.on_triangles[~window]] = False
         self.free, self.modes = np.flatnonzero(is_free), rigid_modes(slab)
         self.count = len(self.free) + self.modes.shape[1]
         own = sparse(1.0, self.free, np.arange(len(self.free)), (len(is_free), len(self.free)))

@@ -14,11 +14,11 @@ from scipy.sparse import csr_array, eye_array, kron
 from scipy.sparse.linalg import splu
 
 from limitopt.base.arrays import Floats, Ints
-from limitopt.bounds.bernstein import at_lattice, size, sparse
+from limitopt.bounds.bernstein import at_lattice, size
 from limitopt.bounds.conditioning import conditioned
 from limitopt.bounds.cones import ConeRows, cone_rows, in_cones
 from limitopt.bounds.free_edges import edge_terms, facial_reduction
-from limitopt.bounds.solver import SolveError, Solver, minimise, modelling
+from limitopt.bounds.solver import Solver, minimise, modelling
 from limitopt.bounds.statics import MARGIN as MARGIN
 from limitopt.bounds.statics import statics
 from limitopt.geometry.plan import FIXED, SCALED
@@ -38,6 +38,13 @@ class AddedSteel(NamedTuple):
     metal: cp.Expression | None = None  # at the control points, as a share of the plastic moment
 
 
+class Multipliers(NamedTuple):
+    """Where the yield conditions limit a field: the work of their plastic multipliers."""
+
+    dissipation: Floats  # (T,) on the capacities
+    loss: Floats  # (T,) on the distance from each control value to the field itself
+
+
 class SafeField:
     """The unknowns of a moment field, and the constraints that make it a lower bound."""
 
@@ -49,18 +56,13 @@ class SafeField:
         self.x = cp.Variable(self.rows.balance.shape[1])
         self.grams = cp.Variable(3 * len(self.terms.triangle)) if len(self.terms.triangle) else None
 
-    def equilibrium(self, load_slack: cp.Expression | None = None) -> list[cp.Constraint]:
-        """`load_slack` is taken off the load on each row of the balance, then of the bearing."""
+    def equilibrium(self, zeros: cp.Expression | float = 0.0) -> list[cp.Constraint]:
+        """`zeros` may stand for the right side of the balance, to guide the solver's ordering."""
         rows, x, factor = self.rows, self.x, self.factor
         loads = rows.balance_loads
-        left = rows.balance @ x + loads[:, FIXED] + factor * loads[:, SCALED]
-        constraints = [left == (0 if load_slack is None else load_slack[: len(loads)])]
-        relief = (
-            0 if load_slack is None or not len(rows.bearing_loads) else load_slack[len(loads) :]
-        )
+        constraints = [rows.balance @ x + loads[:, FIXED] + factor * loads[:, SCALED] == zeros]
         if len(loads := rows.bearing_loads):
-            room = rows.bearing @ x + loads[:, FIXED] + factor * loads[:, SCALED]
-            constraints.append(room + relief >= 0)
+            constraints.append(rows.bearing @ x + loads[:, FIXED] + factor * loads[:, SCALED] >= 0)
         if len(rows.headroom):
             constraints.append(rows.limits @ x + (1 - MARGIN) * rows.headroom >= 0)
         return constraints
@@ -123,22 +125,8 @@ class SafeField:
                 constraints.append(face * self.x[rows.rib_unknowns] <= limit)
         return constraints
 
-    def multipliers(self) -> Floats:
-        """(T,) the multipliers of the yield conditions: where strength limits this field."""
-        total = np.zeros(len(self.slab.mesh))
-        for cones, constraint in self._limits:
-            triangles = cones.points // size(self.degree)
-            dual = constraint.dual_variables[0].value
-            if dual is not None:
-                np.add.at(total, triangles, np.abs(np.nan_to_num(np.ravel(dual))))
-        return total
-
-    def error_indicator(self) -> Floats:
-        """(T,) like `multipliers`, in shares, but blind to the multipliers that cost nothing.
-
-        Those can take any size on a face without steel. Counted instead are the dissipation, and
-        the gain if each cone held the field itself, not its control value.
-        """
+    def multipliers(self) -> Multipliers:
+        """Those of a face without steel can take any size, so they count only by their work."""
         moments = np.array(self.x.value)[self.rows.moments].reshape(-1, size(self.degree))
         inwards = (moments @ at_lattice(self.degree).T - moments).ravel()
         parts = np.zeros((2, len(self.slab.mesh)))
@@ -149,8 +137,7 @@ class SafeField:
                 for part, room in zip(parts, (cones.offset, cones.matrix @ inwards), strict=True):
                     gains = np.abs((z * room).reshape(cones.size, -1).sum(axis=0))
                     np.add.at(part, cones.points // size(self.degree), gains)
-        totals = np.maximum(parts.sum(axis=1, keepdims=True), 1e-300)
-        return np.asarray((parts / totals).mean(axis=0))
+        return Multipliers(*parts)
 
     def _balanced(self, x: Floats, factor: float) -> Floats:
         """x, corrected by least squares if the solver left it noticeably out of balance."""
@@ -180,32 +167,16 @@ class SafeField:
         )
 
 
-def best_field(slab: MeshedSlab, degree: int, solver: Solver) -> tuple[MomentField, Floats]:
+def best_field(slab: MeshedSlab, degree: int, solver: Solver) -> tuple[MomentField, Multipliers]:
     """The field, and how much each triangle's strength limits it."""
     solved, unit = conditioned(slab, static=True)
     with modelling():
         # The unknown is the whole scaled load, which is of the size of the moments.
         carried = cp.Variable()
         field = SafeField(solved, degree, carried / solved.span_load(SCALED))
-        minimise(-carried, field.equilibrium() + field.strength(), solver.suited_to(len(slab.mesh)))
-        return replace(field.solution().times(unit), slab=slab), field.error_indicator()
-
-
-def shortfall(slab: MeshedSlab, degree: int, factor: float, solver: Solver) -> Floats:
-    """(T,) the plastic multipliers of every part that cannot carry this factor.
-
-    The load slack is kept as small as it can be, by least squares.
-    """
-    slab = conditioned(slab, static=True)[0]
-    with modelling():
-        field = SafeField(slab, degree, cp.Constant(factor))
-        pressing = np.maximum(-field.rows.bearing_loads[:, SCALED], 0.0)
-        loads = np.append(np.abs(field.rows.balance_loads[:, SCALED]), pressing)
-        loads /= slab.span_load(SCALED)
-        if not len(rows := np.flatnonzero(loads)):
-            raise SolveError("there is no load to shed")
-        load_slack = cp.Variable(len(rows))
-        spread = sparse(np.sqrt(loads[rows]), rows, np.arange(len(rows)), (len(loads), len(rows)))
-        constraints = field.equilibrium(spread @ load_slack) + field.strength()
-        minimise(cp.norm(load_slack), constraints, solver.suited_to(len(slab.mesh)))
-        return field.multipliers()
+        constraints = field.equilibrium() + field.strength()
+        if np.isfinite(solver.enough):
+            constraints.append(carried <= solver.enough * solved.span_load(SCALED))
+        minimise(-carried, constraints, solver.suited_to(len(slab.mesh)))
+        in_factor = Multipliers(*(each / solved.span_load(SCALED) for each in field.multipliers()))
+        return replace(field.solution().times(unit), slab=slab), in_factor

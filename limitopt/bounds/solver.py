@@ -48,6 +48,7 @@ class Solver:
     # Clarabel's objective is multiplied by this. A small one makes its iterates feasible before
     # they are optimal, which is when a degenerate programme becomes ill-conditioned.
     weight: float = 1.0
+    enough: float = np.inf  # no moment field need carry more than this factor
 
     def suited_to(self, triangles: int) -> "Solver":
         return replace(self, large=triangles > _LARGE)

@@ -48,7 +48,7 @@ class _Deflection:
 
     def _in_hinges(self, rotations: csr_array, capacities: Floats) -> cp.Expression | float:
         """sagging·θ⁺ + hogging·θ⁻, which is (sagging + hogging)·θ⁺ − hogging·θ."""
-        resisted = capacities.sum(axis=1) > 0
+        resisted = (capacities.sum(axis=1) > 0) & (np.diff(rotations.indptr) > 0)
         if not resisted.any():
             return 0.0
         rotations, (sagging, hogging) = rotations[resisted], capacities[resisted].T
@@ -61,6 +61,7 @@ class _Deflection:
         slab, curvatures = self.kinematics.slab, self._operator(lambda of: of.curvatures)
         criterion = np.repeat(slab.criterion, size(self.kinematics.degree - 2))
         bends = np.repeat(~slab.is_rigid, size(self.kinematics.degree - 2))
+        bends &= np.diff(curvatures.indptr).reshape(3, -1).any(axis=0)
         criterion, curvatures = criterion[bends], curvatures[np.tile(bends, 3)]
         spent = cp.Variable(len(criterion))
         for cones in cone_rows([c.dissipation_cones() for c in slab.plan.criteria], criterion):
@@ -164,10 +165,12 @@ def admissible(kinematics: Kinematics, w: Floats) -> Mechanism:
     return Mechanism(slab, kinematics.degree, values[kinematics.on_triangles])
 
 
-def best_mechanism(slab: MeshedSlab, degree: int, solver: Solver) -> Mechanism:
+def best_mechanism(
+    slab: MeshedSlab, degree: int, solver: Solver, window: Bools | None = None
+) -> Mechanism:
     """Degree 1 is rigid triangles and a linear programme; higher degrees give a cone programme."""
     solved, unit = conditioned(slab)
-    kinematics = Kinematics(solved, degree)
+    kinematics = Kinematics(solved, degree, window)
     found = admissible(kinematics, _optimum(kinematics, solver))
     return Mechanism(slab, degree, found.deflection / unit)
 
@@ -181,7 +184,8 @@ def best_combination(kinematics: Kinematics, motions: Floats, solver: Solver) ->
 def best_move(mechanism: Mechanism, reach: Floats, solver: Solver) -> tuple[Floats, Floats]:
     """The nodes' moves (V, 2) that promise most, and the deflection expected after them."""
     slab = conditioned(mechanism.slab)[0]
-    kinematics = Kinematics(slab, mechanism.degree)
+    window = np.asarray((reach > 0)[slab.mesh.triangles].any(axis=1))
+    kinematics = Kinematics(slab, mechanism.degree, window)
     moves = allowed_moves(slab, reach)
     if not moves.shape[1]:
         return np.zeros_like(slab.mesh.points), mechanism.deflection

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Protocol, TextIO
 import typer
 
 from limitopt.base.errors import InputError, LimitoptError
+from limitopt.base.gaps import read_gap
 from limitopt.base.text import printable
 from limitopt.base.writing import PICTURE_SUFFIXES, check_writable
 
@@ -130,14 +131,4 @@ def check_outputs(source: Path, **outputs: Path | None) -> None:
 
 
 def parse_gap(text: str) -> float:
-    """Read "1%" or "0.01". A bare 0.5 could mean either, so it is refused."""
-    if "," in text:
-        raise InputError(f"--gap {text}: write a decimal point, not a decimal comma")
-    is_percent = text.strip().endswith("%")
-    try:
-        value = float(text.strip().removesuffix("%"))
-    except ValueError:
-        raise InputError(f"--gap {text}: give a percentage, as in 1%") from None
-    if not is_percent and value >= 0.25:
-        raise InputError(f"--gap {text} is ambiguous: write it with a per cent sign, as in 0.5%")
-    return value / 100 if is_percent else value
+    return read_gap(text, "--gap")

@@ -34,4 +34,10 @@ def assumptions(plan: Plan) -> list[str]:
             f"The circle of {listed} is solved as a polygon of {sides} sides {fit}; "
             "the bounds hold for that polygon."
         )
+    if plan.bays is not None:
+        notes.append(
+            "Patterned loads are tried on all bays, on alternate and adjacent strips, as a "
+            "chequerboard, and where the worst mechanism goes down. Reactions under the applied "
+            "loads are for the worst arrangement and for all bays loaded."
+        )
     return notes

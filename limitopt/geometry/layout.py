@@ -4,6 +4,7 @@ import numpy as np
 
 from limitopt.base.arrays import Floats
 from limitopt.base.errors import InputError
+from limitopt.geometry.bays import Bays
 from limitopt.geometry.domain import Domain
 from limitopt.geometry.features import Feature, features_of
 from limitopt.geometry.graph import Graph
@@ -39,9 +40,11 @@ def lay_out(model: Model, scale: Scale | None = None, guides: Floats | None = No
     features = features_of(model)
     scale = scale or scale_of(model, features)
     guides = np.zeros((0, 2, 2)) if guides is None else guides
-    graph = Graph(features, scale, guides, snap_of(model, scale))
+    bays = Bays.of(model, scale, features[0].parts[0])
+    lines = guides if bays is None else np.concatenate([guides, bays.lines])
+    graph = Graph(features, scale, lines, snap_of(model, scale))
     domain = Domain(model, features, scale, graph)
-    plan = _plan_of(domain, guides)
+    plan = _plan_of(domain, guides, bays)
     idle = idle_regions(plan)
     if not idle.any():
         return plan
@@ -50,7 +53,7 @@ def lay_out(model: Model, scale: Scale | None = None, guides: Floats | None = No
         "an overhang has neither load nor top steel, so it carries nothing and is left out; "
         "under its own weight it would break off"
     )
-    return _plan_of(domain, guides)
+    return _plan_of(domain, guides, bays)
 
 
 def _check_rigid_zones(domain: Domain, supports: Supports) -> None:
@@ -64,7 +67,7 @@ def _check_rigid_zones(domain: Domain, supports: Supports) -> None:
             )
 
 
-def _plan_of(domain: Domain, guides: Floats) -> Plan:
+def _plan_of(domain: Domain, guides: Floats, bays: Bays | None) -> Plan:
     model, features, scale, graph = domain.model, domain.features, domain.scale, domain.graph
     supports, kept = Supports(domain), domain.on_concrete
     has_own = np.array([not zone.rigid for zone in model.zones] + [False])
@@ -94,4 +97,5 @@ def _plan_of(domain: Domain, guides: Floats) -> Plan:
         unit_loads=loads,
         load_values=load_columns(model, None),
         warnings=tuple(dict.fromkeys(domain.warnings)),
+        bays=bays,
     )

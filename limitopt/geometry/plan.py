@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from limitopt.base.arrays import Bools, Floats, Ints, norm
+from limitopt.geometry.bays import Arrangement, Bays
 from limitopt.geometry.features import Feature
 from limitopt.geometry.scale import Scale
 from limitopt.geometry.stretch import stretch_for
@@ -110,6 +111,8 @@ class Plan:
     unit_loads: UnitLoads
     load_values: Floats  # (loads, 2) FIXED and SCALED, in the model's units
     warnings: tuple[str, ...]
+    bays: Bays | None = None  # if any load is patterned
+    arrangement: Arrangement | None = None  # of the patterned loads; None puts them everywhere
     # Roughly the load on the span at collapse, if capacities differ too much to guess it from them.
     expected_load: float | None = None
 

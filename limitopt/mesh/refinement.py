@@ -3,8 +3,8 @@
 import numpy as np
 
 from limitopt.base.arrays import Bools, Floats, Ints
+from limitopt.mesh.fans import zoomed
 from limitopt.mesh.splitting import SHORTEST_EDGE, split_edges, split_order
-from limitopt.mesh.spokes import zoomed
 from limitopt.mesh.tagging import MeshedSlab
 
 # Along a hinge the error falls as the triangles' size: as their area to this power.

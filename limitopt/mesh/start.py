@@ -6,8 +6,8 @@ from limitopt.base.errors import IdleLoadsError
 from limitopt.geometry.guides import guides_for
 from limitopt.geometry.layout import lay_out
 from limitopt.geometry.loading import load_columns
+from limitopt.mesh.fans import with_fans
 from limitopt.mesh.generation import adopt, triangulate
-from limitopt.mesh.spokes import with_fans
 from limitopt.mesh.stability import can_move_loads, check_supports
 from limitopt.mesh.tagging import MeshedSlab, tag
 from limitopt.model import Model

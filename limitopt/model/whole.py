@@ -95,6 +95,11 @@ class Model(Document):
     @model_validator(mode="after")
     def _patterns_have_bays(self) -> Self:
         for index, load in enumerate(self.loads):
+            if load.pattern and load.kind == "moment":
+                raise ValueError(
+                    f"{label('load', index, load)} is a moment, which lies in no bay and so takes "
+                    "no 'pattern': leave it out of a combination instead"
+                )
             if load.pattern and self.gridlines is None:
                 raise ValueError(
                     f"{label('load', index, load)} has pattern = true, but there are no bays: "

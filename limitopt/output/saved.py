@@ -7,6 +7,7 @@ import io
 import json
 import math
 import os
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -18,6 +19,8 @@ from limitopt.base.errors import InputError, VerificationError, naming
 from limitopt.base.reading import parse_json
 from limitopt.base.schema import Count, Item, Number, Point, Positive
 from limitopt.base.writing import whole_file
+from limitopt.geometry.arranging import arranged
+from limitopt.geometry.bays import Arrangement
 from limitopt.geometry.features import features_of
 from limitopt.geometry.layout import lay_out, scale_of
 from limitopt.geometry.loading import load_columns
@@ -61,6 +64,9 @@ class _Case(Item):
     unscaled: _Proof | None
     # Its `lower` is the state under the applied loads, and its `upper` the straight yield lines.
     added: _Proof | None = None
+    # With patterned loads: this arrangement's name and loaded bays, and the others that were tried.
+    arrangement: tuple[str, tuple[int, ...]] | None = None
+    others: tuple["_Case", ...] = ()
 
 
 class _Header(Item):
@@ -98,22 +104,39 @@ def _store_proof(proof: Proof, key: str, arrays: Arrays) -> _Proof:
     return _Proof(upper=upper, lower=lower, stop=proof.stop, history=history)
 
 
+def _store_case(
+    case: Case, key: str, arrays: Arrays, added: Proof, shared: Proof | None = None
+) -> _Case:
+    unscaled, arrangement = case.unscaled, case.plan.arrangement
+    is_own = unscaled is not None and unscaled is not shared
+    return _Case(
+        name=case.name,
+        main=_store_proof(case.main, f"{key}.main", arrays),
+        unscaled=_store_proof(unscaled, f"{key}.unscaled", arrays) if unscaled and is_own else None,
+        added=_store_proof(added, f"{key}.added", arrays),
+        arrangement=arrangement
+        and (arrangement.name, tuple(np.flatnonzero(arrangement.loaded).tolist())),
+    )
+
+
+def _store_combination(result: Collapse, case: Case, key: str, arrays: Arrays) -> _Case:
+    all_bays, others = case.with_all_bays, []
+    for number, other in enumerate(case.others):
+        state = (
+            result._states.get(all_bays.name) if all_bays and all_bays.main is other.main else None
+        )
+        others.append(
+            _store_case(other, f"{key}.{number}", arrays, Proof(None, state), case.unscaled)
+        )
+    added = Proof(result._straight.get(case.name), result._states.get(case.name))
+    return _store_case(case, key, arrays, added).model_copy(update={"others": tuple(others)})
+
+
 def save_result(result: Collapse, path: str | os.PathLike[str]) -> None:
     plan = result._case.plan
     arrays: Arrays = {"guides": plan.guides}
     cases = tuple(
-        _Case(
-            name=case.name,
-            main=_store_proof(case.main, f"{index}.main", arrays),
-            unscaled=_store_proof(case.unscaled, f"{index}.unscaled", arrays)
-            if case.unscaled
-            else None,
-            added=_store_proof(
-                Proof(result._straight.get(case.name), result._states.get(case.name)),
-                f"{index}.added",
-                arrays,
-            ),
-        )
+        _store_combination(result, case, str(index), arrays)
         for index, case in enumerate(result._cases)
     )
     header = _Header(
@@ -200,19 +223,43 @@ def _checked_proof(stored: _Proof, key: str, arrays: Arrays, plan: Plan, version
     return Proof(upper, lower, tuple(Round(*each) for each in stored.history), stored.stop)
 
 
-def _checked_case(stored: _Case, index: int, arrays: Arrays, plan: Plan, header: _Header) -> Case:
-    method, version = header.method, header.format
-    main, unscaled = _checked_proof(stored.main, f"{index}.main", arrays, plan, version), None
+def _arranged(stored: _Case, plan: Plan) -> Plan:
+    if stored.arrangement is None:
+        return plan
+    name, loaded = stored.arrangement
+    if plan.bays is None or not all(0 <= bay < len(plan.bays) for bay in loaded):
+        raise VerificationError("it loads bays that the model does not have")
+    return arranged(plan, Arrangement(name, np.isin(np.arange(len(plan.bays)), loaded)))
+
+
+def _checked_arrangement(stored: _Case, key: str, arrays: Arrays, plan: Plan, version: int) -> Case:
+    plan, unscaled = _arranged(stored, plan), None
+    main = _checked_proof(stored.main, f"{key}.main", arrays, plan, version)
     if stored.unscaled is not None:
-        unscaled = _checked_proof(
-            stored.unscaled, f"{index}.unscaled", arrays, unscaled_alone(plan), version
-        )
-    case = Case(stored.name, plan, main, unscaled)
+        alone = unscaled_alone(plan)
+        unscaled = _checked_proof(stored.unscaled, f"{key}.unscaled", arrays, alone, version)
+    return Case(stored.name, plan, main, unscaled)
+
+
+def _checked_case(stored: _Case, index: int, arrays: Arrays, plan: Plan, header: _Header) -> Case:
+    method = header.method
+    case = _checked_arrangement(stored, str(index), arrays, plan, header.format)
     if case.shown.upper is None or (method != "bracket" and case.shown.upper.mechanism.degree > 1):
         raise VerificationError("it holds no mechanism of its method")
-    if unscaled is None and can_move_loads(case.shown.upper.mechanism.slab, FIXED):
-        raise VerificationError("it holds no proof that the unscaled loads are carried")
-    return case
+    slab, others = case.shown.upper.mechanism.slab, []
+    is_shared = not any(load.pattern and not load.scaled for load in plan.model.loads)
+    for number, each in enumerate(stored.others):
+        other = _checked_arrangement(each, f"{index}.{number}", arrays, plan, header.format)
+        others.append(replace(other, unscaled=case.unscaled) if is_shared else other)
+    for one in (case, *others):
+        is_needed = one is case or one.main.lower is not None
+        if (
+            is_needed
+            and one.unscaled is None
+            and can_move_loads(replace(slab, plan=one.plan), FIXED)
+        ):
+            raise VerificationError("it holds no proof that the unscaled loads are carried")
+    return replace(case, others=tuple(others))
 
 
 def _checked_additions(
@@ -220,10 +267,17 @@ def _checked_additions(
 ) -> tuple[dict[str | None, LowerBound | None], dict[str | None, UpperBound]]:
     """The states under the applied loads, and the straight yield lines."""
     states, straight = {}, {}
-    for index, (stored, case) in enumerate(zip(header.cases, cases, strict=True)):
+    stated = [
+        (str(index), *pair) for index, pair in enumerate(zip(header.cases, cases, strict=True))
+    ]
+    for key, stored, case in stated.copy():
+        if all_bays := case.with_all_bays:
+            number = [each.main for each in case.others].index(all_bays.main)
+            stated.append((f"{key}.{number}", stored.others[number], all_bays))
+    for key, stored, case in stated:
         plan, added = unscaled_alone(case.plan) if case.overloaded else case.plan, Proof()
         if stored.added is not None:
-            added = _checked_proof(stored.added, f"{index}.added", arrays, plan, header.format)
+            added = _checked_proof(stored.added, f"{key}.added", arrays, plan, header.format)
         if added.lower is not None and not 0 < added.low <= 1:
             raise VerificationError("its state under the applied loads is at another factor")
         if header.applied:

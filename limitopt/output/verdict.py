@@ -122,11 +122,22 @@ def _bounds(result: Collapse) -> list[str]:
                 f"The slab is not shown to carry the unscaled loads{whose} alone: "
                 f"the factor on them is {bounds_text(*each.unscaled_factor)}."
             )
-    lines += _unusual_mechanism(result._upper_bound)
+    lines += _worst_arrangement(result) + _unusual_mechanism(result._upper_bound)
     if result.stopped_by:
         goal = f"a gap of {100 * result.requested_gap:g}%"
         goal = "the search ended" if result.gap is None else goal
         lines.append(f"{STOPS[result.stopped_by]} before {goal}; the bounds are still valid.")
+    return lines
+
+
+def _worst_arrangement(result: Collapse) -> list[str]:
+    if not (tried := result.arrangements):
+        return []
+    lines = [f"The worst arrangement of the patterned load is: {tried[0].name}."]
+    if result.lower is not None:
+        lines.append(
+            f"The lower bound covers the {len(tried)} arrangements that were tried, and no others."
+        )
     return lines
 
 
@@ -153,7 +164,7 @@ def state_of_moments(result: Collapse) -> str:
         return "the share of the unscaled loads that is carried"
     if result.unscaled_factor:
         return f"a factor of {rounded_down(result._case.main.low)}, which is not a lower bound"
-    return "the lower bound"
+    return "the lower bound" + " of the worst arrangement" * bool(result.arrangements)
 
 
 class ShownMoments(NamedTuple):

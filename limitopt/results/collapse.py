@@ -9,10 +9,12 @@ from limitopt.adaptive.pattern import Pattern, pattern_of
 from limitopt.adaptive.proof import Case
 from limitopt.adaptive.rounds import Method, Round, Stop, relative_gap
 from limitopt.base.errors import VerificationError
+from limitopt.base.text import rounded_up
 from limitopt.geometry.assumptions import assumptions
 from limitopt.geometry.review import plan_warnings
 from limitopt.model import Model
 from limitopt.results.applied import Applied
+from limitopt.results.arrangements import TriedArrangement, tried_arrangements
 from limitopt.results.reaction_warnings import reaction_warnings
 from limitopt.results.samples import (
     MechanismSamples,
@@ -70,7 +72,8 @@ class Collapse:
     def __post_init__(self) -> None:
         for case in self._cases:
             added = case.shown.improved(self._straight.get(case.name), self._states.get(case.name))
-            for proof in filter(None, (case.main, case.unscaled, added)):
+            others = (each.main for each in case.others)
+            for proof in filter(None, (case.main, case.unscaled, added, *others)):
                 if proof.low > proof.high * (1 + _OVERLAP) > 0:
                     raise VerificationError(
                         "the lower bound exceeds the upper one, so neither can be trusted: "
@@ -124,7 +127,8 @@ class Collapse:
     @property
     def stopped_by(self) -> Stop | None:
         """What kept the run from converging, if a limit did."""
-        proofs = [p for case in (self._case, *self._cases) for p in (case.main, case.unscaled) if p]
+        cases = self._case, *self._cases, *(each for case in self._cases for each in case.others)
+        proofs = [p for case in cases for p in (case.main, case.unscaled) if p]
         stops = [proof.stop for proof in proofs if proof.stop != "done"]
         return stops[0] if stops and not self.converged else None
 
@@ -153,6 +157,16 @@ class Collapse:
         """Each combination's own result, by name."""
         return {c.name: replace(self, _cases=(c,)) for c in self._cases if c.name is not None}
 
+    @cached_property
+    def arrangements(self) -> tuple[TriedArrangement, ...]:
+        """Those of the patterned loads tried in the governing combination, worst first."""
+        return tried_arrangements(self._case, has_lower=self.method == "bracket")
+
+    @property
+    def _stated_cases(self) -> list[Case]:
+        """Those for which the state under the applied loads is found."""
+        return [each for case in self._cases for each in (case, case.with_all_bays) if each]
+
     @property
     def elements(self) -> int:
         """The triangles in the larger of the two bounds' meshes."""
@@ -169,8 +183,15 @@ class Collapse:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        """Those of `check`, and any about the reactions of any combination."""
-        return plan_warnings(self._case.plan) + reaction_warnings(self._cases)
+        """Those of `check`, any about the reactions, and one if yield lines fall short."""
+        found = plan_warnings(self._case.plan) + reaction_warnings(self._cases)
+        least = min((each.upper for case in self._cases for each in case.main.history), default=0)
+        if self.method == "rigid" and 0 < least < (1 - self.requested_gap) * self.upper:
+            found += (
+                f"these yield lines are not the worst: a curved mechanism met on the way gives "
+                f"{rounded_up(least)}; solve without the rigid method to bracket the factor",
+            )
+        return found
 
     @cached_property
     def statics(self) -> Statics | None:
@@ -201,7 +222,7 @@ class Collapse:
         """The state under the applied loads. None unless it was sought."""
         if not self._states:
             return None
-        states = {case.name: self._states[case.name] for case in self._cases}
+        states = {case.name: self._states.get(case.name) for case in self._stated_cases}
         overloaded = frozenset(case.name for case in self._cases if case.overloaded)
         return Applied(self._case.plan, states, overloaded, self.combination)
 
@@ -239,6 +260,7 @@ class Collapse:
             "unscaled_factor": unscaled and {"lower": unscaled[0], "upper": unscaled[1]},
             "combination": self.combination,
             "combinations": [{"name": n} | r._headline() for n, r in self.combinations.items()],
+            "arrangements": [asdict(each) for each in self.arrangements],
             "statics": self.statics
             and asdict(self.statics) | {"total_reaction": self.statics.total_reaction},
             "pattern": self.pattern and self.pattern.to_dict(),

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import limitopt
+from limitopt.verification import envelope
 
 STEEL = {"criterion": "von-mises", "m": 1}
 STRONG = {"m": 10, "m_top": 10}
@@ -194,9 +195,11 @@ def test_a_varying_pressure_and_an_end_moment_on_resting_edges():
     assert applied.moments.mx == pytest.approx(-3 + 4 * x - x**3 / 3, abs=0.02)
 
 
-def test_a_walls_stretches_sum_to_its_force_where_it_meets_a_one_way_support():
-    edges = ["resting", "simple", "resting", "free"]
-    wall = {"line": [[0, 0], [0, 2]], "tension": 0.05}
-    column = {"at": [0, 0], "tension": 1, "compression": 1}
-    for each in solved(2, 2, edges, STRONG, walls=[wall], columns=[column]).applied.reactions[:4]:
-        assert sum(s.least for s in each.per_length) * 2 / 9 == pytest.approx(each.least, abs=1e-9)
+def test_parts_of_reactions_go_to_one_way_supports_whatever_their_sign():
+    """A reaction times a lever arm is negative on one side, but belongs to the same support."""
+    result = solved(3, 1, ["symmetry", "resting"] * 2, STRONG)
+    state = result._states[None]
+    edges, vertices = state.reactions.edges.mean(axis=1), state.reactions.vertices
+    for arm in (2, -2):
+        parts = envelope._taken(state, arm * edges, arm * vertices)
+        assert parts == pytest.approx([1.5 * arm] * 2, rel=1e-5)

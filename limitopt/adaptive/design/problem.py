@@ -19,19 +19,19 @@ from limitopt.adaptive.design.unknowns import (
     unknowns_of,
 )
 from limitopt.base.arrays import Floats, norm
-from limitopt.base.errors import InputError, VerificationError
+from limitopt.base.errors import VerificationError
+from limitopt.geometry.arranging import arranged, usual_arrangements
 from limitopt.geometry.layout import lay_out
 from limitopt.geometry.loading import load_columns
 from limitopt.geometry.plan import FIXED, SCALED, Plan
 from limitopt.geometry.strength import criterion_of
-from limitopt.mesh.spokes import with_fans
+from limitopt.mesh.fans import with_fans
 from limitopt.mesh.stability import can_move_loads
 from limitopt.mesh.start import starting_meshes
 from limitopt.mesh.tagging import MeshedSlab, tag
 from limitopt.model import Designed, Model, Section
 from limitopt.model.capacity import moment_of
 from limitopt.model.criteria import BOTTOM, TOP, steel_tensor
-from limitopt.model.labels import label
 
 # The face of a metal plate's plastic moment, which has none.
 METAL = 0
@@ -106,11 +106,13 @@ def _under_every_load(slab: MeshedSlab) -> MeshedSlab:
 def demands(slab: MeshedSlab, factor: float) -> list[MeshedSlab]:
     """The slab under each set of loads that needs a moment field of its own, all as SCALED.
 
-    Those are each combination with `factor` on its scaled loads, and its unscaled loads alone. A
+    Those are each combination with `factor` on its scaled loads, and its unscaled loads alone, in
+    each usual arrangement of any patterned loads. A
     set that is a fraction of another is carried by that fraction of the other's field.
     """
     sets = [
-        _loaded(slab, values)
+        _loaded(replace(slab, plan=arranged(slab.plan, arrangement)), values)
+        for arrangement in usual_arrangements(slab.plan)
         for columns in _combinations(slab.plan.model)
         for values in (columns[:, FIXED] + factor * columns[:, SCALED], factor * columns[:, FIXED])
     ]
@@ -190,13 +192,6 @@ class Problem:
 
 def problem_of(given: Model) -> Problem:
     """Raises InputError as `solve` would, or if there is nothing to design."""
-    for index, load in enumerate(given.loads):
-        if load.pattern:
-            raise InputError(
-                f"{label('load', index, load)} has pattern = true, but `design` tries no "
-                "arrangements: give them as load cases and combinations, and `solve` the designed "
-                "model with the pattern"
-            )
     model, slots = numbered(given)
     long_form = model.expanded()
     spacings = Spacings(long_form, slots)

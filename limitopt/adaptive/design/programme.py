@@ -12,8 +12,9 @@ from limitopt.adaptive.design.unknowns import Unknowns
 from limitopt.base.arrays import Floats, Ints
 from limitopt.bounds.bernstein import size, sparse
 from limitopt.bounds.conditioning import static_ceiling
-from limitopt.bounds.lower import MARGIN, AddedSteel, SafeField
+from limitopt.bounds.lower import MARGIN, AddedSteel, Multipliers, SafeField
 from limitopt.bounds.solver import Solver, minimise, modelling
+from limitopt.geometry.arranging import arranged
 from limitopt.geometry.plan import SCALED
 from limitopt.mesh.fields import MomentField
 from limitopt.mesh.tagging import MeshedSlab
@@ -37,7 +38,7 @@ class Variables(NamedTuple):
 class Optimum(NamedTuple):
     values: Floats  # (variables,)
     fields: list[MomentField]
-    multipliers: Floats  # (T,) plastic multipliers: where strength limits the fields
+    multipliers: Multipliers
 
 
 def whole_slab(unknowns: Unknowns, slab: MeshedSlab) -> Variables:
@@ -148,12 +149,15 @@ def least_steel(
             constraints += field.equilibrium() + field.strength(added)
         minimise(prices / (prices.sum() or 1.0) @ x, constraints, solver)
         values = np.clip(np.array(x.value) * units, variables.least, variables.most)
-        multipliers = sum((field.multipliers() for field in fields), np.zeros(len(slab.mesh)))
-        return Optimum(values, [field.solution() for field in fields], multipliers)
+        parts = sum(
+            (np.array(each.multipliers()) for each in fields), np.zeros((2, len(slab.mesh)))
+        )
+        return Optimum(values, [field.solution() for field in fields], Multipliers(*parts))
 
 
 def recheck(fields: list[MomentField], slab: MeshedSlab) -> None:
     """Raises VerificationError unless the fields are safe in this slab, of the same scale."""
     for field in fields:
-        plan = slab.plan.with_loads(field.slab.plan.load_values)
+        loaded = field.slab.plan
+        plan = arranged(slab.plan, loaded.arrangement).with_loads(loaded.load_values)
         check_field(replace(field, slab=replace(slab, plan=plan)))

@@ -12,12 +12,11 @@ from limitopt.adaptive.design.programme import least_steel, recheck, whole_slab
 from limitopt.adaptive.design.unknowns import Unknowns
 from limitopt.adaptive.rounds import Stop
 from limitopt.adaptive.settings import Settings
+from limitopt.adaptive.steps import refined_for_field
 from limitopt.base.arrays import Bools, Floats
-from limitopt.bounds.lower import best_field
+from limitopt.bounds.lower import Multipliers, best_field
 from limitopt.bounds.solver import SolveError, Solver
 from limitopt.mesh.fields import MomentField
-from limitopt.mesh.refinement import refine_towards
-from limitopt.mesh.splitting import refine_uniformly
 from limitopt.mesh.tagging import MeshedSlab
 
 # Cubic fields pay unless the start has more triangles than this, counted once for each field.
@@ -39,7 +38,7 @@ class Trial:
     unrounded_steel: float
     slab: MeshedSlab
     degree: int
-    multipliers: Floats
+    multipliers: Multipliers
 
 
 def design_solvers(settings: Settings) -> list[Solver]:
@@ -103,24 +102,16 @@ class Search:
         np.maximum.at(guess, unknowns.index, self.problem.guess[self.problem.unknowns.index])
         return guess
 
-    def _error_indicator(self, unknowns: Unknowns, slab: MeshedSlab) -> Floats | None:
+    def _shortfall(self, unknowns: Unknowns, slab: MeshedSlab) -> Multipliers | None:
         """Where the strongest slab's fields fall short on this mesh, if they do."""
         values = strongest(self.problem, unknowns, 10.0)
         strong = self.problem.laid_out(slab, unknowns.capacities(values))
-        solver, total = self.settings.solver(1e-3, 1e-7), np.zeros(len(slab.mesh))
+        solver, total = self.settings.solver(1e-3, 1e-7), np.zeros((2, len(slab.mesh)))
         for each in demands(strong, 1.0):
             with suppress(SolveError):
                 field, multipliers = best_field(each, self.degree, solver)
-                total += multipliers * (field.factor < 1.001)
-        return total if total.any() else None
-
-    def _refined(self, slab: MeshedSlab, multipliers: Floats | None) -> MeshedSlab:
-        if multipliers is None or not multipliers.any():
-            return refine_uniformly(slab)
-        # The multipliers are zero where nothing yields, so size counts a little too.
-        errors = multipliers / multipliers.sum() + 0.1 * slab.mesh.areas / slab.mesh.areas.sum()
-        count = min(self.settings.max_elements, int(_GROWTH * len(slab.mesh)) + 50)
-        return refine_towards(slab, errors, count, 0.0)
+                total += np.array(multipliers) * (field.factor < 1.001)
+        return Multipliers(*total) if total.any() else None
 
     def rounds(self, unknowns: Unknowns) -> Iterator[Trial | None]:
         """The best design so far, after each mesh. Sets `stop` when it ends."""
@@ -143,8 +134,8 @@ class Search:
             if settings.halt() or failures > (1 if best else _MOST_FAILURES):
                 self.stop = settings.halt() or "solver"
                 return
-            guide = trial.multipliers if trial else self._error_indicator(unknowns, slab)
-            finer = self._refined(slab, guide)
+            guide = trial.multipliers if trial else self._shortfall(unknowns, slab)
+            finer = refined_for_field(slab, guide, _GROWTH, settings.max_elements)
             if not len(slab.mesh) < len(finer.mesh) <= settings.max_elements:
                 self.stop = "element limit"
                 return

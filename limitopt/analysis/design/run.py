@@ -17,6 +17,7 @@ from limitopt.analysis.check import require_model
 from limitopt.analysis.design.confirmation import confirmed
 from limitopt.analysis.design.refusal import none_found, refuse_if_too_weak
 from limitopt.analysis.design.result import Design
+from limitopt.base.gaps import read_gap
 from limitopt.base.text import figure
 from limitopt.geometry.review import geometry_warnings
 from limitopt.geometry.review.findings import from_layout, grouped
@@ -80,7 +81,7 @@ def _saving(least: Trial, uniform: Trial | None) -> float | None:
 
 def design(
     model: Model,
-    gap: float = DEFAULT_GAP,
+    gap: float | str = DEFAULT_GAP,
     *,
     confirm: bool = True,
     time_limit: float = DEFAULT_TIME_LIMIT,
@@ -97,7 +98,7 @@ def design(
     Raises InputError for a bad model, and NoDesignError if no design is found.
     """
     require_model("design", model)
-    settings = Settings(gap=gap, time_limit=time_limit, max_elements=max_elements)
+    settings = Settings(gap=read_gap(gap), time_limit=time_limit, max_elements=max_elements)
     problem, report = problem_of(model), progress or (lambda _: None)
     least, stop = _least(problem, settings, report)
     final, uniform, result = least, None, None

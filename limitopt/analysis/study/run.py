@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from limitopt.adaptive.candidates import with_expected_load
+from limitopt.adaptive.cases import unscaled_proof
 from limitopt.adaptive.proof import Case, Proof
 from limitopt.adaptive.settings import (
     DEFAULT_GAP,
@@ -13,11 +14,11 @@ from limitopt.adaptive.settings import (
     check_whole,
 )
 from limitopt.analysis.check import require_model
-from limitopt.analysis.solve import unscaled_proof
 from limitopt.analysis.study.choices import Degrees, check_exact, chosen_combination, chosen_series
 from limitopt.analysis.study.result import Study, concluded
 from limitopt.analysis.study.sequence import MeshSequence
 from limitopt.base.errors import InputError, LimitoptError
+from limitopt.base.gaps import read_gap
 from limitopt.base.limits import MAX_TRIANGLES
 from limitopt.base.text import bounds_text
 from limitopt.bounds.solver import solver_name
@@ -33,6 +34,7 @@ from limitopt.results.series import Series, values_of
 # The solver's tolerances follow the gap. Without one they are as tight as for this gap, so that
 # differences between meshes are not the solver's.
 _FINE_GAP = 1e-4
+_ALL_BAYS = "a study puts patterned loads on all bays: `limitopt solve` tries other arrangements"
 _NOT_CARRIED = "the slab is not shown to carry the unscaled loads alone, so no lower bound is given"
 
 
@@ -79,7 +81,7 @@ def study(
     refinements: str | Iterable[str] = "uniform",
     degrees: Iterable[Degrees] | None = None,
     levels: int | None = None,
-    gap: float | None = None,
+    gap: float | str | None = None,
     exact: float | None = None,
     combination: str | None = None,
     start_elements: int = 16,
@@ -101,6 +103,7 @@ def study(
     require_model("study", model)
     chosen = chosen_series(meshes, refinements, [(3, 2)] if degrees is None else degrees)
     check_exact(exact)
+    gap = None if gap is None else read_gap(gap)
     check_whole("the number of starting elements", start_elements, 1, MAX_TRIANGLES)
     if levels is not None:
         check_whole("the number of levels", levels, 1)
@@ -134,4 +137,5 @@ def study(
         cause = settings.halt() or "the meshes are too coarse, or the solver failed"
         raise LimitoptError(f"the study ended before any bound was found ({cause})")
     warnings = plan_warnings(start.plan) + (() if carries_unscaled else (_NOT_CARRIED,))
+    warnings += (_ALL_BAYS,) * (start.plan.bays is not None)
     return concluded(start.plan, model, combination, series, exact, settings.seconds, warnings)

@@ -1,13 +1,17 @@
 """Solve one series, a mesh at a time."""
 
 import time
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
-from limitopt.adaptive.candidates import StaticSolution, both_bounds, upper_bound
-from limitopt.adaptive.estimation import errors_of, refined
+from limitopt.adaptive.candidates import StaticSolution, lower_bound, upper_bound
+from limitopt.adaptive.estimation import field_errors, mechanism_errors
 from limitopt.adaptive.moving import move_nodes
 from limitopt.adaptive.proof import Proof
 from limitopt.adaptive.settings import Settings
+from limitopt.adaptive.steps import refined_for
 from limitopt.bounds.kinematics import Kinematics
 from limitopt.mesh.splitting import refine_uniformly
 from limitopt.mesh.structured import PATTERNS, structured
@@ -48,9 +52,11 @@ class MeshSequence:
         """None if the element limit allows no finer mesh."""
         series, count = self.series, len(self.slab.mesh)
         if series.refinement == "adaptive" and self._upper is not None:
-            gap = series.rows[-1].gap or 1.0
-            errors = errors_of(self._upper, self._static, gap, settings)
-            finer = refined(self.slab, errors, gap, settings, self._upper)
+            # One mesh serves both bounds here, so that a row's gap is that of its mesh.
+            errors = mechanism_errors(self._upper, self._static.bound)
+            if self._static.multipliers is not None:
+                errors += field_errors(self._static.multipliers) / 2
+            finer = refined_for(self._upper, errors, min(2 * count, settings.max_elements))
             return finer if count < len(finer.mesh) <= settings.max_elements else None
         if 4 * count > settings.max_elements:
             return None
@@ -72,10 +78,10 @@ class MeshSequence:
         upper, lower = self.series.upper_degree, self.series.lower_degree
         if self.series.refinement == "moving":
             self.slab = self._moved(settings)
-        if lower is None:
-            self._upper = upper_bound(self.slab, upper, settings)
-        else:
-            self._upper, self._static = both_bounds(self.slab, upper, lower, settings)
+        jobs: list[Callable[[], Any]] = [partial(upper_bound, self.slab, upper, settings)]
+        jobs += [partial(lower_bound, self.slab, lower, settings)] if lower else []
+        self._upper, *static = settings.results_of(jobs)
+        self._static = next(filter(None, static), StaticSolution())
 
     def _row(self, seconds: float, carries_unscaled: bool) -> Row:
         row = Row(len(self.slab.mesh), None, None, None, None, seconds)

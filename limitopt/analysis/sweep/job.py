@@ -71,7 +71,7 @@ def _undecided(combination: str, lower: float | None, upper: float) -> str:
 
 def _unscaled_alone(name: str, model: Model, method: Method, settings: Settings) -> Outcome:
     """A combination's outcome, from the model in which its unscaled loads take the factor."""
-    from limitopt.analysis.solve import unscaled_proof
+    from limitopt.adaptive.cases import unscaled_proof
 
     try:
         slab = starting_meshes(model)[None]

@@ -27,6 +27,7 @@ from limitopt.analysis.sweep.result import Sweep
 from limitopt.analysis.sweep.table import Table
 from limitopt.analysis.sweep.travel import Move
 from limitopt.base.errors import InputError
+from limitopt.base.gaps import read_gap
 from limitopt.base.text import printable
 from limitopt.model import Model
 from limitopt.results.sweep_rows import Outcome, Row, one_line
@@ -112,7 +113,7 @@ def sweep(
     out: str | os.PathLike[str] | None = None,
     restart: bool = False,
     retry_failed: bool = False,
-    gap: float = DEFAULT_GAP,
+    gap: float | str = DEFAULT_GAP,
     method: Method = "bracket",
     time_limit: float = DEFAULT_TIME_LIMIT,
     max_elements: int = DEFAULT_MAX_ELEMENTS,
@@ -139,6 +140,7 @@ def sweep(
     if move is not None and not isinstance(move, Move):
         raise InputError("move must be a limitopt.Move")
     check_method(method)
+    gap = read_gap(gap)
     Settings(gap=gap, time_limit=time_limit, max_elements=max_elements)
     pool = _workers(workers, executor, scheduler)
     grid = grid_of({} if vary is None else vary, isinstance(model, Model), move is not None)

@@ -136,4 +136,21 @@ def draw_loads(axes: Axes, plan: Plan, *, acting_only: bool = False, names: bool
         colour = taken.setdefault(entry, _COLOURS[len(taken) % len(_COLOURS)])
         if not acting_only or plan.load_values[feature.index].any():
             legend[entry] = _draw_load(axes, plan, feature, colour, faint=acting_only)
-    return legend
+    return legend | _draw_loaded_bays(axes, plan) if acting_only else legend
+
+
+def _draw_loaded_bays(axes: Axes, plan: Plan) -> Legend:
+    if plan.bays is None or plan.arrangement is None:
+        return {}
+    boxes = plan.bays.boxes[plan.arrangement.loaded]
+    loaded = shapely.union_all(shapely.box(*boxes[:, 0].T, *boxes[:, 1].T))
+    style: dict[str, Any] = {
+        "fc": "none",
+        "ec": to_rgba(_COLOURS[0], 0.55),
+        "lw": 0.9,
+        "hatch": ".",
+    }
+    axes.add_patch(
+        patch(plan, loaded.intersection(plan.concrete).buffer(0), zorder=OUTLINE, **style)
+    )
+    return {f"patterned load: {plan.arrangement.name}": Patch(**style)}

@@ -50,7 +50,7 @@ def test_combination_without_scaled_loads_still_counts(sweep, strip, reach, fact
 
 
 def test_undecided_unscaled_loads_give_no_lower_bound(sweep, strip, monkeypatch, tmp_path):
-    monkeypatch.setattr("limitopt.analysis.solve.unscaled_proof", lambda *_: Proof(stop="solver"))
+    monkeypatch.setattr("limitopt.adaptive.cases.unscaled_proof", lambda *_: Proof(stop="solver"))
     model, move = crane(strip, 1, 3)
     result = sweep(model, move=move.replace(path=[(0.5, 0.5), (0.6, 0.5)]), out=tmp_path / "a.csv")
     assert (result.worst.lower, result.worst.upper, result.worst.status) == (0, None, "wide")

@@ -1,0 +1,206 @@
+"""One bound on its own mesh: how it is solved, and how that mesh is then refined."""
+
+from abc import ABC, abstractmethod
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from limitopt.adaptive.candidates import StaticSolution, lower_bound, upper_bound
+from limitopt.adaptive.estimation import field_errors, mechanism_errors, shares
+from limitopt.adaptive.metric import hinges_of, metric_of
+from limitopt.adaptive.moving import move_nodes
+from limitopt.adaptive.proof import Proof
+from limitopt.adaptive.rigid import yield_lines
+from limitopt.adaptive.settings import Settings
+from limitopt.base.arrays import Floats
+from limitopt.bounds.conditioning import ceiling_of, is_cut_down
+from limitopt.bounds.lower import Multipliers
+from limitopt.mesh.flips import flipped_to_suit
+from limitopt.mesh.locating import locate
+from limitopt.mesh.refinement import refine_towards
+from limitopt.mesh.splitting import refine_uniformly
+from limitopt.mesh.tagging import MeshedSlab
+from limitopt.verification.mechanism import UpperBound, work_equation
+from limitopt.verification.moments import LowerBound
+
+# These degrees serve down to a gap of about 0.3%. Each further digit takes one more.
+_UPPER_DEGREE, _LOWER_DEGREE = 4, 3
+# A solve takes about as long to set up as this many triangles take to solve.
+_OVERHEAD = 40
+# Large meshes are solved as for the present gap, up to the first of these; small ones, for no
+# more than the second, as that costs little.
+_ROUGHEST, _CLOSE = 0.2, 0.025
+# A first mesh of more triangles than this is mostly there to follow columns and zones.
+_FEW = 300
+# The mesh that can be solved grows as this power of the time, to be on the safe side.
+_SIZE_BY_TIME = 0.6
+# Steps and reach of the node moves, on the first mesh and on later ones.
+_FIRST_MOVES, _LATER_MOVES = (6, 0.4), (3, 0.25)
+# The error of a field is about this many times what it loses at its control values.
+_ERROR_BY_LOSS = 1.5
+# A triangle is at rest below this share of the largest deflection.
+_AT_REST = 1e-2
+# A mechanism has stalled if a round lowers its bound by less than this share of the gap.
+_STALLED = 0.25
+
+
+class Step(ABC):
+    """The latest mesh of one bound, and what was found on it."""
+
+    def __init__(self, slab: MeshedSlab) -> None:
+        self.slab, self.degree, self.rounds, self.failures = slab, 0, 0, 0
+        self.gain = np.inf  # in the factor, by the last round
+        self._seconds = 0.0
+        self._last: UpperBound | LowerBound | None = None
+
+    @property
+    @abstractmethod
+    def cost(self) -> float:
+        """Roughly in proportion to the time of a solve."""
+
+    @abstractmethod
+    def _bounds(self, best: Proof, extra_degree: int, settings: Settings) -> Proof: ...
+
+    @abstractmethod
+    def _finer(self, other: Any, growth: float, most: int) -> MeshedSlab: ...
+
+    def _record(self, bound: UpperBound | LowerBound | None) -> None:
+        self.gain = abs(bound.factor - self._last.factor) if bound and self._last else np.inf
+        self.failures = 0 if bound else self.failures + 1
+        self._last, self.rounds = bound, self.rounds + 1
+
+    def solve(self, best: Proof, settings: Settings) -> Proof:
+        """No more closely than the present gap needs, and a degree higher for each digit of it."""
+        gap = min(best.gap, _ROUGHEST) if len(self.slab.mesh) > _FEW else 0.0
+        digits = -np.log10(max(settings.gap, best.gap / 4))
+        extra_degree, started = max(int(digits - 1.5), 0), settings.seconds
+        found = self._bounds(
+            best, extra_degree, replace(settings, gap=max(gap, min(settings.gap, _CLOSE)))
+        )
+        self._seconds = settings.seconds - started
+        return found
+
+    def refine(self, other: "Step", growth: float, settings: Settings) -> bool:
+        """False if the element limit allows no finer mesh."""
+        # A solve that the time limit cuts short gains nothing, and a smaller one would have.
+        solves_left = max(settings.time_limit - settings.seconds, 0.0) / max(self._seconds, 1e-3)
+        growth = min(growth, max(solves_left**_SIZE_BY_TIME, 1.0))
+        finer = self._finer(other, growth, settings.max_elements)
+        if grew := len(self.slab.mesh) < len(finer.mesh) <= settings.max_elements:
+            self.slab = finer
+        return grew
+
+
+class MechanismStep(Step):
+    """Most of a floor stays at rest, so only a window round the last mechanism may deflect."""
+
+    def __init__(self, slab: MeshedSlab) -> None:
+        super().__init__(slab)
+        self.bound: UpperBound | None = None
+        self.window = np.ones(len(slab.mesh), dtype=bool)
+        # Windows are made of the first mesh's triangles, or they would shrink in every round.
+        self._cells = slab.mesh
+
+    @property
+    def cost(self) -> float:
+        return float(self.window.sum() * 1.2 * (self.degree / 4) ** 2.5 + _OVERHEAD)
+
+    def _aligned(self, steps: int, reach: float, settings: Settings) -> MeshedSlab:
+        """The mesh after its nodes have followed rigid triangles, which are cheap to solve."""
+        rigid = upper_bound(self.slab, 1, settings, self.window)
+        return move_nodes(rigid.mechanism, steps, reach, settings).slab if rigid else self.slab
+
+    def _bounds(self, best: Proof, extra_degree: int, settings: Settings) -> Proof:
+        self.degree = settings.upper_degree or _UPPER_DEGREE + extra_degree
+        if settings.move_nodes:
+            self.slab = self._aligned(*(_LATER_MOVES if self.rounds else _FIRST_MOVES), settings)
+        self.bound = upper_bound(self.slab, self.degree, settings, self.window)
+        found = Proof(self.bound)
+        self._record(self.bound)
+        if self.bound and settings.move_nodes and _bends_huge_capacity(self.bound, best, settings):
+            # Hinges must lie exactly where they spare it, and only moving the nodes does that.
+            return found.improved(yield_lines(self.slab, replace(settings, progress=None)).upper)
+        return found
+
+    def _finer(self, other: "FieldStep", growth: float, most: int) -> MeshedSlab:
+        bound, lower, multipliers = self.bound, other.bound, other.found.multipliers
+        if bound is None:
+            finer, cells = refine_uniformly(self.slab), np.ones(len(self._cells), dtype=bool)
+        else:
+            mesh, peaks = self.slab.mesh, np.abs(bound.mechanism.deflection).max(axis=1)
+            cell = locate(self._cells, mesh.centroids)[0]
+            stirred = self._cells.triangles[cell[peaks > _AT_REST * peaks.max()]]
+            cells = np.asarray(np.isin(self._cells.triangles, stirred).any(axis=1))
+            errors = mechanism_errors(bound, lower) * cells[cell]
+            if lower and multipliers and self.gain < _STALLED * (bound.factor - lower.factor):
+                # Another bay may be weaker, and the field shows where it would yield.
+                under = locate(mesh, other.slab.mesh.centroids)[0]
+                errors += np.bincount(under, shares(multipliers.dissipation), len(mesh))
+                cells |= True
+            count = len(mesh) + int((growth - 1) * cells[cell].sum()) + _OVERHEAD
+            finer = refined_for(bound, errors, min(count, most))
+        if len(self.slab.mesh) < len(finer.mesh) <= most:
+            self.window = cells[locate(self._cells, finer.mesh.centroids)[0]]
+        return finer
+
+
+def _bends_huge_capacity(bound: UpperBound, best: Proof, settings: Settings) -> bool:
+    if not is_cut_down(slab := bound.mechanism.slab):
+        return False
+    as_solved = work_equation(bound.mechanism, ceiling_of(slab)).factor
+    return as_solved < min(bound.factor, best.high) * (1 - settings.gap / 2)
+
+
+def refined_for(bound: UpperBound, errors: Floats, count: int) -> MeshedSlab:
+    """A finer mesh, whose triangles are long where the mechanism does not bend."""
+    slab, metric = bound.mechanism.slab, None
+    # Rigid triangles bend where the mesh has edges, which says little of where the slab would.
+    if bound.mechanism.degree > 1:
+        slab, metric, errors = flipped_to_suit(slab, metric_of(bound), errors, hinges_of(bound))
+    return refine_towards(slab, errors, count, 0.0, metric)
+
+
+class FieldStep(Step):
+    """The moments must be safe everywhere, so their mesh is refined wherever they nearly yield."""
+
+    def __init__(self, slab: MeshedSlab) -> None:
+        super().__init__(slab)
+        self.found = StaticSolution()
+
+    @property
+    def bound(self) -> LowerBound | None:
+        return self.found.bound
+
+    @property
+    def error(self) -> float:
+        """An estimate of how far the last field is below the collapse factor."""
+        multipliers = self.found.multipliers
+        return np.inf if multipliers is None else _ERROR_BY_LOSS * float(multipliers.loss.sum())
+
+    @property
+    def cost(self) -> float:
+        return len(self.slab.mesh) * self.degree**2 / 6 + _OVERHEAD
+
+    def _bounds(self, best: Proof, extra_degree: int, settings: Settings) -> Proof:
+        self.degree = settings.lower_degree or _LOWER_DEGREE + extra_degree
+        self.found = lower_bound(self.slab, self.degree, settings, best.high)
+        self._record(self.bound)
+        return Proof().improved(None, self.bound)
+
+    def _finer(self, other: MechanismStep, growth: float, most: int) -> MeshedSlab:
+        # On a plain slab the mechanism's first moves put edges along its hinges, which suits both.
+        follows = (
+            self.rounds == other.rounds == 1 and len(self.slab.mesh) == len(other.slab.mesh) < _FEW
+        )
+        return refined_for_field(
+            other.slab if follows else self.slab, self.found.multipliers, growth, most
+        )
+
+
+def refined_for_field(
+    slab: MeshedSlab, multipliers: Multipliers | None, growth: float, most: int
+) -> MeshedSlab:
+    """About `growth` times as many triangles, and no more than `most`."""
+    errors = slab.mesh.areas if multipliers is None else field_errors(multipliers)
+    return refine_towards(slab, errors, min(int(growth * len(slab.mesh)) + _OVERHEAD, most), 0.0)

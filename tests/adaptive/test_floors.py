@@ -1,0 +1,62 @@
+"""The adaptive loop on a small floor, whose mechanism takes only part of it."""
+
+from dataclasses import replace
+
+import pytest
+
+import limitopt
+from benchmarks.hard_slabs import slab
+from limitopt.adaptive.proof import Proof
+from limitopt.adaptive.rounds import Round
+from limitopt.adaptive.settings import Settings
+from limitopt.adaptive.steps import FieldStep, MechanismStep
+from limitopt.mesh.start import starting_meshes
+
+FOX = 42.851
+
+
+def spans(value=1):
+    """One long span beside four short ones."""
+    walls = [{"line": [(x, 0), (x, 1)]} for x in (2, 3, 4, 5)]
+    outline = [(0, 0), (6, 0), (6, 1), (0, 1)]
+    loads = [{"kind": "area", "value": value}]
+    return slab(["free", "simple", "free", "simple"], outline=outline, walls=walls, loads=loads)
+
+
+def test_only_a_window_round_the_mechanism_is_solved_again():
+    start, settings = starting_meshes(spans())[None], Settings()
+    upper, lower = MechanismStep(start), FieldStep(start)
+    best = upper.solve(Proof(), settings).improved(None, lower.solve(Proof(), settings).lower)
+    assert upper.refine(lower, 2, settings)
+    x = start.plan.scale.to_model(upper.slab.mesh.centroids)[:, 0]
+    assert upper.window[x < 2].all() and not upper.window[x > 3.5].any()
+    assert upper.solve(best, settings).high == pytest.approx((1 + 2**0.5) ** 2 / 2, rel=2e-3)
+
+
+def test_a_field_estimates_its_own_error():
+    lower = FieldStep(starting_meshes(slab("clamped"))[None])
+    error = FOX - lower.solve(Proof(), Settings()).low
+    assert error / 2 < lower.error < 2 * error
+
+
+@pytest.mark.parametrize(("value", "adequate"), [(30, True), (60, False)])
+def test_a_run_may_stop_once_it_is_decided(cli, tmp_path, value, adequate):
+    slab("clamped", loads=[{"kind": "area", "value": value}]).save(path := tmp_path / "a.toml")
+    outcome = cli("solve", path, "--until-decided", "--json")
+    assert (outcome.status, outcome.json["adequate"]) == (0, adequate)
+    assert len(outcome.json["history"]) == 1 and outcome.json["gap"] > 0.02
+
+
+def test_a_close_call_is_refined_until_it_is_decided():
+    model = slab("clamped", loads=[{"kind": "area", "value": 42.3}])
+    result = limitopt.solve(model, "0.1%", until_decided=True)
+    assert result.adequate and len(result.history) > 1 and result.gap > 0.001
+
+
+def test_yield_lines_say_when_a_better_mechanism_was_met():
+    result = limitopt.solve(slab("clamped"), 0.01, method="rigid", move_nodes=False)
+    assert not result.warnings
+    (case,) = result._cases
+    met = replace(case.main, history=(Round(60, None, 42.9, 0.1), *case.main.history))
+    (warning,) = replace(result, _cases=(replace(case, main=met),)).warnings
+    assert "not the worst" in warning and "42.9" in warning
