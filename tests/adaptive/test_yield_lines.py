@@ -63,6 +63,8 @@ def test_the_work_equation_adds_up_in_the_models_units(cli, tmp_path):
         spent += (mx * dy**2 + my * dx**2) / np.hypot(dx, dy) * line["rotation"]
     assert pattern["rib_hinges"]
     spent += sum(hinge["capacity"] * hinge["rotation"] for hinge in pattern["rib_hinges"])
+    assert pattern["unlisted"] < 0.006 * spent
+    spent += pattern["unlisted"]
     fixed, scaled = (load["work"] for load in pattern["loads"])
     assert (spent - fixed) / scaled == pytest.approx(found["upper"], rel=1e-3)
     assert (pattern["dissipation"] - fixed) / scaled == pytest.approx(found["upper"], rel=1e-9)

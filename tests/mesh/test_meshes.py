@@ -42,7 +42,8 @@ def test_features_that_touch_cross_or_nearly_coincide(miss):
     start = meshed(model)
     assert len(start.mesh) < 1500
     total = (
-        start.mesh.areas @ start.loads.triangles + start.mesh.lengths @ start.loads.edges
+        start.mesh.areas @ start.loads.triangles.mean(axis=1)
+        + start.mesh.lengths @ start.loads.edges.mean(axis=1)
     ).sum()
     assert total == pytest.approx(0.96 + 2**0.5, rel=1e-3)
     assert limitopt.solve(model, 0.2).converged

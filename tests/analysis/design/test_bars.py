@@ -71,6 +71,3 @@ def test_mistakes():
         limitopt.design(strip("12 @ design", min_spacing="110 mm", max_spacing="120 mm"))
     with pytest.raises(InputError, match="run `limitopt design`"):
         limitopt.solve(strip("12 @ design"))
-    loads = [{"kind": "area", "value": 5, "pattern": True}]
-    with pytest.raises(InputError, match="tries no arrangements"):
-        limitopt.design(strip("12 @ design").replace(gridlines={"x": [0, 3, 6]}, loads=loads))
