@@ -89,12 +89,11 @@ class Bays:
         i, j = self._indices
         yield Arrangement(ALL_BAYS, i >= 0)
         for axis, strip in (("x", i), ("y", j)):
-            for first in range(2):
-                yield Arrangement(
-                    f"alternate strips in {axis}, from strip {first + 1}", strip % 2 == first
-                )
-            for first in range(min(3, strip.max())):
-                name = f"adjacent strips in {axis}, from strip {first + 1}"
-                yield Arrangement(name, (strip - first) % 3 < 2)
+            kinds = [("alternate", strip % 2 == first) for first in range(2)]
+            kinds += [("adjacent", (strip - first) % 3 < 2) for first in range(min(3, strip.max()))]
+            for kind, loaded in kinds:
+                numbers = [str(each + 1) for each in np.unique(strip[loaded])]
+                listed = ", ".join(numbers[:4] + ["…"] * (len(numbers) > 4))
+                yield Arrangement(f"{kind} strips in {axis} ({listed})", loaded)
         for first in range(2):
-            yield Arrangement(f"chequerboard, from bay {first + 1}", (i + j) % 2 == first)
+            yield Arrangement(f"chequerboard {first + 1}", (i + j) % 2 == first)

@@ -67,7 +67,9 @@ def test_every_arrangement_is_saved_and_rechecked(overhang, tmp_path):
 
 def test_the_picture_names_the_loaded_bays(overhang):
     texts = [text.get_text() for legend in overhang.plot().legends for text in legend.get_texts()]
-    assert any(text.startswith("patterned load: alternate strips") for text in texts)
+    assert any(
+        text.startswith("bay with patterned load: alternate strips in x (1)") for text in texts
+    )
 
 
 def test_an_unscaled_load_may_be_patterned_too():

@@ -39,9 +39,10 @@ def _entry(load: Load, units: Units, *, everywhere: bool) -> str:
     if points := load.between or (load.ends[0] != load.ends[1] and load.line):
         value += f" from {place(*points[0])} to {place(*points[-1])}"
     elif everywhere:
-        value += " all over"
+        value += " all over" * (not load.pattern)
     value = "moment of " * (load.kind == "moment" and not name) + value
     notes = [f"case {load.case[:30]}" if load.case else "", "" if load.scaled else "unscaled"]
+    notes.append("in any bay" * load.pattern)
     return ", ".join(filter(None, [f"{name}: {value}" if name else value, *notes]))
 
 
@@ -143,14 +144,8 @@ def _draw_loaded_bays(axes: Axes, plan: Plan) -> Legend:
     if plan.bays is None or plan.arrangement is None:
         return {}
     boxes = plan.bays.boxes[plan.arrangement.loaded]
-    loaded = shapely.union_all(shapely.box(*boxes[:, 0].T, *boxes[:, 1].T))
-    style: dict[str, Any] = {
-        "fc": "none",
-        "ec": to_rgba(_COLOURS[0], 0.55),
-        "lw": 0.9,
-        "hatch": ".",
-    }
-    axes.add_patch(
-        patch(plan, loaded.intersection(plan.concrete).buffer(0), zorder=OUTLINE, **style)
-    )
-    return {f"patterned load: {plan.arrangement.name}": Patch(**style)}
+    parts = shapely.intersection(shapely.box(*boxes[:, 0].T, *boxes[:, 1].T), plan.concrete)
+    spots = plan.scale.to_model(shapely.get_coordinates(shapely.point_on_surface(parts)))
+    style: dict[str, Any] = {"ls": "", "marker": r"$\Downarrow$", "ms": 9, "color": _COLOURS[0]}
+    axes.plot(*spots.T, mew=0.3, zorder=MARKS, **style)
+    return {f"bay with patterned load: {plan.arrangement.name}": Line2D([], [], mew=0.3, **style)}
