@@ -60,15 +60,10 @@ def _no_worse(
     if field is None:
         return rough
     # The worst case's mesh is refined in every bay that is nearly as weak.
-    fine = replace(
-        field.field.slab, plan=replace(slab.plan, expected_load=field.field.slab.plan.expected_load)
-    )
-    for degree in sorted(
-        {field.field.degree, field.field.degree if is_close else fine.least_lower_degree}
-    ):
-        rough = rough.improved(
-            None, lower_bound(fine, degree, settings, target, no_more=True).bound
-        )
+    mesh, degree = field.field.slab, field.field.degree
+    fine = replace(mesh, plan=replace(slab.plan, expected_load=mesh.plan.expected_load))
+    for each in sorted({degree, degree if is_close else fine.least_lower_degree}):
+        rough = rough.improved(None, lower_bound(fine, each, settings, target, no_more=True).bound)
         if enough(rough):
             return rough
     found = bracket(replace(slab, plan=fine.plan), settings, enough, fine)
@@ -114,9 +109,8 @@ def worst_arrangement(
     cases, tried = [worst], [each.plan.arrangement for each in slabs]
     while worst.upper > 0 and worst.main.upper is not None:
         new = _suggested(whole, worst.main.upper)
-        if can_move_loads(slab := _under(whole, new)) and not any(
-            e and (e.loaded == new.loaded).all() for e in tried
-        ):
+        is_new = not any(each and (each.loaded == new.loaded).all() for each in tried)
+        if is_new and can_move_loads(slab := _under(whole, new)):
             tried.append(new)
             pairs.append((slab, ranked(slab)))
         if not pairs:

@@ -7,7 +7,8 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Self
 
 from limitopt.base.writing import PICTURE_SUFFIXES, FilePath, check_writable, write_text
-from limitopt.output.saved import read_result, save_result
+from limitopt.output.rechecking import read_result
+from limitopt.output.saved import save_result
 from limitopt.output.summary import summary
 from limitopt.results.collapse import Collapse
 

@@ -5,71 +5,49 @@ The layout is described in docs/saved-results.md.
 
 import io
 import json
-import math
 import os
-from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from limitopt.adaptive.proof import Case, Proof, unscaled_alone
-from limitopt.adaptive.rounds import Method, Round, Stop
-from limitopt.base.errors import InputError, VerificationError, naming
-from limitopt.base.reading import parse_json
+from limitopt.adaptive.proof import Case, Proof
+from limitopt.adaptive.rounds import Method, Stop
 from limitopt.base.schema import Count, Item, Number, Point, Positive
 from limitopt.base.writing import whole_file
-from limitopt.geometry.arranging import arranged
-from limitopt.geometry.bays import Arrangement
-from limitopt.geometry.features import features_of
-from limitopt.geometry.layout import lay_out, scale_of
-from limitopt.geometry.loading import load_columns
-from limitopt.geometry.plan import FIXED, Plan
-from limitopt.geometry.scale import Scale
-from limitopt.mesh.fields import MAX_DEGREE, Mechanism, MomentField, SumOfSquares, exponents
-from limitopt.mesh.stability import can_move_loads
-from limitopt.mesh.tagging import MeshedSlab, tag
-from limitopt.mesh.triangles import Mesh
+from limitopt.mesh.tagging import MeshedSlab
 from limitopt.model import Model
-from limitopt.model.criteria import BOTTOM, TOP
-from limitopt.output.archive import read_arrays
 from limitopt.results.collapse import Collapse
-from limitopt.verification.mechanism import UpperBound, check_mechanism, work_equation
-from limitopt.verification.moments import LowerBound, check_field
 
 FORMAT = 2
-# The stated bounds must be those of the fields to this share.
-_AGREEMENT = 1e-8
-# In slab sizes; a guide needs only to cross the slab.
-_GUIDE_REACH = 100
 
 Arrays = dict[str, NDArray[Any]]
 
 
-class _Bound(Item):
+class StoredBound(Item):
     factor: float
     degree: Count
 
 
-class _Proof(Item):
-    upper: _Bound | None
-    lower: _Bound | None
+class StoredProof(Item):
+    upper: StoredBound | None
+    lower: StoredBound | None
     stop: Stop
     history: tuple[tuple[int, Number | None, Number, Number, str], ...]
 
 
-class _Case(Item):
+class StoredCase(Item):
     name: str | None
-    main: _Proof
-    unscaled: _Proof | None
+    main: StoredProof
+    unscaled: StoredProof | None
     # Its `lower` is the state under the applied loads, and its `upper` the straight yield lines.
-    added: _Proof | None = None
+    added: StoredProof | None = None
     # With patterned loads: this arrangement's name and loaded bays, and the others that were tried.
     arrangement: tuple[str, tuple[int, ...]] | None = None
-    others: tuple["_Case", ...] = ()
+    others: tuple["StoredCase", ...] = ()
 
 
-class _Header(Item):
+class StoredHeader(Item):
     format: Literal[1, 2]
     model: Model
     method: Method
@@ -80,12 +58,12 @@ class _Header(Item):
     centre: Point
     length: Positive
     force: Positive
-    cases: tuple[_Case, ...]
+    cases: tuple[StoredCase, ...]
     applied: bool = False
     model_file: str = ""
 
 
-def _store_proof(proof: Proof, key: str, arrays: Arrays) -> _Proof:
+def _store_proof(proof: Proof, key: str, arrays: Arrays) -> StoredProof:
     def store(name: str, slab: MeshedSlab, **fields: NDArray[Any]) -> None:
         fields |= {"points": slab.mesh.points, "triangles": slab.mesh.triangles}
         arrays.update({f"{key}.{name}.{part}": values for part, values in fields.items()})
@@ -94,22 +72,22 @@ def _store_proof(proof: Proof, key: str, arrays: Arrays) -> _Proof:
     if proof.upper is not None:
         mechanism = proof.upper.mechanism
         store("upper", mechanism.slab, deflection=mechanism.deflection)
-        upper = _Bound(factor=proof.upper.factor, degree=mechanism.degree)
+        upper = StoredBound(factor=proof.upper.factor, degree=mechanism.degree)
     if proof.lower is not None:
         field = proof.lower.field
         squares = {f"squares_{name}": part for name, part in field.squares._asdict().items()}
         store("lower", field.slab, moments=field.moments, rib_moments=field.rib_moments, **squares)
-        lower = _Bound(factor=field.factor, degree=field.degree)
+        lower = StoredBound(factor=field.factor, degree=field.degree)
     history = tuple((r.elements, r.lower, r.upper, r.seconds, r.stage) for r in proof.history)
-    return _Proof(upper=upper, lower=lower, stop=proof.stop, history=history)
+    return StoredProof(upper=upper, lower=lower, stop=proof.stop, history=history)
 
 
 def _store_case(
     case: Case, key: str, arrays: Arrays, added: Proof, shared: Proof | None = None
-) -> _Case:
+) -> StoredCase:
     unscaled, arrangement = case.unscaled, case.plan.arrangement
     is_own = unscaled is not None and unscaled is not shared
-    return _Case(
+    return StoredCase(
         name=case.name,
         main=_store_proof(case.main, f"{key}.main", arrays),
         unscaled=_store_proof(unscaled, f"{key}.unscaled", arrays) if unscaled and is_own else None,
@@ -119,7 +97,7 @@ def _store_case(
     )
 
 
-def _store_combination(result: Collapse, case: Case, key: str, arrays: Arrays) -> _Case:
+def _store_combination(result: Collapse, case: Case, key: str, arrays: Arrays) -> StoredCase:
     all_bays, others = case.with_all_bays, []
     for number, other in enumerate(case.others):
         state = (
@@ -139,7 +117,7 @@ def save_result(result: Collapse, path: str | os.PathLike[str]) -> None:
         _store_combination(result, case, str(index), arrays)
         for index, case in enumerate(result._cases)
     )
-    header = _Header(
+    header = StoredHeader(
         format=2,
         model=plan.model,
         method=result.method,
@@ -160,191 +138,3 @@ def save_result(result: Collapse, path: str | os.PathLike[str]) -> None:
     np.savez_compressed(packed, **arrays)  # type: ignore[arg-type]
     with whole_file(path) as scratch:
         scratch.write_bytes(packed.getbuffer())
-
-
-def _take(arrays: Arrays, key: str, shape: tuple[int, ...], below: int | None = None) -> Any:
-    """An array of this shape (−1 is any length): finite numbers, or indices `below` a count."""
-    values = arrays.get(key)
-    if values is None or values.ndim != len(shape):
-        raise VerificationError(f"its array '{key}' is missing or of the wrong shape")
-    if any(wanted not in (-1, found) for wanted, found in zip(shape, values.shape, strict=True)):
-        raise VerificationError(f"its array '{key}' does not fit the mesh")
-    if below is None:
-        if not (np.abs(values) < np.float64(1e100)).all():
-            raise VerificationError(f"its array '{key}' is not finite")
-        return values.astype(float)
-    if values.dtype.kind == "f" or not ((values >= 0) & (values < below)).all():
-        raise VerificationError(f"its array '{key}' points outside the mesh")
-    return values.astype(np.int64)
-
-
-def _slab(arrays: Arrays, key: str, plan: Plan, degree: int, least: int) -> MeshedSlab:
-    if not least <= degree <= MAX_DEGREE:
-        raise VerificationError(f"a field cannot have degree {degree}")
-    points = _take(arrays, f"{key}.points", (-1, 2))
-    triangles = _take(arrays, f"{key}.triangles", (-1, 3), len(points))
-    if not len(triangles) or len(np.unique(triangles)) != len(points):
-        raise VerificationError("the mesh is empty or has unused points")
-    return tag(plan, Mesh(points, triangles))
-
-
-def _agree(name: str, stated: float | None, found: float | None) -> None:
-    if stated is None and found is None:
-        return
-    if stated is None or found is None or not math.isclose(stated, found, rel_tol=_AGREEMENT):
-        raise VerificationError(
-            f"its {name} bound is stated as {stated}, but the fields give {found}"
-        )
-
-
-def _checked_proof(stored: _Proof, key: str, arrays: Arrays, plan: Plan, version: int) -> Proof:
-    upper = lower = None
-    if stored.upper is not None:
-        degree = stored.upper.degree
-        slab = _slab(arrays, f"{key}.upper", plan, degree, 1)
-        w = _take(arrays, f"{key}.upper.deflection", (len(slab.mesh), len(exponents(degree))))
-        # Format 1 counted every capacity in full, however large.
-        upper = (work_equation if version == 1 else check_mechanism)(Mechanism(slab, degree, w))
-        _agree("upper", stored.upper.factor, upper.factor)
-    if stored.lower is not None:
-        degree, key = stored.lower.degree, f"{key}.lower"
-        slab = _slab(arrays, key, plan, degree, 2)
-        count = len(slab.mesh)
-        triangle = _take(arrays, f"{key}.squares_triangle", (-1,), count)
-        squares = SumOfSquares(
-            triangle,
-            np.where(_take(arrays, f"{key}.squares_face", triangle.shape) > 0, BOTTOM, TOP),
-            _take(arrays, f"{key}.squares_basis", triangle.shape, len(exponents(degree - 2))),
-            _take(arrays, f"{key}.squares_vectors", (len(triangle), 3, 2)),
-        )
-        moments = _take(arrays, f"{key}.moments", (count, len(exponents(degree)), 3))
-        ribs = _take(arrays, f"{key}.rib_moments", (len(slab.ribs.rib), degree + 2))
-        lower = check_field(MomentField(slab, degree, stored.lower.factor, moments, ribs, squares))
-    return Proof(upper, lower, tuple(Round(*each) for each in stored.history), stored.stop)
-
-
-def _arranged(stored: _Case, plan: Plan) -> Plan:
-    if stored.arrangement is None:
-        return plan
-    name, loaded = stored.arrangement
-    if plan.bays is None or not all(0 <= bay < len(plan.bays) for bay in loaded):
-        raise VerificationError("it loads bays that the model does not have")
-    return arranged(plan, Arrangement(name, np.isin(np.arange(len(plan.bays)), loaded)))
-
-
-def _checked_arrangement(stored: _Case, key: str, arrays: Arrays, plan: Plan, version: int) -> Case:
-    plan, unscaled = _arranged(stored, plan), None
-    main = _checked_proof(stored.main, f"{key}.main", arrays, plan, version)
-    if stored.unscaled is not None:
-        alone = unscaled_alone(plan)
-        unscaled = _checked_proof(stored.unscaled, f"{key}.unscaled", arrays, alone, version)
-    return Case(stored.name, plan, main, unscaled)
-
-
-def _checked_case(stored: _Case, index: int, arrays: Arrays, plan: Plan, header: _Header) -> Case:
-    method = header.method
-    case = _checked_arrangement(stored, str(index), arrays, plan, header.format)
-    if case.shown.upper is None or (method != "bracket" and case.shown.upper.mechanism.degree > 1):
-        raise VerificationError("it holds no mechanism of its method")
-    slab, others = case.shown.upper.mechanism.slab, []
-    is_shared = not any(load.pattern and not load.scaled for load in plan.model.loads)
-    for number, each in enumerate(stored.others):
-        other = _checked_arrangement(each, f"{index}.{number}", arrays, plan, header.format)
-        others.append(replace(other, unscaled=case.unscaled) if is_shared else other)
-    for one in (case, *others):
-        is_needed = one is case or one.main.lower is not None
-        if (
-            is_needed
-            and one.unscaled is None
-            and can_move_loads(replace(slab, plan=one.plan), FIXED)
-        ):
-            raise VerificationError("it holds no proof that the unscaled loads are carried")
-    return replace(case, others=tuple(others))
-
-
-def _checked_additions(
-    header: _Header, cases: tuple[Case, ...], arrays: Arrays
-) -> tuple[dict[str | None, LowerBound | None], dict[str | None, UpperBound]]:
-    """The states under the applied loads, and the straight yield lines."""
-    states, straight = {}, {}
-    stated = [
-        (str(index), *pair) for index, pair in enumerate(zip(header.cases, cases, strict=True))
-    ]
-    for key, stored, case in stated.copy():
-        if all_bays := case.with_all_bays:
-            number = [each.main for each in case.others].index(all_bays.main)
-            stated.append((f"{key}.{number}", stored.others[number], all_bays))
-    for key, stored, case in stated:
-        plan, added = unscaled_alone(case.plan) if case.overloaded else case.plan, Proof()
-        if stored.added is not None:
-            added = _checked_proof(stored.added, f"{key}.added", arrays, plan, header.format)
-        if added.lower is not None and not 0 < added.low <= 1:
-            raise VerificationError("its state under the applied loads is at another factor")
-        if header.applied:
-            states[case.name] = added.lower
-        if added.upper is not None:
-            if added.upper.mechanism.degree > 1:
-                raise VerificationError("its yield lines are not straight")
-            straight[case.name] = added.upper
-    return states, straight
-
-
-def _header(arrays: Arrays) -> _Header:
-    if "header" not in arrays:
-        raise InputError("is not a saved result: write one with `limitopt solve --save`")
-    data = parse_json(arrays["header"].tobytes())
-    version = data.get("format")
-    if isinstance(version, int) and version > FORMAT:
-        raise InputError(
-            f"has format {version}, but this limitopt reads up to {FORMAT}: upgrade it"
-        )
-    header = _Header.from_dict(data)
-    if header.model.slab.mesh is not None:
-        raise InputError("is damaged: its model refers to another file")
-    return header
-
-
-def read_result(path: str | os.PathLike[str]) -> Collapse:
-    """With its bounds rechecked from its fields."""
-    try:
-        with naming(path):
-            arrays = read_arrays(path)
-            header = _header(arrays)
-            model, scale = header.model, Scale(header.centre, header.length, header.force)
-            _check_scale(scale, scale_of(model, features_of(model)))
-            guides = _take(arrays, "guides", (-1, 2, 2))
-            if (np.abs(guides) > _GUIDE_REACH).any():
-                raise VerificationError("its array 'guides' lies far off the slab")
-            plan = lay_out(model, scale, guides)
-        combinations = model.combinations or (None,)
-        if [case.name for case in header.cases] != [each and each.name for each in combinations]:
-            raise VerificationError("its results are not those of the model's combinations")
-        cases = tuple(
-            _checked_case(stored, i, arrays, plan.with_loads(load_columns(model, each)), header)
-            for i, (stored, each) in enumerate(zip(header.cases, combinations, strict=True))
-        )
-        states, straight = _checked_additions(header, cases, arrays)
-        result = Collapse(
-            model,
-            header.method,
-            header.requested_gap,
-            header.seconds,
-            cases,
-            _states=states,
-            _straight=straight,
-            _model_file=header.model_file,
-        )
-        _agree("lower", header.lower, result.lower)
-        _agree("upper", header.upper, result.upper)
-    except VerificationError as error:
-        raise VerificationError(f"{os.fspath(path)} does not verify: {error}") from None
-    return result
-
-
-def _check_scale(stored: Scale, own: Scale) -> None:
-    """Tolerances are set in unit scale, so a far-fetched scale would loosen them."""
-    shift = np.abs(own.to_unit(np.array(stored.centre))).max()
-    if not (
-        shift < 1 and 0.5 < stored.length / own.length < 2 and 0.1 < stored.force / own.force < 10
-    ):
-        raise VerificationError("its scale is not that of its model")

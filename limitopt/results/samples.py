@@ -6,12 +6,12 @@ from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
-import shapely
 from numpy.typing import NDArray
 
 from limitopt.base.arrays import Bools, Floats, Ints, dot
 from limitopt.geometry.plan import ON_LINE
 from limitopt.mesh.fields import Mechanism, MomentField, exponents
+from limitopt.mesh.locating import locate
 from limitopt.mesh.triangles import Mesh
 from limitopt.model.criteria import Criterion
 from limitopt.model.whole import label
@@ -128,14 +128,8 @@ def deflection_at(mechanism: Mechanism, points: Floats) -> Floats:
     unit = scale.to_unit(points)
     # Far from the origin, a point on the boundary is rounded to just outside it.
     margin = ON_LINE + 4 * float(np.spacing(np.abs(points).max())) / scale.length
-    corners = mesh.points[mesh.triangles]
-    boxes = shapely.box(*(corners.min(axis=1) - margin).T, *(corners.max(axis=1) + margin).T)
-    point, triangle = shapely.STRtree(boxes).query(np.asarray(shapely.points(unit)))
-    offsets = unit[point] - mesh.centroids[triangle]
-    at = 1 / 3 + dot(mesh.gradients[triangle], offsets[:, None])
-    deepest_first = np.lexsort((-at.min(axis=1), point))
-    best = deepest_first[np.unique(point[deepest_first], return_index=True)[1]]
-    w = dot(basis(mechanism.degree, at[best]), mechanism.deflection[triangle[best]])
+    triangle, at = locate(mesh, unit, margin)
+    w = dot(basis(mechanism.degree, at), mechanism.deflection[triangle])
     return np.asarray(w / np.abs(w).max())
 
 

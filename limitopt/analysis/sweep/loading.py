@@ -36,7 +36,7 @@ def loading_of(model: Model, loads: Sequence[Load], idle: str | None = None) -> 
 
     A model without combinations has one, named "".
     """
-    cases = sorted({load.case.casefold() for load in loads if load.case})
+    cases = sorted({load.case.casefold(): load.case for load in loads if load.case}.values())
     kept: list[Combination | None] = []
     unscaled = {}
     for each in model.combinations or [None]:

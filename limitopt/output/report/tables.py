@@ -23,8 +23,14 @@ def _number(value: float) -> str:
     return f"{value:.12g}"
 
 
+def _coordinate(value: float) -> str:
+    """One that was worked out, as from inches to feet, is rounded."""
+    is_long = abs(value) > 0.1 and abs(value - round(value, 6)) > 1e-9
+    return _number(round(value, 4) if is_long else value)
+
+
 def _points(*points: Sequence[float]) -> str:
-    return ", ".join(f"({_number(x)},\u00a0{_number(y)})" for x, y in points)
+    return ", ".join(f"({_coordinate(x)},\u00a0{_coordinate(y)})" for x, y in points)
 
 
 def _place(item: Item) -> str:
