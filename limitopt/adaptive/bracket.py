@@ -22,6 +22,8 @@ _AIM, _RATE = 0.93, -1.15
 _GROWTHS, _NEARLY = (1.0, 1.3, 1.6, 2.0), 1.1
 # Each bound is blamed for at least this share of the gap, lest a poor estimate stall the run.
 _LEAST_BLAME = 0.1
+# The error of a mechanism is at most about this many times what its last round gained.
+_ERROR_BY_GAIN = 4.0
 # Beside the upper bound, a field that carries this little suggests a slab without strength.
 _NEXT_TO_NOTHING = 1e-3
 _MOST_FAILURES = 4
@@ -50,7 +52,9 @@ def _growths(upper: MechanismStep, lower: FieldStep, best: Proof, gap: float) ->
     width = best.high - best.low
     if not (upper.bound and lower.bound):
         return np.where([upper.bound is None, lower.bound is None], _GROWTHS[-1], 1.0)
-    blame = np.clip(lower.error / width, _LEAST_BLAME, 1 - _LEAST_BLAME)
+    # What neither the field's estimate nor the mechanism's progress explains is shared equally.
+    unexplained = max(width - lower.error - _ERROR_BY_GAIN * upper.gain, 0.0)
+    blame = np.clip((lower.error + unexplained / 2) / width, _LEAST_BLAME, 1 - _LEAST_BLAME)
     options = np.array(list(product(_GROWTHS, repeat=2))[1:])
     left = options**_RATE @ [1 - blame, blame] * best.gap
     # The two are solved side by side, so the slower one counts most.

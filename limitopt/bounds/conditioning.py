@@ -38,6 +38,13 @@ def static_ceiling(plan: Plan, load: float) -> float:
     return _STATIC_CEILING * load / max(plan.narrowest, _STATIC_NARROWEST)
 
 
+def rigid_ceiling(slab: MeshedSlab) -> float:
+    """More moment than a rigid zone should need, under the most that the slab could carry."""
+    limits = np.abs([support.limits for support in slab.plan.supports])
+    strength = max(slab.plan.capacities.max(), limits[np.isfinite(limits)].max(initial=0.0))
+    return static_ceiling(slab.plan, _LOAD_PER_MOMENT * strength + slab.span_load(FIXED))
+
+
 def ceiling_of(slab: MeshedSlab) -> float:
     load = slab.plan.expected_load
     return np.inf if load is None else _CEILING * load / max(slab.plan.narrowest, _NARROWEST)

@@ -3,6 +3,7 @@
 from pathlib import Path
 from unittest.mock import Mock
 
+import numpy as np
 import pytest
 
 import limitopt
@@ -194,3 +195,17 @@ def test_a_force_a_hair_from_an_edge_in_a_sharp_corner_is_carried():
         ).bound.factor
         > 23
     )
+
+
+def test_the_field_improves_on_a_finer_mesh_with_a_rigid_zone():
+    result = limitopt.solve(kept_slab("rigid-zone-under-a-moment"), 0.08, max_elements=500)
+    assert result.converged and result.lower > 12
+
+
+def test_a_field_that_underestimates_its_error_is_still_refined():
+    outline = [(0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2)]
+    model = slab(
+        "clamped", outline=outline, loads=[{"kind": "point", "at": (0.6, 0.6), "value": 1}]
+    )
+    result = limitopt.solve(model, 0.006, max_elements=1200)
+    assert result.converged and result.lower <= 4 * np.pi <= result.upper
