@@ -23,6 +23,8 @@ from limitopt.verification.polynomials import (
 
 # A pinned footprint's mean deflection is a sum, so it is zero only to rounding error.
 _ROUNDING = 1e-12
+# Unscaled loads may take nearly all the dissipation, so their difference is rounded up.
+_ROUNDED_UP = 1e-14
 # A rigid zone is plane to this share of its own deflection, or of that under the loads.
 _PLANE = 1e-9
 # A mechanism that dissipates less than this, per unit of deflection and of the least capacity,
@@ -220,7 +222,7 @@ def work_equation(mechanism: Mechanism, most: float = np.inf) -> UpperBound:
         dissipation = 0.0
     return UpperBound(
         mechanism,
-        float((dissipation - work[FIXED]) / work[SCALED]),
+        float((dissipation - work[FIXED] + _ROUNDED_UP * abs(work[FIXED])) / work[SCALED]),
         deflections,
         curvatures,
         rotations,
