@@ -2,8 +2,6 @@
 
 import numpy as np
 import pytest
-from hypothesis import Phase, given, settings
-from hypothesis import strategies as st
 
 import limitopt
 from benchmarks.hard_slabs import BOTH_FACES, NO_TOP, SQUARE, slab
@@ -63,13 +61,18 @@ def assert_brackets(result, exact):
 
 
 def ratios(least, most):
-    return st.floats(least, most).map(lambda power: 10**power)
+    return lambda random: float(10 ** random.uniform(least, most))
 
 
-def examples(count):
-    return settings(
-        max_examples=count, deadline=None, derandomize=True, database=None, phases=[Phase.generate]
-    )
+def one_of(*choices):
+    return lambda random: choices[random.integers(len(choices))]
+
+
+def drawn(count, **draws):
+    """Run a test on this many random draws, which are the same in every run."""
+    random = np.random.default_rng(0)
+    cases = [[draw(random) for draw in draws.values()] for _ in range(count)]
+    return pytest.mark.parametrize(tuple(draws), cases)
 
 
 @pytest.mark.parametrize("kind", CAPACITIES)
@@ -82,8 +85,7 @@ def test_capacities_a_trillion_apart_give_a_close_bracket_that_verifies(kind, tm
     assert limitopt.verify(tmp_path / "result.npz").lower == result.lower
 
 
-@examples(20)
-@given(st.sampled_from(sorted(CAPACITIES)), ratios(1, 12))
+@drawn(20, kind=one_of(*CAPACITIES), ratio=ratios(1, 12))
 def test_any_ratio_of_capacities_is_bracketed(kind, ratio):
     model, exact = CAPACITIES[kind](ratio)
     result = limitopt.solve(model, gap=0.3, start_elements=20)
@@ -91,8 +93,13 @@ def test_any_ratio_of_capacities_is_bracketed(kind, ratio):
     assert_brackets(result, exact)
 
 
-@examples(15)
-@given(ratios(-12, 12), ratios(-9, -0.01), st.sampled_from([1, 3e5]), st.booleans())
+@drawn(
+    15,
+    value=ratios(-12, 12),
+    share=ratios(-9, -0.01),
+    top=one_of(1, 3e5),
+    nearly_all=one_of(False, True),
+)
 def test_any_ratio_of_scaled_to_unscaled_load_is_bracketed(value, share, top, nearly_all):
     unscaled = 8 * (1 - share if nearly_all else share)
     loads = [UNIT_PRESSURE | {"value": value}, UNIT_PRESSURE | {"value": unscaled, "scaled": False}]
@@ -121,11 +128,11 @@ def on_support(kind, value, scaled):
     return model, 2 / far_reaction**2
 
 
-@examples(20)
-@given(
-    st.sampled_from(["firm edge", "resting edge", "firm footprint", "resting footprint"]),
-    ratios(0, 12),
-    st.booleans(),
+@drawn(
+    20,
+    kind=one_of("firm edge", "resting edge", "firm footprint", "resting footprint"),
+    value=ratios(0, 12),
+    scaled=one_of(False, True),
 )
 def test_any_load_on_a_support_leaves_the_bracket(kind, value, scaled):
     model, exact = on_support(kind, value, scaled)
@@ -161,3 +168,10 @@ def test_no_round_shows_a_lower_bound_until_the_unscaled_loads_are_carried():
     result = limitopt.solve(slab("clamped", loads=loads), max_elements=40, progress=told.append)
     assert result.unscaled_factor[0] < 1 < result.unscaled_factor[1]
     assert {each.lower for each in [*result.history, *told] if not each.stage} == {0}
+
+
+def test_an_upper_bound_survives_rounding_when_little_strength_is_left():
+    unscaled = 8 * (1 - 1.3087282444233042e-08)
+    loads = [UNIT_PRESSURE, UNIT_PRESSURE | {"value": unscaled, "scaled": False}]
+    result = limitopt.solve(slab(SPAN_Y, loads=loads), 0.05, start_elements=20, max_elements=60)
+    assert_brackets(result, 8 - unscaled)
