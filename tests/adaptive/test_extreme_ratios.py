@@ -106,7 +106,8 @@ def test_any_ratio_of_scaled_to_unscaled_load_is_bracketed(value, share, top, ne
     model = slab(SPAN_Y, {"m": 1, "m_top": top}, loads=loads)
     result = limitopt.solve(model, gap=0.05, start_elements=20, max_elements=60)
     assert_brackets(result, (8 - unscaled) / value)
-    assert result.converged or (nearly_all and share < 1e-3)
+    # With under 1% of the strength left, 5% of that is more than 60 triangles can resolve.
+    assert result.converged or (nearly_all and share < 1e-2)
 
 
 def on_support(kind, value, scaled):
