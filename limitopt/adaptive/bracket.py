@@ -15,6 +15,7 @@ from limitopt.adaptive.rounds import Stop
 from limitopt.adaptive.settings import Settings
 from limitopt.adaptive.steps import FieldStep, MechanismStep, Step
 from limitopt.base.arrays import Floats
+from limitopt.base.errors import VerificationError
 from limitopt.mesh.tagging import MeshedSlab
 
 # A round aims at this share of the wanted gap, and errors fall as this power of the triangles.
@@ -108,6 +109,6 @@ def bracket(
     except KeyboardInterrupt:
         settings.cancelled.set()
         stop = "interrupted"
-    except MemoryError:
+    except (MemoryError, VerificationError):  # the latter from a mesh too thin to refine
         stop = "solver"
     return replace(best, stop=stop)

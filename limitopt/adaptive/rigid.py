@@ -107,7 +107,10 @@ class _Search:
             if bound is None or self.settings.halt() or self._has_stalled():
                 break
             cleared = self._solved(_cleared(bound, _CLEAR, keep_idle=True))
-            slab = _with_split_hinges(cleared or bound, self.settings.max_elements)
+            try:
+                slab = _with_split_hinges(cleared or bound, self.settings.max_elements)
+            except VerificationError:  # the triangles have become too thin to split
+                break
             bound = self._settled(slab, *_CYCLE_MOVES)
             self._record(slab)
 

@@ -60,3 +60,16 @@ def test_yield_lines_say_when_a_better_mechanism_was_met():
     met = replace(case.main, history=(Round(60, None, 42.9, 0.1), *case.main.history))
     (warning,) = replace(result, _cases=(replace(case, main=met),)).warnings
     assert "not the worst" in warning and "42.9" in warning
+
+
+@pytest.mark.parametrize(
+    ("method", "step"), [("bracket", "steps.refine_towards"), ("rigid", "rigid.split_edges")]
+)
+def test_a_mesh_that_cannot_be_refined_leaves_the_bounds_so_far(monkeypatch, method, step):
+    def too_thin(*_):
+        raise limitopt.VerificationError("the mesh does not fit the slab")
+
+    monkeypatch.setattr(f"limitopt.adaptive.{step}", too_thin)
+    result = limitopt.solve(slab("clamped"), 0.04, method=method)
+    assert (result.lower or 0) <= FOX <= result.upper < 48
+    assert result.stopped_by == ("solver" if method == "bracket" else None)
