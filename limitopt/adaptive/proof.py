@@ -6,9 +6,15 @@ import numpy as np
 
 from limitopt.adaptive.rounds import Round, Stop, relative_gap
 from limitopt.geometry.bays import ALL_BAYS
-from limitopt.geometry.plan import FIXED, Plan
+from limitopt.geometry.plan import FIXED, SCALED, Plan
 from limitopt.verification.mechanism import UpperBound
-from limitopt.verification.moments import LowerBound
+from limitopt.verification.moments import TOLERANCE, LowerBound
+
+
+def _noise(lower: LowerBound) -> float:
+    """A factor that the residuals accepted for the unscaled loads might carry by themselves."""
+    slab = lower.field.slab
+    return 10 * TOLERANCE * slab.span_load(FIXED) / slab.span_load(SCALED)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +42,7 @@ class Proof:
         best = self
         if upper is not None and (self.upper is None or upper.factor < self.upper.factor):
             best = replace(best, upper=upper)
-        if lower is not None and lower.factor > self.low:
+        if lower is not None and lower.factor > max(self.low, _noise(lower)):
             best = replace(best, lower=lower)
         return best
 

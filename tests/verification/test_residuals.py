@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from benchmarks.hard_slabs import NO_TOP, slab
+from limitopt.adaptive.proof import Proof
 from limitopt.base.errors import VerificationError
 from limitopt.geometry.layout import lay_out
 from limitopt.mesh.fields import Mechanism, MomentField, SumOfSquares, exponents
@@ -82,3 +83,9 @@ def test_an_unloaded_part_that_swings_freely_does_not_pass_for_no_strength():
     meshed = in_strips(model, [0, 0.25, 0.5, 1])
     w = np.repeat([0, 4, 0, 1e8], 2)[meshed.mesh.triangles]
     assert check_mechanism(Mechanism(meshed, 1, w)).factor == pytest.approx(32)
+
+
+def test_a_factor_within_the_residuals_of_the_unscaled_loads_is_no_bound():
+    loads = [{"kind": "area", "value": 1}, {"kind": "area", "value": 8, "scaled": False}]
+    field = beam_field(in_strips(slab(SPAN_X, loads=loads), [0, 0.5, 1]), 8)
+    assert Proof().improved(None, check_field(replace(field, factor=1e-6))).low == 0
