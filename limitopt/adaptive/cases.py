@@ -1,6 +1,7 @@
 """Solve one set of loads by any method: first its unscaled loads alone, and then all."""
 
 from dataclasses import replace
+from functools import partial
 
 from limitopt.adaptive.bracket import bracket
 from limitopt.adaptive.candidates import quick_lower_bound, upper_bound, with_expected_load
@@ -12,6 +13,7 @@ from limitopt.adaptive.settings import (
     LEAST_GAP,
     Settings,
 )
+from limitopt.adaptive.symmetric import on_least_part
 from limitopt.base.errors import LimitoptError
 from limitopt.bounds.statics import check_lower_degree
 from limitopt.geometry.plan import FIXED
@@ -22,17 +24,21 @@ from limitopt.mesh.tagging import MeshedSlab
 _GRACE = 10.0
 
 
+def _quick_proof(slab: MeshedSlab, settings: Settings) -> Proof:
+    return Proof().improved(None, quick_lower_bound(slab, settings))
+
+
 def unscaled_proof(slab: MeshedSlab, method: Method, settings: Settings) -> Proof:
     """Whether the unscaled loads alone are carried; and if not, what share of them is."""
     if method == "pattern":
         return Proof()
     slab = with_expected_load(replace(slab, plan=unscaled_alone(slab.plan)), settings)
     settings = replace(settings, stage=", ".join(filter(None, [settings.stage, "unscaled loads"])))
-    quick = Proof().improved(None, quick_lower_bound(slab, settings))
+    quick = on_least_part(_quick_proof, slab, settings)
     if quick.low >= 1:
         return Proof() if method == "rigid" else quick
     if method == "rigid":
-        return guided_yield_lines(slab, settings)
+        return on_least_part(guided_yield_lines, slab, settings)
 
     def decided(proof: Proof) -> bool:
         return proof.low >= 1 or (proof.high < 1 and proof.gap <= settings.gap)
@@ -42,7 +48,7 @@ def unscaled_proof(slab: MeshedSlab, method: Method, settings: Settings) -> Proo
     closer = replace(
         settings, gap=max(settings.gap / 10, LEAST_GAP), time_limit=half, until_decided=False
     )
-    return bracket(slab, closer, decided)
+    return on_least_part(partial(bracket, enough=decided), slab, closer)
 
 
 def _with_mechanism(proof: Proof, slab: MeshedSlab, settings: Settings) -> Proof:
@@ -69,5 +75,5 @@ def solve_case(name: str | None, slab: MeshedSlab, method: Method, settings: Set
     if (tell := settings.progress) and not case.carries_unscaled:
         settings = replace(settings, progress=lambda latest: tell(latest.unproved()))
     slab = with_expected_load(slab, settings)
-    proof = (guided_yield_lines if method == "rigid" else bracket)(slab, settings)
+    proof = on_least_part(guided_yield_lines if method == "rigid" else bracket, slab, settings)
     return replace(case, main=_with_mechanism(proof, slab, settings))

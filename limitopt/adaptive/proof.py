@@ -1,5 +1,6 @@
 """The verified fields behind a result, and the bounds that follow from them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,8 +8,9 @@ import numpy as np
 from limitopt.adaptive.rounds import Round, Stop, relative_gap
 from limitopt.geometry.bays import ALL_BAYS
 from limitopt.geometry.plan import FIXED, SCALED, Plan
-from limitopt.verification.mechanism import UpperBound
-from limitopt.verification.moments import TOLERANCE, LowerBound
+from limitopt.mesh.mirroring import Mirror, whole_field, whole_mechanism
+from limitopt.verification.mechanism import UpperBound, check_mechanism
+from limitopt.verification.moments import TOLERANCE, LowerBound, check_field
 
 
 def _noise(lower: LowerBound) -> float:
@@ -45,6 +47,15 @@ class Proof:
         if lower is not None and lower.factor > max(self.low, _noise(lower)):
             best = replace(best, lower=lower)
         return best
+
+    def mirrored(self, mirrors: Sequence[Mirror]) -> "Proof":
+        """From a part of the slab to the whole, on which both fields are verified again."""
+        upper, lower = self.upper, self.lower
+        if mirrors and upper:
+            upper = check_mechanism(whole_mechanism(upper.mechanism, mirrors))
+        if mirrors and lower:
+            lower = check_field(whole_field(lower.field, mirrors))
+        return replace(self, upper=upper, lower=lower)
 
 
 def unscaled_alone(plan: Plan) -> Plan:

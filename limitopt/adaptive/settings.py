@@ -15,6 +15,7 @@ from limitopt.base.schema import suggestion
 from limitopt.bounds.solver import Solver
 from limitopt.bounds.threads import awaited, in_thread
 from limitopt.mesh.fields import MAX_DEGREE
+from limitopt.mesh.mirroring import Mirror
 
 DEFAULT_GAP = 0.01
 DEFAULT_TIME_LIMIT = 300.0
@@ -53,6 +54,8 @@ class Settings:
     progress: Callable[[Round], None] | None = None
     until_decided: bool = False
     stage: str = ""
+    start_elements: int | None = None  # None if the first mesh is given, and may not be made anew
+    mirrors: tuple[Mirror, ...] = ()  # from the whole slab to the part that is being solved
     started: float = field(default_factory=time.monotonic)
     cancelled: threading.Event = field(default_factory=threading.Event)
 
@@ -106,9 +109,9 @@ class Settings:
         """The proof with one more round in its history, of which the user is told."""
         if proof.upper is None:
             return proof
-        latest = Round(
-            elements, lower and min(lower, proof.high), proof.high, self.seconds, self.stage
-        )
+        whole, copies = proof.mirrored(self.mirrors), 2 ** len(self.mirrors)
+        lower = lower and min(lower, whole.high)
+        latest = Round(copies * elements, lower, whole.high, self.seconds, self.stage)
         if self.progress is not None:
             self.progress(latest)
         return replace(proof, history=(*proof.history, latest))

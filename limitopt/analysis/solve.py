@@ -76,7 +76,10 @@ def solve(
         progress=progress,
         until_decided=until_decided,
     )
-    slabs = starting_meshes(model, min(start_elements, max(max_elements // 2, 1)))
+    start_elements = min(start_elements, max(max_elements // 2, 1))
+    slabs = starting_meshes(model, start_elements)
+    if model.slab.mesh is None:
+        settings = replace(settings, start_elements=start_elements)
     cases = []
     for done, (name, slab) in enumerate(slabs.items()):
         # Each combination gets an equal share of the time that is left.

@@ -1,0 +1,38 @@
+"""Search on one part of a symmetric slab, and verify what is found on the whole.
+
+Both programmes are convex, so the mean of an optimum and its mirror image is an optimum too.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+from limitopt.adaptive.edge_mechanism import free_edge_mechanism
+from limitopt.adaptive.proof import Proof
+from limitopt.adaptive.settings import Settings
+from limitopt.base.errors import VerificationError
+from limitopt.mesh.fans import with_fans
+from limitopt.mesh.generation import triangulate
+from limitopt.mesh.mirroring import mirrors_of
+from limitopt.mesh.tagging import MeshedSlab, tag
+
+# Further halves of a round slab would be slivers.
+_MOST_MIRRORS = 3
+
+
+def on_least_part(
+    search: Callable[[MeshedSlab, Settings], Proof], slab: MeshedSlab, settings: Settings
+) -> Proof:
+    """What the search finds for the slab, on a half, a quarter or an eighth of it if it can."""
+    count = settings.start_elements
+    mirrors = () if count is None else mirrors_of(slab.plan, _MOST_MIRRORS)
+    if count is None or not mirrors or free_edge_mechanism(slab.plan):
+        return search(slab, settings)
+    plan, copies = mirrors[-1].half, 2 ** len(mirrors)
+    own = replace(settings, mirrors=mirrors, max_elements=max(settings.max_elements // copies, 1))
+    # A slab that is only nearly symmetric fails on the whole, and is then solved as it is.
+    with suppress(VerificationError):
+        part = with_fans(tag(plan, triangulate(plan, max(count // copies, min(count, 16)))))
+        if len(part.mesh) <= own.max_elements:
+            return search(part, own).mirrored(mirrors)
+    return search(slab, settings)
