@@ -1,12 +1,14 @@
-"""An anisotropic metric for the next mesh, from the directions in which a mechanism bends.
+"""An anisotropic metric for the next mesh, from the directions in which a field varies.
 
 Slabs mostly bend one way at a time, in hinges and fans. Triangles that are long the other way
-follow them with far fewer unknowns than well-shaped ones do.
+follow their mechanisms and moments with far fewer unknowns than well-shaped ones do.
 """
 
 import numpy as np
 
 from limitopt.base.arrays import Bools, Floats
+from limitopt.bounds.lower import Multipliers
+from limitopt.mesh.tagging import MeshedSlab
 from limitopt.verification.mechanism import UpperBound
 
 # Bending of this share of the local amount is added in every direction, which keeps triangles
@@ -21,30 +23,47 @@ def _turns(upper: UpperBound) -> Floats:
     return np.asarray(np.abs(upper.rotations).mean(axis=1) * upper.mechanism.slab.mesh.lengths)
 
 
-def _bending(upper: UpperBound) -> Floats:
-    """(T, 2, 2) the integral of the curvature with its signs dropped, on the stretched mesh."""
-    slab = upper.mechanism.slab
+def _unsigned(slab: MeshedSlab, tensors: Floats) -> Floats:
+    """Tensors (..., 2, 2) on the stretched mesh, without the signs of their principal values."""
     back = np.linalg.inv(slab.plan.stretch)
-    sizes, axes = np.linalg.eigh(back @ upper.curvatures[..., [[0, 2], [2, 1]]] @ back)
-    weights = slab.mesh.areas / sizes.shape[1]
-    return np.asarray(np.einsum("t,tnia,tna,tnja->tij", weights, axes, np.abs(sizes), axes))
+    sizes, axes = np.linalg.eigh(back @ tensors @ back)
+    return np.asarray(np.einsum("...ia,...a,...ja->...ij", axes, np.abs(sizes), axes))
 
 
-def metric_of(upper: UpperBound) -> Floats:
-    """(T, 3) tensors that keep areas, and make lengths count most across the bending."""
+def _bending(upper: UpperBound) -> Floats:
+    """(T, 2, 2) the integral of the unsigned curvature."""
     slab = upper.mechanism.slab
+    unsigned = _unsigned(slab, upper.curvatures[..., [[0, 2], [2, 1]]])
+    return np.asarray(slab.mesh.areas[:, None, None] * unsigned.mean(axis=1))
+
+
+def _metric(slab: MeshedSlab, in_triangles: Floats, on_edges: Floats | float = 0.0) -> Floats:
+    """(T, 3) tensors that keep areas, from the unsigned tensors in and round each triangle."""
     mesh, stretch = slab.mesh, slab.plan.stretch
     around = np.zeros((len(mesh.points), 2, 2))
-    np.add.at(around, mesh.triangles, _bending(upper)[:, None] / 3)
-    # A hinge on a line of the plan already lies where it should.
-    normals, turns = mesh.edge_normals @ np.linalg.inv(stretch), _turns(upper) * (slab.segment < 0)
-    np.add.at(around, mesh.edges, np.einsum("e,ei,ej->eij", turns / 2, normals, normals)[:, None])
+    np.add.at(around, mesh.triangles, in_triangles[:, None] / 3)
+    np.add.at(around, mesh.edges, on_edges / 2)
     tensors = around[mesh.triangles].sum(axis=1)
     amounts = np.trace(tensors, axis1=1, axis2=2)
     floor = _AT_REST * amounts.mean() or 1.0
     tensors += (_ALL_WAYS * amounts + floor)[:, None, None] * np.eye(2)
+    tensors /= np.trace(tensors, axis1=1, axis2=2)[:, None, None]
     tensors /= np.sqrt(np.linalg.det(tensors))[:, None, None]
     return np.asarray((stretch @ tensors @ stretch)[:, [0, 1, 0], [0, 1, 1]])
+
+
+def metric_of(upper: UpperBound) -> Floats:
+    """Lengths count most across the mechanism's bending."""
+    slab = upper.mechanism.slab
+    normals = slab.mesh.edge_normals @ np.linalg.inv(slab.plan.stretch)
+    # A hinge on a line of the plan already lies where it should.
+    hinges = np.einsum("e,ei,ej->eij", _turns(upper) * (slab.segment < 0), normals, normals)
+    return _metric(slab, _bending(upper), hinges[:, None])
+
+
+def field_metric(slab: MeshedSlab, multipliers: Multipliers) -> Floats:
+    """Lengths count most in the direction in which the moments that yield are curved."""
+    return _metric(slab, _unsigned(slab, multipliers.hessians))
 
 
 def hinges_of(upper: UpperBound) -> Bools:

@@ -8,7 +8,7 @@ import numpy as np
 
 from limitopt.adaptive.candidates import StaticSolution, lower_bound, upper_bound
 from limitopt.adaptive.estimation import field_errors, mechanism_errors, shares
-from limitopt.adaptive.metric import hinges_of, metric_of
+from limitopt.adaptive.metric import field_metric, hinges_of, metric_of
 from limitopt.adaptive.moving import move_nodes
 from limitopt.adaptive.proof import Proof
 from limitopt.adaptive.rigid import yield_lines
@@ -158,7 +158,7 @@ def refined_for(bound: UpperBound, errors: Floats, count: int) -> MeshedSlab:
     # Rigid triangles bend where the mesh has edges, which says little of where the slab would.
     if bound.mechanism.degree > 1:
         slab, metric, errors = flipped_to_suit(slab, metric_of(bound), errors, hinges_of(bound))
-    return refine_towards(slab, errors, count, 0.0, metric)
+    return refine_towards(slab, errors, count, metric)
 
 
 class FieldStep(Step):
@@ -202,5 +202,9 @@ def refined_for_field(
     slab: MeshedSlab, multipliers: Multipliers | None, growth: float, most: int
 ) -> MeshedSlab:
     """About `growth` times as many triangles, and no more than `most`."""
-    errors = slab.mesh.areas if multipliers is None else field_errors(multipliers)
-    return refine_towards(slab, errors, min(int(growth * len(slab.mesh)) + _OVERHEAD, most), 0.0)
+    count = min(int(growth * len(slab.mesh)) + _OVERHEAD, most)
+    if multipliers is None:
+        return refine_towards(slab, slab.mesh.areas, count)
+    metric, errors = field_metric(slab, multipliers), field_errors(multipliers)
+    slab, metric, errors = flipped_to_suit(slab, metric, errors)
+    return refine_towards(slab, errors, count, metric)

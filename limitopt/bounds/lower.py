@@ -4,7 +4,7 @@ maximise    the factor
 subject to  equilibrium(M, factor),  and M satisfies the yield criterion
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ from scipy.sparse import csr_array, eye_array, kron
 from scipy.sparse.linalg import splu
 
 from limitopt.base.arrays import Floats, Ints
-from limitopt.bounds.bernstein import at_lattice, size
+from limitopt.bounds.bernstein import at_lattice, partials, size
 from limitopt.bounds.conditioning import conditioned, rigid_ceiling
 from limitopt.bounds.cones import ConeRows, cone_rows, in_cones
 from limitopt.bounds.free_edges import edge_terms, facial_reduction
@@ -43,6 +43,13 @@ class Multipliers(NamedTuple):
 
     dissipation: Floats  # (T,) on the capacities
     loss: Floats  # (T,) on the distance from each control value to the field itself
+    hessians: Floats  # (T, 2, 2) of their work on the field, which show in which way it is lost
+
+    @classmethod
+    def total(cls, parts: Sequence["Multipliers"], triangles: int) -> "Multipliers":
+        """Of several fields on one mesh."""
+        none = cls(np.zeros(triangles), np.zeros(triangles), np.zeros((triangles, 2, 2)))
+        return cls(*(np.sum(each, axis=0) for each in zip(none, *parts, strict=True)))
 
 
 class SafeField:
@@ -133,7 +140,8 @@ class SafeField:
         """Those of a face without steel can take any size, so they count only by their work."""
         moments = np.array(self.x.value)[self.rows.moments].reshape(-1, size(self.degree))
         inwards = (moments @ at_lattice(self.degree).T - moments).ravel()
-        parts = np.zeros((2, len(self.slab.mesh)))
+        mesh = self.slab.mesh
+        parts, curvatures = np.zeros((2, len(mesh))), np.zeros(moments.size)
         for cones, constraint in self._limits:
             duals = [each.value for each in constraint.dual_variables]
             if all(each is not None for each in duals):
@@ -141,7 +149,13 @@ class SafeField:
                 for part, room in zip(parts, (cones.offset, cones.matrix @ inwards), strict=True):
                     gains = np.abs((z * room).reshape(cones.size, -1).sum(axis=0))
                     np.add.at(part, cones.points // size(self.degree), gains)
-        return Multipliers(*parts)
+                curvatures += z @ cones.matrix
+        by_triangle = curvatures.reshape(moments.shape).sum(axis=1, keepdims=True)
+        work = (by_triangle * moments).reshape(3, -1).sum(axis=0)
+        first, second = partials(mesh, self.degree), partials(mesh, self.degree - 1)
+        hessians = np.array([[a @ (b @ work) for b in first] for a in second])
+        means = hessians.reshape(2, 2, len(mesh), -1).mean(axis=-1).transpose(2, 0, 1)
+        return Multipliers(parts[0], parts[1], mesh.areas[:, None, None] * means)
 
     def _balanced(self, x: Floats, factor: float) -> Floats:
         """x, corrected by least squares if the solver left it noticeably out of balance."""

@@ -52,7 +52,7 @@ def _facing_angles(mesh: Mesh, edges: Ints, metric: Floats) -> Floats:
 
 
 def flipped_to_suit(
-    slab: MeshedSlab, metric: Floats, errors: Floats, kept: Bools
+    slab: MeshedSlab, metric: Floats, errors: Floats, kept: Bools | bool = False
 ) -> tuple[MeshedSlab, Floats, Floats]:
     """Nearer a Delaunay mesh in the metric (T, 3), with that and the errors (T,) carried over.
 

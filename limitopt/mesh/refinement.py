@@ -37,14 +37,13 @@ def _halving(slab: MeshedSlab, chosen: Ints, shortened: Bools, metric: Floats | 
 
 
 def refine_towards(
-    slab: MeshedSlab, errors: Floats, count: int, share: float, metric: Floats | None = None
+    slab: MeshedSlab, errors: Floats, count: int, metric: Floats | None = None
 ) -> MeshedSlab:
-    """Split where the errors (T,) are largest, until about `share` of their sum should be left.
+    """Split where the errors (T,) are largest, up to `count` triangles.
 
-    The result has at most `count` triangles. A triangle with a large error is split repeatedly.
-    Sides are compared in the `metric`, as in `split_order`.
+    A triangle with a large error is split repeatedly. Sides are compared in the `metric`, as in
+    `split_order`.
     """
-    goal = share * errors.sum()
     corners = slab.mesh.triangles.ravel()
     around = np.bincount(corners, np.repeat(errors, 3))
     centres = np.flatnonzero(
@@ -61,10 +60,9 @@ def refine_towards(
         ranked = np.argsort(-urgency, kind="stable")
         ranked = ranked[longest[ranked] > SHORTEST_EDGE]
         held = np.cumsum(errors[ranked])
-        if errors.sum() <= goal or not len(ranked):
+        if not held.any():
             break
-        wanted = min(_PASS_SHARE * held[-1], (errors.sum() - goal) / (1 - 2**-_DECAY))
-        chosen = ranked[: np.searchsorted(held, wanted) + 1]
+        chosen = ranked[: np.searchsorted(held, _PASS_SHARE * held[-1]) + 1]
         while len(chosen):
             # Once a round, fans on the boundary get shorter spokes as well as more of them.
             marked = _halving(

@@ -67,7 +67,10 @@ SLABS = {
         3,
     ),
     "point column that yields": (slab("simple", columns=[{"at": (0.5, 0.3), "compression": 3}]), 1),
-    "wall that yields": (slab("simple", walls=[{"line": [(0.5, 0), (0.5, 1)], "compression": 4}]), 2),
+    "wall that yields": (
+        slab("simple", walls=[{"line": [(0.5, 0), (0.5, 1)], "compression": 4}]),
+        2,
+    ),
     "soil": (slab("free", soil=[{"bearing": 60}], loads=[force(0.5, 0.5)]), 3),
     "rib on one axis and across the other": (slab("simple", ribs=[rib((0.5, 0), (0.5, 1))]), 2),
     "ribs on the diagonals": (slab("simple", ribs=[rib((0, 0), (1, 1)), rib((1, 0), (0, 1))]), 3),

@@ -64,7 +64,7 @@ def test_many_triangles_meet_at_a_point_force():
 def test_refinement_goes_where_the_error_is_and_keeps_to_its_limit():
     start = meshed(slab("simple"))
     errors = 1.0 * (start.mesh.centroids[:, 0] > 0.25)
-    finer = refine_towards(start, errors, 150, 0.0).mesh
+    finer = refine_towards(start, errors, 150).mesh
     assert 100 < len(finer) <= 150
     assert (finer.centroids[:, 0] < -0.1).sum() == (start.mesh.centroids[:, 0] < -0.1).sum()
 
@@ -79,8 +79,8 @@ def test_triangles_grow_long_the_way_that_the_mechanism_does_not_bend():
     start = meshed(slab(["free", "simple", "free", "simple"]))
     metric = metric_of(upper_bound(start, 4, Settings()))
     errors = 1.0 * (np.abs(start.mesh.centroids[:, 0]) < 0.15)
-    assert spread(refine_towards(start, errors, 250, 0.0).mesh) < 1.2
-    assert spread(refine_towards(start, errors, 250, 0.0, metric).mesh) > 1.5
+    assert spread(refine_towards(start, errors, 250).mesh) < 1.2
+    assert spread(refine_towards(start, errors, 250, metric).mesh) > 1.5
 
 
 def test_flips_suit_a_metric_and_spare_the_edges_that_are_kept():

@@ -149,10 +149,8 @@ def least_steel(
             constraints += field.equilibrium() + field.strength(added)
         minimise(prices / (prices.sum() or 1.0) @ x, constraints, solver)
         values = np.clip(np.array(x.value) * units, variables.least, variables.most)
-        parts = sum(
-            (np.array(each.multipliers()) for each in fields), np.zeros((2, len(slab.mesh)))
-        )
-        return Optimum(values, [field.solution() for field in fields], Multipliers(*parts))
+        total = Multipliers.total([each.multipliers() for each in fields], len(slab.mesh))
+        return Optimum(values, [field.solution() for field in fields], total)
 
 
 def recheck(fields: list[MomentField], slab: MeshedSlab) -> None:

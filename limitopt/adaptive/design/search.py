@@ -106,12 +106,12 @@ class Search:
         """Where the strongest slab's fields fall short on this mesh, if they do."""
         values = strongest(self.problem, unknowns, 10.0)
         strong = self.problem.laid_out(slab, unknowns.capacities(values))
-        solver, total = self.settings.solver(1e-3, 1e-7), np.zeros((2, len(slab.mesh)))
+        solver, short = self.settings.solver(1e-3, 1e-7), []
         for each in demands(strong, 1.0):
             with suppress(SolveError):
                 field, multipliers = best_field(each, self.degree, solver)
-                total += np.array(multipliers) * (field.factor < 1.001)
-        return Multipliers(*total) if total.any() else None
+                short += [multipliers] if field.factor < 1.001 else []
+        return Multipliers.total(short, len(slab.mesh)) if short else None
 
     def rounds(self, unknowns: Unknowns) -> Iterator[Trial | None]:
         """The best design so far, after each mesh. Sets `stop` when it ends."""

@@ -155,7 +155,7 @@ def capacity_map(problem: Problem, trial: Trial, settings: Settings) -> Capacity
     if not problem.slab_steel:
         raise InputError('has no map to draw: only its ribs have a capacity given as "design"')
     mesh = trial.slab.mesh
-    finer = refine_towards(trial.slab, mesh.areas**1.5, len(mesh) + _MORE_TRIANGLES, 0.0)
+    finer = refine_towards(trial.slab, mesh.areas**1.5, len(mesh) + _MORE_TRIANGLES)
     for slab, share in [(finer, _FINER_BY), (trial.slab, 1.0)]:
         until = replace(settings, time_limit=share * settings.time_limit)
         if found := first_verified(partial(_on_mesh, problem, trial, slab), design_solvers(until)):
