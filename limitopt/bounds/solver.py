@@ -19,7 +19,8 @@ from limitopt.base.schema import suggestion
 from limitopt.bounds.threads import awaited, in_thread
 
 DEFAULT_SOLVER = "CLARABEL"
-_LARGE = 2500
+# Above this many triangles a supernodal factorisation is the quicker one.
+_LARGE = 7000
 # cvxpy numbers its objects with a plain counter, so one thread at a time may use it.
 _CVXPY = threading.Lock()
 

@@ -133,7 +133,8 @@ def _optimum(
         constraints = [unit_work, *w.constraints, *w.supports()]
         if within is not None:
             constraints.append(w.x == within @ cp.Variable(within.shape[1]))
-        minimise(objective, constraints, solver.suited_to(len(slab.mesh)))
+        moving = 2 * kinematics.count // kinematics.degree**2  # triangles, roughly
+        minimise(objective, constraints, solver.suited_to(moving))
         return np.array(w.x.value)
 
 
