@@ -7,7 +7,6 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from limitopt.adaptive.settings import Settings
-from limitopt.base.arrays import Bools
 from limitopt.base.errors import VerificationError
 from limitopt.bounds.conditioning import conditioned, has_wide_range, is_cut_down, static_ceiling
 from limitopt.bounds.lower import Multipliers, best_field
@@ -49,19 +48,15 @@ def first_verified(attempt: Callable[[Solver], T], solvers: Iterable[Solver]) ->
     return None
 
 
-def upper_bound(
-    slab: MeshedSlab, degree: int, settings: Settings, window: Bools | None = None
-) -> UpperBound | None:
-    """None if the mesh has no mechanism within the `window` of triangles, or the solver fails."""
+def upper_bound(slab: MeshedSlab, degree: int, settings: Settings) -> UpperBound | None:
+    """None if the mesh has no mechanism, or the solver fails."""
     accuracy = _accuracy(settings)
     quick = settings.solver(accuracy, accuracy / 50)
     if is_cut_down(slab):
         # What the solver leaves of a deformation that should vanish is multiplied many times over.
         quick = settings.solver(accuracy / 30, 1e-10, careful=True)
     solvers = quick, replace(quick, careful=True)
-    return first_verified(
-        lambda each: check_mechanism(best_mechanism(slab, degree, each, window)), solvers
-    )
+    return first_verified(lambda each: check_mechanism(best_mechanism(slab, degree, each)), solvers)
 
 
 def sharpened(bound: UpperBound, settings: Settings) -> UpperBound:
@@ -105,7 +100,7 @@ def lower_bound(
     # Equilibration lets the firm pivots of a degenerate programme cost up to 1% of its optimum,
     # but it is the surer way to a field that verifies.
     quick = replace(usual, degenerate=degenerate, equilibrate=not degenerate, weight=weight)
-    careful = replace(usual, feasibility=1e-9, careful=True, degenerate=True, weight=weight)
+    careful = replace(usual, feasibility=1e-11, careful=True, degenerate=True, weight=weight)
     found: list[Multipliers | None] = [None]
 
     def attempt(solver: Solver) -> LowerBound:

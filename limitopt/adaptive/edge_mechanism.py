@@ -46,6 +46,12 @@ def _loaded_tips(slab: MeshedSlab) -> Iterator[tuple[int, Floats]]:
         slab.vertex_hold == UNSUPPORTED
     )
     tips = np.flatnonzero(unheld & (loaded | (juts & under)))
+    # Where a free edge meets an edge of symmetry at an acute angle, the whole slab juts out.
+    mirrored = np.flatnonzero(mesh.is_boundary & slab.is_hinge & (slab.edge_hold == UNSUPPORTED))
+    for tip, other in np.vstack([mesh.edges[mirrored], mesh.edges[mirrored, ::-1]]).tolist():
+        along = mesh.points[other] - mesh.points[tip]
+        if under[tip] and slab.vertex_hold[tip] == UNSUPPORTED and turn[tip] @ along > 0:
+            yield tip, along / norm(along)
     # A re-entrant corner resists, and a round opening has enough of them to use up the tries.
     is_reentrant = (turn * inwards).sum(axis=1) < -1e-6
     for tip in tips[np.argsort(is_reentrant[tips], kind="stable")][:_MOST_TRIES]:
@@ -96,14 +102,19 @@ def _turned_by_moment(slab: MeshedSlab) -> UpperBound | None:
     across = pairing(mesh.edge_normals, mesh.edge_normals)[:, None]
     sagging, hogging = dot(faces[slab.criterion[beside]], across).T[..., None]
     spare = np.where(signs > 0, sagging, hogging) - signs * couples[..., FIXED]
-    edge, end = np.argwhere(acts)[np.argmin(spare[acts] / np.abs(couples[acts, SCALED]))]
+    edges, ends = np.nonzero(acts)
+    factors = spare[acts] / np.abs(couples[acts, SCALED])
+    # Among equals the longest edge is best, since the ends of a sliver resist most.
+    first = np.argmax(mesh.lengths[edges] * (factors <= factors.min() + 1e-9 * abs(factors.min())))
+    edge, end = edges[first], ends[first]
+    share, depth = (_SHORT, _SHALLOW) if factors[first] > 0 else (0.9, _THINNEST)
     near, far = mesh.points[mesh.edges[edge, [end, 1 - end]]]
     corners = [mesh.edges[edge, end], len(mesh.points)]
     try:
         marked = np.arange(len(mesh.edges)) == edge
-        mesh = split_edges(slab, marked, (near + _SHORT * (far - near))[None])[0].mesh
+        mesh = split_edges(slab, marked, (near + share * (far - near))[None])[0].mesh
         host = np.isin(mesh.triangles, corners).sum(axis=1) == 2
-        inner = mesh.points[corners].mean(axis=0) - _SHALLOW * slab.mesh.edge_normals[edge]
+        inner = mesh.points[corners].mean(axis=0) - depth * slab.mesh.edge_normals[edge]
         new = len(mesh.points)
         thirds = np.column_stack([mesh.sides[np.repeat(host, 3)], [new] * 3])
         cut = Mesh(np.vstack([mesh.points, inner]), np.vstack([mesh.triangles[~host], thirds]))

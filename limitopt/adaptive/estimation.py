@@ -1,7 +1,5 @@
 """Error estimation: one indicator for each bound, on its own mesh."""
 
-from functools import partial
-
 import numpy as np
 
 from limitopt.base.arrays import Floats, dot, pairing
@@ -36,27 +34,38 @@ def _sampled(mesh: Mesh, degree: int, values: Floats, points: Floats) -> Floats:
     return np.asarray(found.reshape(*points.shape[:-1], values.shape[-1]))
 
 
-def _work_of(lower: LowerBound, upper: UpperBound) -> tuple[Floats, Floats]:
-    """The work of the moments and the soil's pressure in each triangle, and on each edge."""
-    field, mesh, degree = lower.field, upper.mechanism.slab.mesh, upper.mechanism.degree
-    moments_at = partial(_sampled, field.slab.mesh, field.degree, field.moments)
-    in_triangles, on_edges = np.zeros(len(mesh)), np.zeros(len(mesh.edges))
-    moves = upper.mechanism.deflection.any(axis=1)
-    points = _IN_TRIANGLE @ mesh.points[mesh.triangles[moves]]
+def _unused_in_triangles(upper: UpperBound, lower: LowerBound) -> Floats:
+    """(T,) the dissipation less the work of the moments, and of the soil's pressure.
+
+    Both are taken at the same points: their difference is far smaller than an error of quadrature.
+    """
+    slab, field, degree = upper.mechanism.slab, lower.field, upper.mechanism.degree
+    points, unused = _IN_TRIANGLE @ slab.mesh.points[slab.mesh.triangles], np.zeros(len(slab.mesh))
     if degree > 1:
-        curvatures = basis(degree - 2, _IN_TRIANGLE) @ upper.curvatures[moves]
-        in_triangles[moves] = (moments_at(points) * curvatures).mean(axis=1) @ DOUBLE_TWIST
+        curvatures = basis(degree - 2, _IN_TRIANGLE) @ upper.curvatures
+        moments = _sampled(field.slab.mesh, field.degree, field.moments, points)
+        unused -= (moments * curvatures).mean(axis=1) @ DOUBLE_TWIST
+        for index in np.unique(slab.criterion):
+            here = slab.criterion == index
+            unused[here] += slab.plan.criteria[index].dissipation(curvatures[here]).mean(axis=1)
     if upper.in_supports.triangles.any():
         pressures = lower.reactions.triangles[..., None] * ~field.slab.on_pinned[:, None, None]
         pressures = _sampled(field.slab.mesh, field.degree - 2, pressures, points)[..., 0]
-        w = upper.mechanism.deflection[moves] @ basis(degree, _IN_TRIANGLE).T
-        in_triangles[moves] += (pressures * w).mean(axis=1)
-    turns = upper.rotations.any(axis=1)
-    moments = moments_at(line_basis(1, _ON_EDGE) @ mesh.points[mesh.edges[turns]])
-    across = pairing(mesh.edge_normals[turns], mesh.edge_normals[turns])[:, None]
-    rotations = upper.rotations[turns] @ line_basis(degree - 1, _ON_EDGE).T
-    on_edges[turns] = (dot(moments, across) * rotations).mean(axis=1)
-    return mesh.areas * in_triangles, mesh.lengths * on_edges
+        w = upper.mechanism.deflection @ basis(degree, _IN_TRIANGLE).T
+        unused += upper.in_supports.triangles / slab.mesh.areas - (pressures * w).mean(axis=1)
+    return np.asarray(slab.mesh.areas * unused)
+
+
+def _unused_in_hinges(upper: UpperBound, lower: LowerBound) -> Floats:
+    """(E,) as in the triangles."""
+    slab, field = upper.mechanism.slab, lower.field
+    mesh, (sagging, hogging) = slab.mesh, slab.hinge_capacities.T[..., None]
+    points = line_basis(1, _ON_EDGE) @ mesh.points[mesh.edges]
+    moments = _sampled(field.slab.mesh, field.degree, field.moments, points)
+    across = dot(moments, pairing(mesh.edge_normals, mesh.edge_normals)[:, None])
+    turns = upper.rotations @ line_basis(upper.mechanism.degree - 1, _ON_EDGE).T
+    unused = np.maximum((sagging - across) * turns, -(hogging + across) * turns)
+    return np.asarray(mesh.lengths * unused.mean(axis=1))
 
 
 def mechanism_errors(upper: UpperBound, lower: LowerBound | None) -> Floats:
@@ -65,9 +74,10 @@ def mechanism_errors(upper: UpperBound, lower: LowerBound | None) -> Floats:
     Summed over the slab, that is the gap between the bounds. Without a field it is the dissipation.
     """
     mesh = upper.mechanism.slab.mesh
-    in_triangles, on_edges = _work_of(lower, upper) if lower else (0.0, 0.0)
-    triangles = upper.in_triangles + upper.in_supports.triangles - in_triangles
-    edges = upper.in_hinges - on_edges
+    triangles: Floats = upper.in_triangles + upper.in_supports.triangles
+    edges = upper.in_hinges
+    if lower:
+        triangles, edges = _unused_in_triangles(upper, lower), _unused_in_hinges(upper, lower)
     gaps = Places(np.maximum(triangles, 0.0), np.maximum(edges, 0.0), np.zeros(len(mesh.points)))
     # Ribs and supports that yield leave no trace in the slab, so size counts a little too.
     return shares(gap_by_triangle(mesh, gaps)) + 1e-3 * shares(mesh.areas)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from limitopt.adaptive.candidates import StaticSolution, lower_bound, upper_bound
-from limitopt.adaptive.estimation import field_errors, mechanism_errors, shares
+from limitopt.adaptive.estimation import field_errors, mechanism_errors
 from limitopt.adaptive.metric import field_metric, hinges_of, metric_of
 from limitopt.adaptive.moving import move_nodes
 from limitopt.adaptive.proof import Proof
@@ -24,8 +24,8 @@ from limitopt.mesh.tagging import MeshedSlab
 from limitopt.verification.mechanism import UpperBound, work_equation
 from limitopt.verification.moments import LowerBound
 
-# These degrees serve down to a gap of about 0.3%. Each further digit takes one more.
-_UPPER_DEGREE, _LOWER_DEGREE = 4, 3
+# These degrees serve down to about this gap, and below it the next ones do.
+_UPPER_DEGREE, _LOWER_DEGREE, _FINE_GAP = 4, 3, 1e-3
 # A solve takes about as long to set up as this many triangles take to solve.
 _OVERHEAD = 40
 # Large meshes are solved as for the present gap, up to the first of these; small ones, for no
@@ -41,8 +41,10 @@ _FIRST_MOVES, _LATER_MOVES = (6, 0.4), (3, 0.25)
 _ERROR_BY_LOSS = 1.5
 # A triangle is at rest below this share of the largest deflection.
 _AT_REST = 1e-2
-# A mechanism has stalled if a round lowers its bound by less than this share of the gap.
-_STALLED = 0.25
+# The share of the field's errors in the mechanism's indicator.
+_FROM_FIELD = 0.6
+# In widths of the bracket, by which rigid triangles may be above it and still guide the nodes.
+_MISLEADING = 5.0
 
 
 class Step(ABC):
@@ -71,10 +73,9 @@ class Step(ABC):
         self._last, self.rounds = bound, self.rounds + 1
 
     def solve(self, best: Proof, settings: Settings) -> Proof:
-        """No more closely than the present gap needs, and a degree higher for each digit of it."""
+        """No more closely than the present gap needs."""
         gap = min(best.gap, _ROUGHEST) if len(self.slab.mesh) > _FEW else 0.0
-        digits = -np.log10(max(settings.gap, best.gap / 4))
-        extra_degree, started = max(int(digits - 1.5), 0), settings.seconds
+        extra_degree, started = int(max(settings.gap, best.gap / 4) < _FINE_GAP), settings.seconds
         found = self._bounds(
             best, extra_degree, replace(settings, gap=max(gap, min(settings.gap, _CLOSE)))
         )
@@ -93,29 +94,30 @@ class Step(ABC):
 
 
 class MechanismStep(Step):
-    """Most of a floor stays at rest, so only a window round the last mechanism may deflect."""
+    """Edges along the hinges are worth far more than small triangles, so the nodes move too."""
 
     def __init__(self, slab: MeshedSlab) -> None:
         super().__init__(slab)
         self.bound: UpperBound | None = None
-        self.window = np.ones(len(slab.mesh), dtype=bool)
-        # Windows are made of the first mesh's triangles, or they would shrink in every round.
-        self._cells = slab.mesh
 
     @property
     def cost(self) -> float:
-        return float(self.window.sum() * 1.2 * (self.degree / 4) ** 2.5 + _OVERHEAD)
+        return float(len(self.slab.mesh) * (self.degree / 4) ** 2.5 + _OVERHEAD)
 
-    def _aligned(self, steps: int, reach: float, settings: Settings) -> MeshedSlab:
+    def _aligned(self, best: Proof, settings: Settings) -> MeshedSlab:
         """The mesh after its nodes have followed rigid triangles, which are cheap to solve."""
-        rigid = upper_bound(self.slab, 1, settings, self.window)
-        return move_nodes(rigid.mechanism, steps, reach, settings).slab if rigid else self.slab
+        rigid = upper_bound(self.slab, 1, settings)
+        # Once they are far worse than the bracket is wide, their hinges would only mislead.
+        if rigid is None or rigid.factor > best.high + _MISLEADING * (best.high - best.low):
+            return self.slab
+        steps, reach = _LATER_MOVES if self.rounds else _FIRST_MOVES
+        return move_nodes(rigid.mechanism, steps, reach, settings).slab
 
     def _bounds(self, best: Proof, extra_degree: int, settings: Settings) -> Proof:
         self.degree = settings.upper_degree or _UPPER_DEGREE + extra_degree
         if settings.move_nodes:
-            self.slab = self._aligned(*(_LATER_MOVES if self.rounds else _FIRST_MOVES), settings)
-        self.bound = upper_bound(self.slab, self.degree, settings, self.window)
+            self.slab = self._aligned(best, settings)
+        self.bound = upper_bound(self.slab, self.degree, settings)
         found = Proof(self.bound)
         self._record(self.bound)
         if self.bound and settings.move_nodes and _bends_huge_capacity(self.bound, best, settings):
@@ -124,25 +126,17 @@ class MechanismStep(Step):
         return found
 
     def _finer(self, other: "FieldStep", growth: float, most: int) -> MeshedSlab:
-        bound, lower, multipliers = self.bound, other.bound, other.found.multipliers
-        if bound is None:
-            finer, cells = refine_uniformly(self.slab), np.ones(len(self._cells), dtype=bool)
-        else:
-            mesh, peaks = self.slab.mesh, np.abs(bound.mechanism.deflection).max(axis=1)
-            cell = locate(self._cells, mesh.centroids)[0]
-            stirred = self._cells.triangles[cell[peaks > _AT_REST * peaks.max()]]
-            cells = np.asarray(np.isin(self._cells.triangles, stirred).any(axis=1))
-            errors = mechanism_errors(bound, lower) * cells[cell]
-            if lower and multipliers and self.gain < _STALLED * (bound.factor - lower.factor):
-                # Another bay may be weaker, and the field shows where it would yield.
-                under = locate(mesh, other.slab.mesh.centroids)[0]
-                errors += np.bincount(under, shares(multipliers.dissipation), len(mesh))
-                cells |= True
-            count = len(mesh) + int((growth - 1) * cells[cell].sum()) + _OVERHEAD
-            finer = refined_for(bound, errors, min(count, most))
-        if len(self.slab.mesh) < len(finer.mesh) <= most:
-            self.window = cells[locate(self._cells, finer.mesh.centroids)[0]]
-        return finer
+        if (bound := self.bound) is None:
+            return refine_uniformly(self.slab)
+        mesh, peaks = self.slab.mesh, np.abs(bound.mechanism.deflection).max(axis=1)
+        errors = mechanism_errors(bound, other.bound)
+        if multipliers := other.found.multipliers:
+            # A better mechanism may bend where this one does not, and the field shows where.
+            under = locate(mesh, other.slab.mesh.centroids)[0]
+            errors += _FROM_FIELD * np.bincount(under, field_errors(multipliers), len(mesh))
+        growing = max(int((peaks > _AT_REST * peaks.max()).sum()), len(mesh) // 2)
+        count = len(mesh) + int((growth - 1) * growing) + _OVERHEAD
+        return refined_for(bound, errors, min(count, most))
 
 
 def _bends_huge_capacity(bound: UpperBound, best: Proof, settings: Settings) -> bool:

@@ -59,7 +59,7 @@ class SafeField:
         self.slab, self.degree, self.factor = slab, degree, factor
         self.rows = statics(slab, degree)
         self.terms = edge_terms(slab, degree)
-        self._limits: list[tuple[ConeRows, cp.Constraint]] = []
+        self._limits: list[tuple[ConeRows, cp.Constraint, int]] = []
         self.x = cp.Variable(self.rows.balance.shape[1])
         self.grams = cp.Variable(3 * len(self.terms.triangle)) if len(self.terms.triangle) else None
 
@@ -100,12 +100,12 @@ class SafeField:
             ]
         cones = [[c for c in each.yield_cones() if c.face == face] for each in criteria]
         return constraints + [
-            self._limit(rows, acting(rows.matrix)) for rows in cone_rows(cones, criterion)
+            self._limit(rows, acting(rows.matrix), face) for rows in cone_rows(cones, criterion)
         ]
 
-    def _limit(self, cones: ConeRows, acting: cp.Expression) -> cp.Constraint:
+    def _limit(self, cones: ConeRows, acting: cp.Expression, face: int = 0) -> cp.Constraint:
         constraint = in_cones((1 - MARGIN) * cones.offset + acting, cones.size)
-        self._limits.append((cones, constraint))
+        self._limits.append((cones, constraint, face))
         return constraint
 
     def strength(self, added: AddedSteel | None = None) -> list[cp.Constraint]:
@@ -136,22 +136,30 @@ class SafeField:
                 constraints.append(face * self.x[rows.rib_unknowns] <= limit)
         return constraints
 
+    def _held_moments(self, face: int) -> Floats:
+        """(3T, n) the control values that the cones of this face hold: the squares are apart."""
+        moments = np.array(self.x.value)[self.rows.moments]
+        if face and self.grams is not None:
+            terms = self.terms.matrix(face, self.degree, len(self.slab.mesh))
+            moments = moments + face * terms @ np.array(self.grams.value)
+        return np.asarray(moments.reshape(-1, size(self.degree)))
+
     def multipliers(self) -> Multipliers:
         """Those of a face without steel can take any size, so they count only by their work."""
-        moments = np.array(self.x.value)[self.rows.moments].reshape(-1, size(self.degree))
-        inwards = (moments @ at_lattice(self.degree).T - moments).ravel()
-        mesh = self.slab.mesh
-        parts, curvatures = np.zeros((2, len(mesh))), np.zeros(moments.size)
-        for cones, constraint in self._limits:
+        mesh, points = self.slab.mesh, size(self.degree)
+        parts, work = np.zeros((2, len(mesh))), np.zeros(len(mesh) * points)
+        for cones, constraint, face in self._limits:
             duals = [each.value for each in constraint.dual_variables]
-            if all(each is not None for each in duals):
-                z = np.nan_to_num(np.concatenate([np.ravel(np.array(each)) for each in duals]))
-                for part, room in zip(parts, (cones.offset, cones.matrix @ inwards), strict=True):
-                    gains = np.abs((z * room).reshape(cones.size, -1).sum(axis=0))
-                    np.add.at(part, cones.points // size(self.degree), gains)
-                curvatures += z @ cones.matrix
-        by_triangle = curvatures.reshape(moments.shape).sum(axis=1, keepdims=True)
-        work = (by_triangle * moments).reshape(3, -1).sum(axis=0)
+            if any(each is None for each in duals):
+                continue
+            z = np.nan_to_num(np.concatenate([np.ravel(np.array(each)) for each in duals]))
+            moments = self._held_moments(face)
+            inwards = (moments @ at_lattice(self.degree).T - moments).ravel()
+            for part, room in zip(parts, (cones.offset, cones.matrix @ inwards), strict=True):
+                gains = np.abs((z * room).reshape(cones.size, -1).sum(axis=0))
+                np.add.at(part, cones.points // points, gains)
+            curvatures = (z @ cones.matrix).reshape(moments.shape).sum(axis=1, keepdims=True)
+            work += (curvatures * moments).reshape(3, -1).sum(axis=0)
         first, second = partials(mesh, self.degree), partials(mesh, self.degree - 1)
         hessians = np.array([[a @ (b @ work) for b in first] for a in second])
         means = hessians.reshape(2, 2, len(mesh), -1).mean(axis=-1).transpose(2, 0, 1)

@@ -166,12 +166,10 @@ def admissible(kinematics: Kinematics, w: Floats) -> Mechanism:
     return Mechanism(slab, kinematics.degree, values[kinematics.on_triangles])
 
 
-def best_mechanism(
-    slab: MeshedSlab, degree: int, solver: Solver, window: Bools | None = None
-) -> Mechanism:
+def best_mechanism(slab: MeshedSlab, degree: int, solver: Solver) -> Mechanism:
     """Degree 1 is rigid triangles and a linear programme; higher degrees give a cone programme."""
     solved, unit = conditioned(slab)
-    kinematics = Kinematics(solved, degree, window)
+    kinematics = Kinematics(solved, degree)
     found = admissible(kinematics, _optimum(kinematics, solver))
     return Mechanism(slab, degree, found.deflection / unit)
 

@@ -170,8 +170,8 @@ def _deflection_under_load(slab: MeshedSlab, deflections: Places) -> float:
     """The largest. An unloaded part that swings freely says nothing of the slab's strength."""
     loads, moves = slab.span_loads, list(deflections)
     if loads.couples.any():
-        # As if the couple were a pair of forces no further apart than any two features.
-        moves.append(_slopes_outwards(slab, deflections) * slab.plan.narrowest)
+        # A moment per length works on a slope times a length, as a force does on a deflection.
+        moves.append(_slopes_outwards(slab, deflections) * slab.mesh.lengths[:, None])
     pairs = zip(moves, loads, strict=False)
     return float(max(np.abs(w[load.any(axis=(1, 2))]).max(initial=0.0) for w, load in pairs))
 
@@ -218,8 +218,10 @@ def work_equation(mechanism: Mechanism, most: float = np.inf) -> UpperBound:
     dissipation = in_triangles.sum() + in_hinges.sum() + in_ribs.sum() + in_joints.sum()
     in_supports = _support_dissipation(slab, deflections)
     dissipation += sum(part.sum() for part in in_supports)
-    if dissipation < _NO_STRENGTH * plan.least_capacity * _deflection_under_load(slab, deflections):
-        dissipation = 0.0
+    noise = _NO_STRENGTH * plan.least_capacity * _deflection_under_load(slab, deflections)
+    if dissipation < noise:
+        # Nor does a sliver that lifts next to no unscaled load meet any resistance.
+        dissipation, work[FIXED] = 0.0, 0.0 if -noise < work[FIXED] < 0 else work[FIXED]
     return UpperBound(
         mechanism,
         float((dissipation - work[FIXED] + _ROUNDED_UP * abs(work[FIXED])) / work[SCALED]),
