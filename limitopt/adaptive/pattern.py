@@ -181,6 +181,14 @@ def _rib_hinges(bound: UpperBound, to_slope: float) -> list[RibHinge]:
     return hinges
 
 
+def _corners(ring: shapely.LinearRing) -> Floats:
+    """A line keeps its ends when it is simplified, so this one starts at a sure corner."""
+    points = shapely.get_coordinates(ring)[:-1]
+    points = np.roll(points, -norm(points - points.mean(axis=0)).argmax(), axis=0)
+    line = shapely.LineString([*points, points[0]])
+    return shapely.get_coordinates(shapely.simplify(line, 1e-9))[:-1]
+
+
 def _regions(bound: UpperBound) -> list[RigidRegion]:
     slab, w = bound.mechanism.slab, np.abs(bound.mechanism.deflection)
     mesh, (is_hinge, least) = slab.mesh, _visible(bound)
@@ -188,10 +196,10 @@ def _regions(bound: UpperBound) -> list[RigidRegion]:
     triangles = np.asarray(shapely.polygons(mesh.points[mesh.triangles]))
     regions = []
     for index in range(group.max() + 1):
-        whole = shapely.simplify(shapely.union_all(triangles[group == index]), 1e-9)
+        whole = shapely.union_all(triangles[group == index])
         for part in shapely.get_parts(whole):
             outline, *holes = (
-                tuple(map(_xy, slab.plan.scale.to_model(shapely.get_coordinates(ring)[:-1])))
+                tuple(map(_xy, slab.plan.scale.to_model(_corners(ring))))
                 for ring in shapely.get_rings(part)
             )
             regions.append(

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from limitopt.adaptive.edge_mechanism import free_edge_mechanism
 from limitopt.adaptive.proof import Proof
-from limitopt.adaptive.settings import Settings
+from limitopt.adaptive.settings import LEAST_GAP, Settings
 from limitopt.base.errors import VerificationError
 from limitopt.mesh.fans import with_fans
 from limitopt.mesh.generation import triangulate
@@ -34,5 +34,9 @@ def on_least_part(
     with suppress(VerificationError):
         part = with_fans(tag(plan, triangulate(plan, max(count // copies, min(count, 16)))))
         if len(part.mesh) <= own.max_elements:
-            return search(part, own).mirrored(mirrors)
+            found = search(part, own)
+            whole = found.mirrored(mirrors)
+            # What counts as no strength at all depends a little on the size of the slab.
+            if whole.high <= found.high * (1 + LEAST_GAP) or settings.halt():
+                return whole
     return search(slab, settings)

@@ -78,7 +78,8 @@ def solve(
     )
     start_elements = min(start_elements, max(max_elements // 2, 1))
     slabs = starting_meshes(model, start_elements)
-    if model.slab.mesh is None:
+    # Yield lines that may not move keep to the first mesh, as any run does to the model's own.
+    if model.slab.mesh is None and (move_nodes or method == "bracket"):
         settings = replace(settings, start_elements=start_elements)
     cases = []
     for done, (name, slab) in enumerate(slabs.items()):
