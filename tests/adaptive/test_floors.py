@@ -23,13 +23,18 @@ def spans(value=1):
     return slab(["free", "simple", "free", "simple"], outline=outline, walls=walls, loads=loads)
 
 
-def test_only_a_window_round_the_mechanism_is_solved_again():
+def test_each_bound_is_refined_in_the_span_that_collapses():
     start, settings = starting_meshes(spans())[None], Settings()
     upper, lower = MechanismStep(start), FieldStep(start)
     best = upper.solve(Proof(), settings).improved(None, lower.solve(Proof(), settings).lower)
-    assert upper.refine(lower, 2, settings)
-    x = start.plan.scale.to_model(upper.slab.mesh.centroids)[:, 0]
-    assert upper.window[x < 2].all() and not upper.window[x > 3.5].any()
+
+    def beyond(step):
+        return (start.plan.scale.to_model(step.slab.mesh.centroids)[:, 0] > 3).sum()
+
+    before = beyond(lower)
+    assert upper.refine(lower, 2, settings) and lower.refine(upper, 2, settings)
+    for step in (upper, lower):
+        assert beyond(step) - before < (len(step.slab.mesh) - len(start.mesh)) / 4
     assert upper.solve(best, settings).high == pytest.approx((1 + 2**0.5) ** 2 / 2, rel=2e-3)
 
 
@@ -48,7 +53,7 @@ def test_a_run_may_stop_once_it_is_decided(cli, tmp_path, value, adequate):
 
 
 def test_a_close_call_is_refined_until_it_is_decided():
-    model = slab("clamped", loads=[{"kind": "area", "value": 42.3}])
+    model = slab("clamped", loads=[{"kind": "area", "value": 42.6}])
     result = limitopt.solve(model, "0.1%", until_decided=True)
     assert result.adequate and len(result.history) > 1 and result.gap > 0.001
 
@@ -70,6 +75,6 @@ def test_a_mesh_that_cannot_be_refined_leaves_the_bounds_so_far(monkeypatch, met
         raise limitopt.VerificationError("the mesh does not fit the slab")
 
     monkeypatch.setattr(f"limitopt.adaptive.{step}", too_thin)
-    result = limitopt.solve(slab("clamped"), 0.04, method=method)
+    result = limitopt.solve(slab("clamped"), 0.02 if method == "bracket" else 0.04, method=method)
     assert (result.lower or 0) <= FOX <= result.upper < 48
     assert result.stopped_by == ("solver" if method == "bracket" else None)

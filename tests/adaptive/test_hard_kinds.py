@@ -81,7 +81,8 @@ def test_a_cantilever_cut_across_by_a_zone_without_top_steel_has_no_strength():
     assert (result.upper, result.converged) == (0, True)
 
 
-def test_strong_orthotropy_takes_no_more_triangles_than_its_isotropic_twin():
+def test_strong_orthotropy_takes_no_more_triangles_than_its_isotropic_twin(monkeypatch):
+    monkeypatch.setattr("limitopt.adaptive.symmetric._MOST_MIRRORS", 0)
     steel = {"mx": 100, "my": 1, "mx_top": 100, "my_top": 1}
     model = slab("clamped", steel, [(0, 0), (10, 0), (10, 1), (0, 1)])
     result, twin = (limitopt.solve(each, 0.03) for each in (model, slab("clamped")))
