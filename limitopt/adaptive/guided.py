@@ -31,7 +31,7 @@ def guided_yield_lines(slab: MeshedSlab, settings: Settings) -> Proof:
         ),
     )
     history = tuple(replace(each, lower=None) for each in guide.history)
-    found = yield_lines(guide.upper.mechanism.slab if guide.upper else slab, settings)
+    found = yield_lines(guide.upper.mechanism.slab if guide.upper else slab, settings, guide.high)
     if guide.upper and guide.upper.mechanism.degree == 1:
         found = found.improved(guide.upper)
     return replace(found, history=history + found.history)

@@ -4,6 +4,7 @@ Each cycle clears away the nodes that carry no hinge, splits the hinges so that 
 fans can gain spokes, and moves the nodes.
 """
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -55,8 +56,8 @@ def _with_split_hinges(bound: UpperBound, max_elements: int) -> MeshedSlab:
 class _Search:
     """`best` always holds a verified bound."""
 
-    def __init__(self, settings: Settings) -> None:
-        self.settings, self.best = settings, Proof()
+    def __init__(self, settings: Settings, known: float) -> None:
+        self.settings, self.known, self.best = settings, known, Proof()
 
     def _solved(self, slab: MeshedSlab) -> UpperBound | None:
         bound = upper_bound(slab, 1, replace(self.settings, gap=LEAST_GAP))
@@ -76,8 +77,8 @@ class _Search:
     def _record(self, slab: MeshedSlab) -> None:
         self.best = self.settings.recorded(self.best, len(slab.mesh), None)
 
-    def _has_stalled(self) -> bool:
-        highs = [each.upper for each in self.best.history[-1 - _PATIENCE :]]
+    def _has_stalled(self, since: int) -> bool:
+        highs = [each.upper for each in self.best.history[since:][-1 - _PATIENCE :]]
         least = _LEAST_GAIN * self.settings.gap * self.best.high
         return self.best.high == 0 or (len(highs) > _PATIENCE and highs[0] - highs[-1] < least)
 
@@ -101,10 +102,10 @@ class _Search:
         return self._settled(chosen.mechanism.slab, *_LAST_MOVES) or chosen
 
     def _improve(self, slab: MeshedSlab) -> None:
-        bound = self._settled(slab, *_FIRST_MOVES)
+        since, bound = len(self.best.history), self._settled(slab, *_FIRST_MOVES)
         self._record(slab)
         for _ in range(_MOST_CYCLES):
-            if bound is None or self.settings.halt() or self._has_stalled():
+            if bound is None or self.settings.halt() or self._has_stalled(since):
                 break
             cleared = self._solved(_cleared(bound, _CLEAR, keep_idle=True))
             try:
@@ -113,6 +114,15 @@ class _Search:
                 break
             bound = self._settled(slab, *_CYCLE_MOVES)
             self._record(slab)
+
+    def _restart(self) -> None:
+        """If a far better mechanism is known, try once more with new edges in every direction."""
+        settings, bound = self.settings, self.best.upper
+        if bound and bound.factor > self.known * (1 + settings.gap / 2) and not settings.halt():
+            slab = _cleared(bound, _CLEAR, keep_idle=True)
+            if 4 * len(slab.mesh) <= settings.max_elements:
+                with suppress(VerificationError):  # the triangles are too thin to split
+                    self._improve(refine_uniformly(slab))
 
     def run(self, slab: MeshedSlab) -> Stop:
         settings = self.settings
@@ -123,6 +133,7 @@ class _Search:
             slab = refine_uniformly(slab)
         if settings.move_nodes and 0 < self.best.high < np.inf:
             self._improve(slab)
+            self._restart()
         else:
             self._record(slab)
         if (bound := self.best.upper) is None:
@@ -133,9 +144,12 @@ class _Search:
         return settings.halt() or "done"
 
 
-def yield_lines(slab: MeshedSlab, settings: Settings) -> Proof:
-    """An upper bound of degree 1. With `move_nodes` off it is that of the given mesh."""
-    search = _Search(settings)
+def yield_lines(slab: MeshedSlab, settings: Settings, known: float = np.inf) -> Proof:
+    """An upper bound of degree 1. With `move_nodes` off it is that of the given mesh.
+
+    The search tries harder while it is above an upper bound that is `known`.
+    """
+    search = _Search(settings, known)
     try:
         stop = search.run(slab)
     except KeyboardInterrupt:
