@@ -70,8 +70,9 @@ def sharpened(bound: UpperBound, settings: Settings) -> UpperBound:
 
 def _scaled_back(field: MomentField) -> MomentField:
     """Shrink a field that is just outside the criterion, if its loads and steel allow that."""
-    slab, excess = field.slab, measure_field(field).yield_residual
-    if excess <= 0 or slab.plan.load_values[:, FIXED].any():
+    if field.slab.plan.load_values[:, FIXED].any():
+        return field
+    if (excess := measure_field(field).yield_residual) <= 0:
         return field
     share = 1 - min(1.01 * excess, 1e-3)
     smaller = replace(field.times(share), factor=share * field.factor)

@@ -186,7 +186,7 @@ def _corners(ring: shapely.LinearRing) -> Floats:
     points = shapely.get_coordinates(ring)[:-1]
     points = np.roll(points, -norm(points - points.mean(axis=0)).argmax(), axis=0)
     line = shapely.LineString([*points, points[0]])
-    return shapely.get_coordinates(shapely.simplify(line, 1e-9))[:-1]
+    return shapely.get_coordinates(shapely.simplify(line, 1e-9, preserve_topology=False))[:-1]
 
 
 def _regions(bound: UpperBound) -> list[RigidRegion]:

@@ -13,19 +13,12 @@ from limitopt.base.limits import MAX_TRIANGLES, too_many_triangles
 from limitopt.geometry.noding import foot, points_on_segments
 from limitopt.geometry.noding import node as node_lines
 from limitopt.geometry.plan import ON_LINE, Plan
-from limitopt.mesh.delaunay import on_nodes, well_shaped
+from limitopt.mesh.delaunay import on_nodes
 from limitopt.mesh.fans import filled, without_fans
 from limitopt.mesh.grading import graded
 from limitopt.mesh.tagging import MeshedSlab, tag
 from limitopt.mesh.triangles import Mesh, compacted
 from limitopt.model.shapes import SNAP
-
-# Shapes are not improved below this share of the slab's width, or features that nearly
-# coincide would be lined with tiny triangles.
-_FINEST_DETAIL = 4e-3
-# The mesh is made by sizes instead if it has a triangle this flat, or this many for each one asked
-# for and each point of the plan.
-_SLIVER, _EXCESS = 0.03, 3
 
 
 def _clearance(plan: Plan, points: Floats) -> Floats:
@@ -43,12 +36,7 @@ def triangulate(plan: Plan, count: int) -> Mesh:
         regions=shapely.transform(plan.regions, lambda points: points @ plan.stretch),
     )
     outline, area = without_fans(stretched), float(shapely.area(plan.regions).sum())
-    finest = min(_FINEST_DETAIL, 0.2 / np.sqrt(count)) * np.sqrt(area)
-    mesh = well_shaped(outline.points, outline.edges, outline.on_boundary, area / count, finest)
-    most = _EXCESS * (count + len(outline.points))
-    if mesh is None or len(mesh) > most or mesh.flatness.min() < _SLIVER:
-        mesh = graded(outline, area / count)
-    mesh = filled(mesh, outline)
+    mesh = filled(graded(outline, area / count), outline)
     if len(mesh) > MAX_TRIANGLES:
         raise too_many_triangles()
     return Mesh(mesh.points @ np.linalg.inv(plan.stretch), mesh.triangles)
