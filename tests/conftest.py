@@ -118,3 +118,9 @@ def saved(tmp_path_factory):
     path = tmp_path_factory.mktemp("saved") / "result.npz"
     result.save(path)
     return result, path
+
+
+@pytest.fixture
+def without_symmetry(monkeypatch):
+    """Symmetric slabs are solved whole, like any others."""
+    monkeypatch.setattr("limitopt.adaptive.symmetric._MOST_MIRRORS", 0)

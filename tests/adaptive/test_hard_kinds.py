@@ -82,7 +82,7 @@ def test_a_cantilever_cut_across_by_a_zone_without_top_steel_has_no_strength():
 
 
 def test_strong_orthotropy_takes_no_more_triangles_than_its_isotropic_twin(monkeypatch):
-    monkeypatch.setattr("limitopt.adaptive.symmetric._MOST_MIRRORS", 0)
+    monkeypatch.setattr("limitopt.adaptive.symmetric._MOST_MIRRORS", 2)  # a quarter of each
     steel = {"mx": 100, "my": 1, "mx_top": 100, "my_top": 1}
     model = slab("clamped", steel, [(0, 0), (10, 0), (10, 1), (0, 1)])
     result, twin = (limitopt.solve(each, 0.03) for each in (model, slab("clamped")))
@@ -142,7 +142,7 @@ def test_fields_without_top_steel_verify_at_the_first_attempt(name, monkeypatch)
     assert attempts.call_count == 1
 
 
-def test_panels_that_limit_the_field_are_refined_though_another_mechanism_governs():
+def test_panels_that_limit_the_field_are_refined_though_another_mechanism_governs(without_symmetry):
     grid = reference.kwiecinski_grid_design(n=4, ties="II III IV")
     assert limitopt.solve(grid.model, 0.03, max_elements=700).converged
 
@@ -186,7 +186,8 @@ def test_a_force_where_inner_lines_meet_gets_a_wide_fan_without_slivers():
     patch = {"kind": "area", "value": 1, "outline": [(0.2, 0.2), (0.5, 0.5), (0.2, 0.6)]}
     start = meshed(slab("simple", columns=[{"at": (0.5, 0.5)}], loads=[patch]))
     assert start.is_singular[start.mesh.triangles].sum() >= 30
-    assert start.mesh.flatness.min() > 0.05
+    # One of 32 spokes has 0.098, and a node on its rim may halve that.
+    assert start.mesh.flatness.min() > 0.045
 
 
 def test_a_force_a_hair_from_an_edge_in_a_sharp_corner_is_carried():

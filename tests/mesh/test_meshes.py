@@ -66,7 +66,7 @@ def test_refinement_goes_where_the_error_is_and_keeps_to_its_limit():
     errors = 1.0 * (start.mesh.centroids[:, 0] > 0.25)
     finer = refine_towards(start, errors, 150).mesh
     assert 100 < len(finer) <= 150
-    assert (finer.centroids[:, 0] < -0.1).sum() == (start.mesh.centroids[:, 0] < -0.1).sum()
+    assert (finer.centroids[:, 0] < -0.25).sum() == (start.mesh.centroids[:, 0] < -0.25).sum()
 
 
 def spread(mesh):

@@ -25,7 +25,7 @@ def rough(slab, **options):
     return limitopt.solve(slab, 0.5, start_elements=12, **options)
 
 
-def test_loads_at_collapse_use_one_combinations_bounds():
+def test_loads_at_collapse_use_one_combinations_bounds(without_symmetry):
     """A clamped square fails under a pressure of 42.851, or a central force of 4π."""
     force = {"kind": "point", "at": [0.5, 0.5], "value": 4 * math.pi / 42.6, "case": "P"}
     combinations = [{"name": "q", "factors": {"Q": 1}}, {"name": "p", "factors": {"P": 1}}]

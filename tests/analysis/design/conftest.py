@@ -1,6 +1,10 @@
+from unittest.mock import patch
+
+import numpy as np
 import pytest
 
 import limitopt
+from limitopt.geometry.guides import guides_for
 
 
 @pytest.fixture(scope="session")
@@ -18,9 +22,17 @@ def rectangle():
 
 @pytest.fixture(scope="session")
 def rough():
-    """The design on the starting mesh alone, which is exact for the strips that the tests use."""
+    """The design on the starting mesh alone, which is exact for the strips that the tests use.
+
+    For that it needs edges along their midspan hinge.
+    """
+    midspan = np.array([[[0.0, -1.0], [0.0, 1.0]]])
+
+    def with_midspan(plan):
+        return np.vstack([guides_for(plan), midspan])
 
     def design(model):
-        return limitopt.design(model, confirm=False, max_elements=1)
+        with patch("limitopt.mesh.start.guides_for", with_midspan):
+            return limitopt.design(model, confirm=False, max_elements=1)
 
     return design
