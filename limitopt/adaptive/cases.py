@@ -1,7 +1,10 @@
 """Solve one set of loads by any method: first its unscaled loads alone, and then all."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+
+import numpy as np
 
 from limitopt.adaptive.bracket import bracket
 from limitopt.adaptive.candidates import quick_lower_bound, upper_bound, with_expected_load
@@ -62,10 +65,29 @@ def _with_mechanism(proof: Proof, slab: MeshedSlab, settings: Settings) -> Proof
     return proof
 
 
-def solve_case(name: str | None, slab: MeshedSlab, method: Method, settings: Settings) -> Case:
+def _already_carried(slab: MeshedSlab, earlier: Sequence[Case]) -> Proof | None:
+    """Combinations often have the same unscaled loads, and then one field serves them all."""
+    for case in earlier:
+        is_same = case.plan.unit_loads is slab.plan.unit_loads and np.array_equal(
+            case.plan.load_values[:, FIXED], slab.plan.load_values[:, FIXED]
+        )
+        if is_same and case.carries_unscaled:
+            return case.unscaled
+    return None
+
+
+def solve_case(
+    name: str | None,
+    slab: MeshedSlab,
+    method: Method,
+    settings: Settings,
+    earlier: Sequence[Case] = (),
+) -> Case:
     if settings.lower_degree is not None:
         check_lower_degree(slab, settings.lower_degree)
-    unscaled = unscaled_proof(slab, method, settings) if can_move_loads(slab, FIXED) else None
+    unscaled = None
+    if can_move_loads(slab, FIXED):
+        unscaled = _already_carried(slab, earlier) or unscaled_proof(slab, method, settings)
     if method == "pattern":
         slab = with_yield_lines(slab)
         return Case(name, slab.plan, given_pattern(slab, settings), unscaled)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from limitopt.adaptive.arrangements import worst_arrangement
 from limitopt.adaptive.cases import solve_case
+from limitopt.adaptive.proof import Case
 from limitopt.adaptive.rounds import Method, Round
 from limitopt.adaptive.settings import (
     DEFAULT_GAP,
@@ -81,14 +82,16 @@ def solve(
     # Yield lines that may not move keep to the first mesh, as any run does to the model's own.
     if model.slab.mesh is None and (move_nodes or method == "bracket"):
         settings = replace(settings, start_elements=start_elements)
-    cases = []
+    cases: list[Case] = []
     for done, (name, slab) in enumerate(slabs.items()):
         # Each combination gets an equal share of the time that is left.
         now = min(settings.seconds, time_limit)
         limit = now + (time_limit - now) / (len(slabs) - done)
         own = replace(settings, time_limit=limit, stage=name or "")
-        solver_of_case = solve_case if slab.plan.bays is None else worst_arrangement
-        cases.append(solver_of_case(name, slab, method, own))
+        if slab.plan.bays is None:
+            cases.append(solve_case(name, slab, method, own, cases))
+        else:
+            cases.append(worst_arrangement(name, slab, method, own))
     result = Result(model, method, float(settings.gap), settings.seconds, tuple(cases))
     wanted = applied and not settings.cancelled.is_set()
     return result.with_applied(time_limit=time_limit, solver=solver) if wanted else result

@@ -160,8 +160,8 @@ def with_fans(slab: MeshedSlab) -> MeshedSlab:
     for _ in range(2):
         slab = zoomed(slab, centres, MAX_TRIANGLES)
     slab = _with_spokes(slab)
-    # Soil resists a fan by its area, so a force on soil also has its best fan at the point itself.
-    on_soil = slab.mesh.triangles[slab.holds[0] == YIELDING]
+    # Soil or a footprint resists a fan by its area, so a force on one also has its best fan there.
+    on_soil = slab.mesh.triangles[(slab.holds[0] == YIELDING) | slab.on_pinned]
     centres = np.intersect1d(np.flatnonzero(slab.is_singular), on_soil)
     for _ in range(2):
         slab = zoomed(slab, centres, MAX_TRIANGLES)

@@ -78,3 +78,18 @@ def test_a_mesh_that_cannot_be_refined_leaves_the_bounds_so_far(monkeypatch, met
     result = limitopt.solve(slab("clamped"), 0.02 if method == "bracket" else 0.04, method=method)
     assert (result.lower or 0) <= FOX <= result.upper < 48
     assert result.stopped_by == ("solver" if method == "bracket" else None)
+
+
+def test_combinations_share_a_proof_only_of_the_same_unscaled_loads(tmp_path):
+    loads = [
+        {"kind": "area", "value": 10, "case": "G", "scaled": False},
+        {"kind": "area", "value": 1, "case": "Q"},
+    ]
+    factors = {"a": {"G": 1, "Q": 1}, "b": {"G": 1, "Q": 2}, "c": {"G": 3, "Q": -1}}
+    combinations = [{"name": name, "factors": each} for name, each in factors.items()]
+    result = limitopt.solve(slab("simple", loads=loads, combinations=combinations))
+    a, b, c = result._cases
+    assert a.unscaled is b.unscaled and c.overloaded
+    assert (a.lower, b.lower) == pytest.approx((14, 7), rel=0.01)
+    result.save(tmp_path / "result.npz")
+    limitopt.verify(tmp_path / "result.npz")

@@ -211,3 +211,25 @@ def test_a_field_that_underestimates_its_error_is_still_refined():
     )
     result = limitopt.solve(model, 0.006, max_elements=1200)
     assert result.converged and result.lower <= 4 * np.pi <= result.upper
+
+
+def test_a_hogging_moment_on_an_edge_without_top_steel_meets_no_resistance():
+    moment = {"kind": "moment", "line": [(0, 0), (1, 0)], "value": -1}
+    loads = [moment, {"kind": "area", "value": 1, "scaled": False}]
+    result = limitopt.solve(slab("simple", NO_TOP, loads=loads))
+    assert (result.upper, result.converged) == (0, True)
+
+
+@pytest.mark.parametrize(("rise", "breaks"), [(0.05, True), (-0.05, False)])
+def test_a_free_edge_that_juts_out_at_an_edge_of_symmetry_breaks_off(rise, breaks):
+    outline = [(0, 0), (1, 0), (1, 1 + rise), (0, 1)]
+    result = limitopt.solve(slab(["simple", "symmetry", "free", "simple"], NO_TOP, outline), 0.1)
+    assert result.converged and (result.upper == 0) == breaks
+
+
+def test_a_force_on_a_pinned_footprint_fails_in_a_fan_at_the_point():
+    column, force = {"at": (0.4, 0.3), "size": (0.1, 0.1)}, FORCE | {"at": (0.4, 0.3), "value": 1}
+    result = limitopt.solve(
+        slab("clamped", columns=[column], loads=[force]), 0.02, max_elements=900
+    )
+    assert result.converged and result.lower <= 4 * np.pi <= result.upper
