@@ -17,9 +17,11 @@ from limitopt.adaptive.steps import FieldStep, MechanismStep, Step
 from limitopt.base.arrays import Floats
 from limitopt.base.errors import VerificationError
 from limitopt.mesh.tagging import MeshedSlab
+from limitopt.verification.mechanism import UpperBound
 
-# A round aims at this share of the wanted gap, and errors fall as this power of the triangles.
-_AIM, _RATE = 0.93, -1.15
+# A round aims at this share of the wanted gap. Errors fall as the triangles to a power between
+# these two, as the last round showed.
+_AIM, _RATES = 0.93, (-1.8, -1.15)
 _GROWTHS, _NEARLY = (1.0, 1.3, 1.6, 2.0), 1.1
 # Each bound is blamed for at least this share of the gap, lest a poor estimate stall the run.
 _LEAST_BLAME = 0.1
@@ -38,9 +40,9 @@ def _solve(steps: Sequence[Step], best: Proof, settings: Settings) -> Proof:
     return best
 
 
-def _first_round(upper: MechanismStep, lower: FieldStep, settings: Settings) -> Proof:
+def _first_round(upper: MechanismStep, lower: FieldStep, best: Proof, settings: Settings) -> Proof:
     """Refinement only creeps towards a factor of zero, so such a mechanism is sought directly."""
-    best = Proof(free_edge_mechanism(upper.slab.plan))
+    best = best.improved(free_edge_mechanism(upper.slab.plan))
     if best.high > 0:
         best = _solve([upper, lower], best, settings)
     if best.low < _NEXT_TO_NOTHING * best.high and not settings.halt():
@@ -57,7 +59,9 @@ def _growths(upper: MechanismStep, lower: FieldStep, best: Proof, gap: float) ->
     unexplained = max(width - lower.error - _ERROR_BY_GAIN * upper.gain, 0.0)
     blame = np.clip((lower.error + unexplained / 2) / width, _LEAST_BLAME, 1 - _LEAST_BLAME)
     options = np.array(list(product(_GROWTHS, repeat=2))[1:])
-    left = options**_RATE @ [1 - blame, blame] * best.gap
+    before = best.history[-2].gap if len(best.history) > 1 else None
+    rate = np.clip(np.log2(best.gap / (before or best.gap)), *_RATES)
+    left = options**rate @ [1 - blame, blame] * best.gap
     # The two are solved side by side, so the slower one counts most.
     each = options * (options > 1) * [upper.cost, lower.cost]
     costs = each.max(axis=1) + each.sum(axis=1) / 2
@@ -85,15 +89,17 @@ def bracket(
     settings: Settings,
     enough: Callable[[Proof], bool] = lambda _: False,
     for_field: MeshedSlab | None = None,
+    known: UpperBound | None = None,
 ) -> Proof:
     """Bounds within the gap, or the best there are when `enough` holds or a limit is reached.
 
-    Both start on `slab`, unless a mesh `for_field` is known from similar loads.
+    Both start on `slab`, unless a mesh `for_field` is left from similar loads. So may be a
+    `known` upper bound.
     """
-    upper, lower, best = MechanismStep(slab), FieldStep(for_field or slab), Proof()
+    upper, lower, best = MechanismStep(slab), FieldStep(for_field or slab), Proof(known)
     stop: Stop | None = None
     try:
-        best = _first_round(upper, lower, settings)
+        best = _first_round(upper, lower, best, settings)
         while stop is None:
             elements = max(len(upper.slab.mesh), len(lower.slab.mesh))
             best = settings.recorded(best, elements, best.low)

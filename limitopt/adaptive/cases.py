@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
+from limitopt.adaptive.borrowing import borrowed_mechanism, borrowed_unscaled
 from limitopt.adaptive.bracket import bracket
 from limitopt.adaptive.candidates import quick_lower_bound, upper_bound, with_expected_load
 from limitopt.adaptive.given_pattern import given_pattern, with_yield_lines
@@ -65,17 +64,6 @@ def _with_mechanism(proof: Proof, slab: MeshedSlab, settings: Settings) -> Proof
     return proof
 
 
-def _already_carried(slab: MeshedSlab, earlier: Sequence[Case]) -> Proof | None:
-    """Combinations often have the same unscaled loads, and then one field serves them all."""
-    for case in earlier:
-        is_same = case.plan.unit_loads is slab.plan.unit_loads and np.array_equal(
-            case.plan.load_values[:, FIXED], slab.plan.load_values[:, FIXED]
-        )
-        if is_same and case.carries_unscaled:
-            return case.unscaled
-    return None
-
-
 def solve_case(
     name: str | None,
     slab: MeshedSlab,
@@ -87,7 +75,7 @@ def solve_case(
         check_lower_degree(slab, settings.lower_degree)
     unscaled = None
     if can_move_loads(slab, FIXED):
-        unscaled = _already_carried(slab, earlier) or unscaled_proof(slab, method, settings)
+        unscaled = borrowed_unscaled(slab.plan, earlier) or unscaled_proof(slab, method, settings)
     if method == "pattern":
         slab = with_yield_lines(slab)
         return Case(name, slab.plan, given_pattern(slab, settings), unscaled)
@@ -97,5 +85,10 @@ def solve_case(
     if (tell := settings.progress) and not case.carries_unscaled:
         settings = replace(settings, progress=lambda latest: tell(latest.unproved()))
     slab = with_expected_load(slab, settings)
-    proof = on_least_part(guided_yield_lines if method == "rigid" else bracket, slab, settings)
+
+    def bracketed(part: MeshedSlab, own: Settings) -> Proof:
+        known = borrowed_mechanism(slab.plan, earlier) if part is slab else None
+        return bracket(part, own, known=known)
+
+    proof = on_least_part(guided_yield_lines if method == "rigid" else bracketed, slab, settings)
     return replace(case, main=_with_mechanism(proof, slab, settings))

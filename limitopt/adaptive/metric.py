@@ -11,8 +11,8 @@ from limitopt.bounds.lower import Multipliers
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.verification.mechanism import UpperBound
 
-# Bending of this share of the local amount is added in every direction, which keeps triangles
-# within about 20:1; and of this share of the mean, which keeps them well shaped where nothing moves.
+# This share of the local amount is added in every direction, which keeps triangles within about
+# 20:1; and this share of the mean, which keeps them well shaped where nothing happens.
 _ALL_WAYS, _AT_REST = 2e-3, 1e-3
 # An edge is a hinge if it turns by this share of the bending of its two triangles.
 _HINGE = 0.5

@@ -6,6 +6,7 @@ import pytest
 
 import limitopt
 from benchmarks.hard_slabs import slab
+from limitopt.adaptive.borrowing import borrowed_mechanism
 from limitopt.adaptive.proof import Proof
 from limitopt.adaptive.rounds import Round
 from limitopt.adaptive.settings import Settings
@@ -93,3 +94,12 @@ def test_combinations_share_a_proof_only_of_the_same_unscaled_loads(tmp_path):
     assert (a.lower, b.lower) == pytest.approx((14, 7), rel=0.01)
     result.save(tmp_path / "result.npz")
     limitopt.verify(tmp_path / "result.npz")
+
+
+def test_a_mechanism_is_borrowed_only_as_a_bound_under_the_new_loads():
+    def under(value):
+        return starting_meshes(spans(value))[None].plan
+
+    earlier = limitopt.solve(spans(), 0.05)._cases
+    assert borrowed_mechanism(under(4), earlier).factor == pytest.approx(earlier[0].upper / 4)
+    assert borrowed_mechanism(under(-1), earlier) is None
