@@ -176,6 +176,10 @@ def _deflection_under_load(slab: MeshedSlab, deflections: Places) -> float:
     return float(max(np.abs(w[load.any(axis=(1, 2))]).max(initial=0.0) for w, load in pairs))
 
 
+def _no_resistance(slab: MeshedSlab, deflections: Places) -> float:
+    return _NO_STRENGTH * slab.plan.least_capacity * _deflection_under_load(slab, deflections)
+
+
 def work_equation(mechanism: Mechanism, most: float = np.inf) -> UpperBound:
     """With no capacity counted as more than `most`. Raises VerificationError if inadmissible."""
     slab, degree = mechanism.slab, mechanism.degree
@@ -218,10 +222,8 @@ def work_equation(mechanism: Mechanism, most: float = np.inf) -> UpperBound:
     dissipation = in_triangles.sum() + in_hinges.sum() + in_ribs.sum() + in_joints.sum()
     in_supports = _support_dissipation(slab, deflections)
     dissipation += sum(part.sum() for part in in_supports)
-    noise = _NO_STRENGTH * plan.least_capacity * _deflection_under_load(slab, deflections)
-    if dissipation < noise:
-        # Nor does a sliver that lifts next to no unscaled load meet any resistance.
-        dissipation, work[FIXED] = 0.0, 0.0 if -noise < work[FIXED] < 0 else work[FIXED]
+    if dissipation < _no_resistance(slab, deflections):
+        dissipation = 0.0
     return UpperBound(
         mechanism,
         float((dissipation - work[FIXED] + _ROUNDED_UP * abs(work[FIXED])) / work[SCALED]),
@@ -249,6 +251,9 @@ def check_mechanism(mechanism: Mechanism) -> UpperBound:
     # Each bound limits the load, and with it the capacity that the next one need count.
     while (needed := most_needed(slab, bound.factor)) < most / 2:
         bound, most = work_equation(mechanism, needed), needed
+    # Nor does a sliver that lifts next to no unscaled load meet any resistance.
+    if bound.work[FIXED] < 0 and bound.factor < _no_resistance(slab, bound.deflections):
+        return replace(bound, factor=0.0)
     return bound
 
 

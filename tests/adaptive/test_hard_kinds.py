@@ -13,6 +13,7 @@ from limitopt.adaptive import candidates
 from limitopt.adaptive.candidates import lower_bound
 from limitopt.adaptive.settings import Settings
 from limitopt.mesh.start import starting_meshes
+from limitopt.verification.mechanism import work_equation
 
 THREE_EDGES = ["simple", "simple", "free", "simple"]
 AREA = {"kind": "area", "value": 1}
@@ -218,6 +219,8 @@ def test_a_hogging_moment_on_an_edge_without_top_steel_meets_no_resistance():
     loads = [moment, {"kind": "area", "value": 1, "scaled": False}]
     result = limitopt.solve(slab("simple", NO_TOP, loads=loads))
     assert (result.upper, result.converged) == (0, True)
+    # Saved results of format 1 state the bound of the plain work equation.
+    assert 0 < work_equation(result._case.main.upper.mechanism).factor < 1e-6
 
 
 @pytest.mark.parametrize(("rise", "breaks"), [(0.05, True), (-0.05, False)])
