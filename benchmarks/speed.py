@@ -88,7 +88,7 @@ def main() -> None:
     for name, model, gap in cases:
         run = measure(sys.executable, model, gap)
         cells = [name, f"{100 * gap:g}%", str(run)]
-        if options.rigid:
+        if options.rigid and run.upper > 0:
             rigid = measure(sys.executable, model, gap, "rigid")
             above = rigid.upper / run.upper - 1
             cells.append(f"yield lines {above:+.2%}, {rigid.lines} lines, {rigid.seconds:.1f} s")
