@@ -23,6 +23,10 @@ from limitopt.verification.moments import LowerBound, check_field, measure_field
 # load, in units of its largest capacity. See `Solver.weight`.
 _OBJECTIVE, _DEGENERATE_OBJECTIVE, _USUAL_LOAD = 5e-2, 1e-3, 5.0
 
+# The objective is tried at these multiples if the doubt in a field is this many gaps.
+_HEAVIER, _MOST_DOUBT = (1000.0, 30.0), 1.0
+FINE_GAP = 1e-3
+
 T = TypeVar("T")
 
 
@@ -33,6 +37,14 @@ class StaticSolution(NamedTuple):
 
 def _accuracy(settings: Settings) -> float:
     return min(settings.gap / 25, 1e-2)
+
+
+def _fineness(settings: Settings) -> float:
+    """Below a gap of 0.1%, the solver's errors in very many rows add up to a share of it.
+
+    Those of its multipliers hold a field back, and those of its unknowns add to a dissipation.
+    """
+    return max(FINE_GAP / settings.gap, 1.0)
 
 
 def first_verified(attempt: Callable[[Solver], T], solvers: Iterable[Solver]) -> T | None:
@@ -51,7 +63,10 @@ def first_verified(attempt: Callable[[Solver], T], solvers: Iterable[Solver]) ->
 def upper_bound(slab: MeshedSlab, degree: int, settings: Settings) -> UpperBound | None:
     """None if the mesh has no mechanism, or the solver fails."""
     accuracy = _accuracy(settings)
-    quick = settings.solver(accuracy, accuracy / 50)
+    quick = replace(
+        settings.solver(accuracy, accuracy / 50 / _fineness(settings)),
+        weight=1 / _fineness(settings),
+    )
     if is_cut_down(slab):
         # What the solver leaves of a deformation that should vanish is multiplied many times over.
         quick = settings.solver(accuracy / 30, 1e-10, careful=True)
@@ -96,7 +111,7 @@ def lower_bound(
     """`about` is the factor to expect, if known. To seek `no_more` than that is quicker."""
     carried = float(np.clip(about * conditioned(slab)[0].span_load(SCALED), 1e-4, _USUAL_LOAD))
     degenerate = is_degenerate(slab)
-    weight = (_DEGENERATE_OBJECTIVE if degenerate else _OBJECTIVE) / carried
+    weight = (_DEGENERATE_OBJECTIVE if degenerate else _OBJECTIVE * _fineness(settings)) / carried
     usual = replace(settings.solver(_accuracy(settings), 1e-8), enough=about if no_more else np.inf)
     # Equilibration lets the firm pivots of a degenerate programme cost up to 1% of its optimum,
     # but it is the surer way to a field that verifies.
@@ -109,7 +124,13 @@ def lower_bound(
         found.append(multipliers)
         return check_field(_scaled_back(field))
 
-    return StaticSolution(first_verified(attempt, (quick, careful)), found[-1])
+    bound, multipliers = first_verified(attempt, (quick, careful)), found[-1]
+    if bound and multipliers and multipliers.doubt > _MOST_DOUBT * settings.gap * bound.factor > 0:
+        # The pivots have held the field back, as they do if its moments differ greatly in size.
+        heavier = first_verified(attempt, [replace(quick, weight=w * weight) for w in _HEAVIER])
+        if heavier and heavier.factor > bound.factor:
+            return StaticSolution(heavier, found[-1])
+    return StaticSolution(bound, multipliers)
 
 
 def quick_lower_bound(slab: MeshedSlab, settings: Settings) -> LowerBound | None:

@@ -12,8 +12,8 @@ from limitopt.mesh.tagging import MeshedSlab
 from limitopt.verification.mechanism import UpperBound
 
 # This share of the local amount is added in every direction, which keeps triangles within about
-# 20:1; and this share of the mean, which keeps them well shaped where nothing happens.
-_ALL_WAYS, _AT_REST = 2e-3, 1e-3
+# 200:1; and this share of the mean, which keeps them well shaped where nothing happens.
+_ALL_WAYS, _AT_REST = 2e-5, 1e-3
 # An edge is a hinge if it turns by this share of the bending of its two triangles.
 _HINGE = 0.5
 
@@ -52,13 +52,17 @@ def _metric(slab: MeshedSlab, in_triangles: Floats, on_edges: Floats | float = 0
     return np.asarray((stretch @ tensors @ stretch)[:, [0, 1, 0], [0, 1, 1]])
 
 
-def metric_of(upper: UpperBound) -> Floats:
-    """Lengths count most across the mechanism's bending."""
+def metric_of(upper: UpperBound, lacking: Floats | None = None) -> Floats:
+    """Lengths count most across the mechanism's bending, and any that it is `lacking` in shares."""
     slab = upper.mechanism.slab
     normals = slab.mesh.edge_normals @ np.linalg.inv(slab.plan.stretch)
     # A hinge on a line of the plan already lies where it should.
     hinges = np.einsum("e,ei,ej->eij", _turns(upper) * (slab.segment < 0), normals, normals)
-    return _metric(slab, _bending(upper), hinges[:, None])
+    bending = _bending(upper)
+    if lacking is not None:
+        whole = np.trace(bending.sum(axis=0)) + _turns(upper).sum()
+        bending = bending + whole * _unsigned(slab, lacking)
+    return _metric(slab, bending, hinges[:, None])
 
 
 def field_metric(slab: MeshedSlab, multipliers: Multipliers) -> Floats:

@@ -17,7 +17,7 @@ from limitopt.mesh.triangles import Mesh
 _LEAST_SHRINK = 0.15
 _AT_REST = 1e-3
 # Triangles flatter than this (area over longest side squared) are not flattened further.
-_FLATTEST = 2e-3
+_FLATTEST = 1e-4
 
 
 def _sound(mesh: Mesh, shift: Floats) -> Floats:

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from limitopt.adaptive.candidates import StaticSolution, lower_bound, upper_bound
+from limitopt.adaptive.candidates import FINE_GAP, StaticSolution, lower_bound, upper_bound
 from limitopt.adaptive.estimation import field_errors, mechanism_errors
+from limitopt.adaptive.guidance import guided
 from limitopt.adaptive.metric import field_metric, hinges_of, metric_of
 from limitopt.adaptive.moving import move_nodes
 from limitopt.adaptive.proof import Proof
@@ -17,15 +18,14 @@ from limitopt.base.arrays import Floats
 from limitopt.bounds.conditioning import ceiling_of, is_cut_down
 from limitopt.bounds.lower import Multipliers
 from limitopt.mesh.flips import flipped_to_suit
-from limitopt.mesh.locating import locate
 from limitopt.mesh.refinement import refine_towards
 from limitopt.mesh.splitting import refine_uniformly
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.verification.mechanism import UpperBound, work_equation
 from limitopt.verification.moments import LowerBound
 
-# These degrees serve down to about this gap, and below it the next ones do.
-_UPPER_DEGREE, _LOWER_DEGREE, _FINE_GAP = 4, 3, 1e-3
+# These degrees serve down to about FINE_GAP, and below it the next ones do.
+_UPPER_DEGREE, _LOWER_DEGREE = 4, 3
 # A solve takes about as long to set up as this many triangles take to solve.
 _OVERHEAD = 40
 # Large meshes are solved as for the present gap, up to the first of these; small ones, for no
@@ -43,8 +43,6 @@ _FIRST_MOVES, _LATER_MOVES = (6, 0.4), (3, 0.25)
 _ERROR_BY_LOSS = 1.5
 # A triangle is at rest below this share of the largest deflection.
 _AT_REST = 1e-2
-# The share of the field's errors in the mechanism's indicator.
-_FROM_FIELD = 0.6
 # In widths of the bracket, by which rigid triangles may be above it and still guide the nodes.
 _MISLEADING = 5.0
 
@@ -77,7 +75,7 @@ class Step(ABC):
     def solve(self, best: Proof, settings: Settings) -> Proof:
         """No more closely than the present gap needs."""
         gap = min(best.gap, _ROUGHEST) if len(self.slab.mesh) > _FEW else 0.0
-        extra_degree, started = int(max(settings.gap, best.gap / 4) < _FINE_GAP), settings.seconds
+        extra_degree, started = int(max(settings.gap, best.gap / 4) < FINE_GAP), settings.seconds
         found = self._bounds(
             best, extra_degree, replace(settings, gap=max(gap, min(settings.gap, _CLOSE)))
         )
@@ -103,6 +101,7 @@ class MechanismStep(Step):
     def __init__(self, slab: MeshedSlab) -> None:
         super().__init__(slab)
         self.bound: UpperBound | None = None
+        self._first_count = len(slab.mesh)
 
     @property
     def cost(self) -> float:
@@ -132,15 +131,16 @@ class MechanismStep(Step):
     def _finer(self, other: "FieldStep", growth: float, most: int) -> MeshedSlab:
         if (bound := self.bound) is None:
             return refine_uniformly(self.slab)
-        mesh, peaks = self.slab.mesh, np.abs(bound.mechanism.deflection).max(axis=1)
-        errors = mechanism_errors(bound, other.bound)
+        errors, lacking = mechanism_errors(bound, other.bound), None
         if multipliers := other.found.multipliers:
-            # A better mechanism may bend where this one does not, and the field shows where.
-            under = locate(mesh, other.slab.mesh.centroids)[0]
-            errors += _FROM_FIELD * np.bincount(under, field_errors(multipliers), len(mesh))
-        growing = max(int((peaks > _AT_REST * peaks.max()).sum()), len(mesh) // 2)
-        count = len(mesh) + int((growth - 1) * growing) + _OVERHEAD
-        return refined_for(bound, errors, min(count, most))
+            width = bound.factor - (other.bound.factor if other.bound else 0.0)
+            trust = 1 - other.error / width if width > other.error else 0.0
+            errors, lacking = guided(errors, bound, other.slab.mesh, multipliers, trust)
+        # On a floor about half of the first mesh stays at rest, and needs no more triangles.
+        peaks = np.abs(bound.mechanism.deflection).max(axis=1)
+        at_rest = min(int((peaks < _AT_REST * peaks.max()).sum()), self._first_count // 2)
+        count = at_rest + int(growth * (len(peaks) - at_rest)) + _OVERHEAD
+        return refined_for(bound, errors, min(count, most), lacking)
 
 
 def _bends_huge_capacity(bound: UpperBound, best: Proof, settings: Settings) -> bool:
@@ -150,12 +150,15 @@ def _bends_huge_capacity(bound: UpperBound, best: Proof, settings: Settings) -> 
     return as_solved < min(bound.factor, best.high) * (1 - settings.gap / 2)
 
 
-def refined_for(bound: UpperBound, errors: Floats, count: int) -> MeshedSlab:
+def refined_for(
+    bound: UpperBound, errors: Floats, count: int, lacking: Floats | None = None
+) -> MeshedSlab:
     """A finer mesh, whose triangles are long where the mechanism does not bend."""
     slab, metric = bound.mechanism.slab, None
     # Rigid triangles bend where the mesh has edges, which says little of where the slab would.
     if bound.mechanism.degree > 1:
-        slab, metric, errors = flipped_to_suit(slab, metric_of(bound), errors, hinges_of(bound))
+        metric = metric_of(bound, lacking)
+        slab, metric, errors = flipped_to_suit(slab, metric, errors, hinges_of(bound))
     return refine_towards(slab, errors, count, metric)
 
 
@@ -178,7 +181,7 @@ class FieldStep(Step):
 
     @property
     def cost(self) -> float:
-        return len(self.slab.mesh) * self.degree**2 / 6 + _OVERHEAD
+        return len(self.slab.mesh) * self.degree**2 / 9 + _OVERHEAD
 
     def _bounds(self, best: Proof, extra_degree: int, settings: Settings) -> Proof:
         self.degree = settings.lower_degree or _LOWER_DEGREE + extra_degree

@@ -120,5 +120,5 @@ def least_energy_field(slab: MeshedSlab, degree: int, factor: float, solver: Sol
         field = SafeField(solved, degree, cp.Constant(factor))
         energy, cones = _energy(field, factor, slab.plan)
         constraints = _equilibrium(field) + field.strength() + cones
-        minimise(energy, constraints, solver.suited_to(len(slab.mesh)))
+        minimise(energy, constraints, solver)
         return replace(field.solution().times(unit), slab=slab)

@@ -4,9 +4,9 @@ maximise    the factor
 subject to  equilibrium(M, factor),  and M satisfies the yield criterion
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import cvxpy as cp
 import numpy as np
@@ -24,7 +24,7 @@ from limitopt.bounds.statics import statics
 from limitopt.geometry.plan import FIXED, SCALED
 from limitopt.mesh.fields import MomentField
 from limitopt.mesh.tagging import MeshedSlab
-from limitopt.model.criteria import BOTTOM, SEMIDEFINITE, TOP, Cone
+from limitopt.model.criteria import BOTTOM, DOUBLE_TWIST, SEMIDEFINITE, TOP, Cone
 
 
 class AddedSteel(NamedTuple):
@@ -44,11 +44,13 @@ class Multipliers(NamedTuple):
     dissipation: Floats  # (T,) on the capacities
     loss: Floats  # (T,) on the distance from each control value to the field itself
     hessians: Floats  # (T, 2, 2) of their work on the field, which show in which way it is lost
+    bending: Floats  # (T, 2, 2) the curvatures that they stand for, those of both faces alike
+    doubt: float = 0.0  # the most that their errors could hide of a better field
 
     @classmethod
     def total(cls, parts: Sequence["Multipliers"], triangles: int) -> "Multipliers":
         """Of several fields on one mesh."""
-        none = cls(np.zeros(triangles), np.zeros(triangles), np.zeros((triangles, 2, 2)))
+        none = cls(*np.zeros((2, triangles)), *np.zeros((2, triangles, 2, 2)))
         return cls(*(np.sum(each, axis=0) for each in zip(none, *parts, strict=True)))
 
 
@@ -148,6 +150,7 @@ class SafeField:
         """Those of a face without steel can take any size, so they count only by their work."""
         mesh, points = self.slab.mesh, size(self.degree)
         parts, work = np.zeros((2, len(mesh))), np.zeros(len(mesh) * points)
+        bending = np.zeros((3, len(mesh)))
         for cones, constraint, face in self._limits:
             duals = [each.value for each in constraint.dual_variables]
             if any(each is None for each in duals):
@@ -159,11 +162,13 @@ class SafeField:
                 gains = np.abs((z * room).reshape(cones.size, -1).sum(axis=0))
                 np.add.at(part, cones.points // points, gains)
             curvatures = (z @ cones.matrix).reshape(moments.shape).sum(axis=1, keepdims=True)
+            bending += (face or 1) * curvatures.reshape(3, -1) / DOUBLE_TWIST[:, None]
             work += (curvatures * moments).reshape(3, -1).sum(axis=0)
         first, second = partials(mesh, self.degree), partials(mesh, self.degree - 1)
         hessians = np.array([[a @ (b @ work) for b in first] for a in second])
         means = hessians.reshape(2, 2, len(mesh), -1).mean(axis=-1).transpose(2, 0, 1)
-        return Multipliers(parts[0], parts[1], mesh.areas[:, None, None] * means)
+        tensors = bending.T[:, [[0, 2], [2, 1]]]
+        return Multipliers(parts[0], parts[1], mesh.areas[:, None, None] * means, tensors)
 
     def _balanced(self, x: Floats, factor: float) -> Floats:
         """x, corrected by least squares if the solver left it noticeably out of balance."""
@@ -203,6 +208,7 @@ def best_field(slab: MeshedSlab, degree: int, solver: Solver) -> tuple[MomentFie
         constraints = field.equilibrium() + field.strength()
         if np.isfinite(solver.enough):
             constraints.append(carried <= solver.enough * solved.span_load(SCALED))
-        minimise(-carried, constraints, solver.suited_to(len(slab.mesh)))
-        in_factor = Multipliers(*(each / solved.span_load(SCALED) for each in field.multipliers()))
+        doubt = minimise(-carried, constraints, solver)
+        in_load: Iterable[Any] = field.multipliers()._replace(doubt=doubt)
+        in_factor = Multipliers(*(each / solved.span_load(SCALED) for each in in_load))
         return replace(field.solution().times(unit), slab=slab), in_factor

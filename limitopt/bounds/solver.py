@@ -5,7 +5,7 @@ import time
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from types import SimpleNamespace
 from typing import Any
 
@@ -19,8 +19,8 @@ from limitopt.base.schema import suggestion
 from limitopt.bounds.threads import awaited, in_thread
 
 DEFAULT_SOLVER = "CLARABEL"
-# Above this many triangles a supernodal factorisation is the quicker one.
-_LARGE = 7000
+# Above this many entries in the constraints, a supernodal factorisation is the quicker one.
+_LARGE = 1_800_000
 # cvxpy numbers its objects with a plain counter, so one thread at a time may use it.
 _CVXPY = threading.Lock()
 
@@ -43,16 +43,12 @@ class Solver:
     careful: bool = True  # refine each linear solve, which takes half as long again
     deadline: float = np.inf  # on the clock of time.monotonic
     cancelled: threading.Event = field(default_factory=threading.Event)
-    large: bool = False  # a supernodal factorisation pays
     degenerate: bool = False  # the feasible set has few or no strictly feasible points
     equilibrate: bool = True  # let Clarabel scale the rows and columns
     # Clarabel's objective is multiplied by this. A small one makes its iterates feasible before
     # they are optimal, which is when a degenerate programme becomes ill-conditioned.
     weight: float = 1.0
     enough: float = np.inf  # no moment field need carry more than this factor
-
-    def suited_to(self, triangles: int) -> "Solver":
-        return replace(self, large=triangles > _LARGE)
 
     def must_stop(self) -> bool:
         return self.cancelled.is_set() or time.monotonic() > self.deadline
@@ -88,7 +84,7 @@ def _run_clarabel(data: dict[str, Any], solver: Solver) -> Any:
     """cvxpy has no way to pass the callback through which Ctrl-C and the time limit act."""
     settings = clarabel.DefaultSettings()
     settings.verbose = False
-    settings.direct_solve_method = "faer" if solver.large else "qdldl"
+    settings.direct_solve_method = "faer" if data["A"].nnz > _LARGE else "qdldl"
     settings.max_threads = 1
     settings.tol_feas = min(solver.feasibility, settings.tol_feas)
     settings.iterative_refinement_enable = solver.careful
@@ -127,10 +123,12 @@ def _run_clarabel(data: dict[str, Any], solver: Solver) -> Any:
     if "Infeasible" not in status:
         # However it ended, the last iterate may do: verification is the judge.
         status = "Solved"
+    x, z = np.array(found.x), np.array(found.z) / solver.weight
     return SimpleNamespace(
         status=status,
-        x=found.x,
-        z=np.array(found.z) / solver.weight,
+        x=x,
+        z=z,
+        doubt=np.abs(data["A"].T @ z + data["c"]) @ np.abs(x),
         obj_val=found.obj_val / solver.weight,
         solve_time=found.solve_time,
         iterations=found.iterations,
@@ -139,8 +137,11 @@ def _run_clarabel(data: dict[str, Any], solver: Solver) -> Any:
 
 def minimise(
     objective: cp.Expression, constraints: Sequence[cp.Constraint], solver: Solver
-) -> None:
-    """Leave the solution in the variables, or raise SolveError."""
+) -> float:
+    """Leave the solution in the variables, or raise SolveError.
+
+    Returns the most by which the errors of Clarabel's multipliers could hide a lower objective.
+    """
     problem = cp.Problem(cp.Minimize(objective), list(constraints))
     try:
         data, chain, inverse = problem.get_problem_data(
@@ -165,7 +166,7 @@ def minimise(
             if solver.must_stop()
             else awaited(in_thread(run), solver.cancelled, solver.deadline)
         )
-    if raw is None:
+    if raw is None or solver.cancelled.is_set():
         raise SolveError(f"{solver.name} was stopped")
     try:
         with warnings.catch_warnings():
@@ -178,3 +179,4 @@ def minimise(
     values = [variable.value for variable in problem.variables()]
     if any(value is None or not np.isfinite(value).all() for value in values):
         raise SolveError(f"{solver.name} ended with the status '{problem.status}'")
+    return float(getattr(raw, "doubt", 0.0))

@@ -133,8 +133,7 @@ def _optimum(
         constraints = [unit_work, *w.constraints, *w.supports()]
         if within is not None:
             constraints.append(w.x == within @ cp.Variable(within.shape[1]))
-        moving = 2 * kinematics.count // kinematics.degree**2  # triangles, roughly
-        minimise(objective, constraints, solver.suited_to(moving))
+        minimise(objective, constraints, solver)
         return np.array(w.x.value)
 
 

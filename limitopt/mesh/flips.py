@@ -10,7 +10,7 @@ from limitopt.mesh.triangles import Mesh
 _MOST_PASSES = 6
 # To suit a metric, an edge is flipped if its facing angles exceed a half turn by this much,
 # and its new triangles are no flatter than this.
-_WORTH_FLIPPING, _FLATTEST = 0.2, 2e-3
+_WORTH_FLIPPING, _FLATTEST = 0.2, 1e-4
 
 
 def first_of_each(claims: csr_array, costs: Floats) -> Ints:

@@ -12,6 +12,7 @@ _DECAY = 0.5
 # One pass of splitting takes the triangles that hold this share of the error.
 _PASS_SHARE = 0.6
 _MOST_PASSES = 8
+_NARROW = 0.06  # radians
 
 
 def _with_closure(slab: MeshedSlab, marked: Bools, longest: Ints) -> Bools:
@@ -26,12 +27,22 @@ def _with_closure(slab: MeshedSlab, marked: Bools, longest: Ints) -> Bools:
     return marked
 
 
+def _too_long(slab: MeshedSlab) -> Bools:
+    """(T,) the triangles of fans that need shorter spokes, as well as more of them.
+
+    Those are on the boundary, or so narrow that their error must be that of a hinge across them.
+    """
+    corners = slab.mesh.triangles
+    needs = slab.mesh.on_boundary[corners] | (slab.stretched.angles < _NARROW)
+    return np.asarray((slab.is_singular[corners] & needs).any(axis=1))
+
+
 def _halving(slab: MeshedSlab, chosen: Ints, shortened: Bools, metric: Floats | None) -> Bools:
     mesh = slab.mesh
     longest = mesh.side_edge[3 * np.arange(len(mesh)) + split_order(slab, metric).argmax(axis=1)]
     marked = np.zeros(len(mesh.edges), dtype=bool)
     marked[longest[chosen]] = True
-    in_fans = chosen[shortened[mesh.triangles[chosen]].any(axis=1)]
+    in_fans = chosen[shortened[chosen]]
     marked[mesh.side_edge.reshape(-1, 3)[in_fans]] = True
     return _with_closure(slab, marked, longest) & (mesh.lengths > SHORTEST_EDGE)
 
@@ -64,10 +75,7 @@ def refine_towards(
             break
         chosen = ranked[: np.searchsorted(held, _PASS_SHARE * held[-1]) + 1]
         while len(chosen):
-            # Once a round, fans on the boundary get shorter spokes as well as more of them.
-            marked = _halving(
-                slab, chosen, slab.is_singular & mesh.on_boundary & (turn == 0), metric
-            )
+            marked = _halving(slab, chosen, _too_long(slab) & (turn == 0), metric)
             if len(mesh) + marked[mesh.side_edge].sum() <= room:
                 break
             chosen = chosen[: 2 * len(chosen) // 3]

@@ -1,0 +1,66 @@
+"""Where the field shows that a better mechanism would bend.
+
+The field's plastic multipliers make up a mechanism of their own. It gives no bound, but it finds a
+weaker bay or a thin strip that the mechanism's mesh is too coarse to show.
+"""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from limitopt.adaptive.estimation import field_errors, shares
+from limitopt.base.arrays import Floats
+from limitopt.bounds.bernstein import sparse
+from limitopt.bounds.lower import Multipliers
+from limitopt.mesh.locating import locate
+from limitopt.mesh.triangles import Mesh
+from limitopt.verification.mechanism import UpperBound
+
+# The share of the field's own errors in the mechanism's indicator.
+_FROM_FIELD = 0.3
+_THIRDS = (3 * np.eye(3) + 1) / 6
+
+
+def _carried_over(source: Mesh, target: Mesh) -> csr_array:
+    """From amounts in the triangles of one mesh to those of another, roughly.
+
+    Either may be the finer one, so half of each amount is sent, and half is fetched.
+    """
+    shape = len(target), len(source)
+    sent = locate(target, (_THIRDS @ source.points[source.triangles]).reshape(-1, 2))[0]
+    under = locate(source, target.centroids)[0]
+    fetched = np.minimum(target.areas / source.areas[under], 3) / 2
+    return csr_array(
+        sparse(1 / 6, sent, np.repeat(np.arange(len(source)), 3), shape)
+        + sparse(fetched, np.arange(len(target)), under, shape)
+    )
+
+
+def _nearby(mesh: Mesh, amounts: Floats) -> Floats:
+    """(T,) summed round the corners of each triangle."""
+    at_vertices = np.bincount(mesh.triangles.ravel(), np.repeat(amounts, 3))
+    return np.asarray(at_vertices[mesh.triangles].sum(axis=1))
+
+
+def guided(
+    errors: Floats, upper: UpperBound, field_mesh: Mesh, multipliers: Multipliers, trust: float
+) -> tuple[Floats, Floats]:
+    """The mechanism's errors (T,) amended, and the bending (T, 2, 2) that it lacks, in shares.
+
+    `trust` is the share of the gap that is not the field's own error.
+    """
+    mesh = upper.mechanism.slab.mesh
+    carry = _carried_over(field_mesh, mesh)
+    wanted = shares(carry @ multipliers.dissipation)
+    own = shares(
+        upper.in_triangles + upper.in_hinges[mesh.side_edge].reshape(-1, 3).sum(axis=1) / 2
+    )
+    ratio = (_nearby(mesh, wanted) + 1e-12) / (_nearby(mesh, own) + 1e-12)
+    lacking = trust * wanted * np.maximum(1 - 1 / ratio, 0.0)
+    # A hinge that should not be there at all shows a large error, but gains nothing by refinement.
+    errors = errors * (1 - trust * np.maximum(1 - 2 * ratio, 0.0))
+    bending = (carry @ multipliers.bending.reshape(-1, 4)).reshape(-1, 2, 2)
+    sizes = np.linalg.norm(bending, axis=(1, 2)) + 1e-300
+    return (
+        errors + lacking + _FROM_FIELD * shares(carry @ field_errors(multipliers)),
+        bending / sizes[:, None, None] * lacking[:, None, None],
+    )

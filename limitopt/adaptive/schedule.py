@@ -1,0 +1,68 @@
+"""Solves that run side by side. Their results are taken in an order that timing cannot change."""
+
+import threading
+from concurrent.futures import Future
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+from limitopt.adaptive.proof import Proof
+from limitopt.adaptive.settings import Settings
+from limitopt.adaptive.steps import Step
+from limitopt.base.errors import VerificationError
+from limitopt.bounds.threads import awaited, in_thread
+
+
+class _Dropped(threading.Event):
+    """Set when the solves are no longer needed, and with the run's own event."""
+
+    def __init__(self, cancelled: threading.Event) -> None:
+        super().__init__()
+        self._cancelled = cancelled
+
+    def is_set(self) -> bool:
+        return super().is_set() or self._cancelled.is_set()
+
+
+class _Solve(NamedTuple):
+    due: float  # on a clock that counts the steps' costs
+    step: Step
+    best: Proof  # when it started
+    running: Future[Proof] | None
+
+
+class Schedule:
+    """Without `parallel`, a step is solved only when its result is due, to the same effect."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings, self._dropped = settings, _Dropped(settings.cancelled)
+        self._now = 0.0
+        self._solves: list[_Solve] = []
+
+    @property
+    def steps(self) -> list[Step]:
+        """Those that are started, and not yet taken."""
+        return [each.step for each in self._solves]
+
+    def start(self, step: Step, best: Proof) -> None:
+        own = replace(self._settings, cancelled=self._dropped)
+        due = self._now + step.cost
+        running = in_thread(lambda: step.solve(best, own)) if own.parallel else None
+        self._solves.append(_Solve(due, step, best, running))
+
+    def take(self) -> tuple[Step, Proof]:
+        """The step that is due first, and the bounds that it found."""
+        self._solves.sort(key=lambda each: each.due)
+        self._now, step, best, running = self._solves.pop(0)
+        settings = self._settings
+        if running:
+            return step, awaited(running, settings.cancelled, settings.deadline) or Proof()
+        return step, Proof() if settings.halt() else step.solve(best, settings)
+
+    def close(self) -> None:
+        """Stop what is still running."""
+        self._dropped.set()
+        for each in self._solves:
+            if each.running:
+                with suppress(MemoryError, VerificationError):
+                    awaited(each.running, self._dropped, self._settings.deadline)
