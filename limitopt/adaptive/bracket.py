@@ -21,9 +21,9 @@ from limitopt.verification.mechanism import UpperBound
 
 # The two bounds aim at this share of the wanted gap. Errors fall as the triangles to this power.
 _AIM, _RATE = 0.9, -1.5
-_LEAST_GROWTH, _MOST_GROWTH = 1.25, 1.8
+_LEAST_GROWTH, _MOST_GROWTH = 1.25, 1.7
 # A bound rests while its error is below this share of the wanted gap, or this of the present one.
-_SETTLED, _MINOR = 0.25, 0.1
+_SETTLED, _MINOR = 0.3, 0.1
 # The field is blamed for at most this share of the gap, lest a poor estimate stall the run.
 _MOST_BLAME = 0.85
 # The error of a mechanism is at most about this many times what its last round gained.

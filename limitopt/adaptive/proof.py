@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -11,6 +13,9 @@ from limitopt.geometry.plan import FIXED, SCALED, Plan
 from limitopt.mesh.mirroring import Mirror, whole_field, whole_mechanism
 from limitopt.verification.mechanism import UpperBound, check_mechanism
 from limitopt.verification.moments import TOLERANCE, LowerBound, check_field
+
+# A bound on a part may stay the best for many rounds, and is verified on the whole only once.
+_WHOLES: WeakKeyDictionary[UpperBound | LowerBound, Any] = WeakKeyDictionary()
 
 
 def _noise(lower: LowerBound) -> float:
@@ -51,11 +56,13 @@ class Proof:
     def mirrored(self, mirrors: Sequence[Mirror]) -> "Proof":
         """From a part of the slab to the whole, on which both fields are verified again."""
         upper, lower = self.upper, self.lower
-        if mirrors and upper:
-            upper = check_mechanism(whole_mechanism(upper.mechanism, mirrors))
-        if mirrors and lower:
-            lower = check_field(whole_field(lower.field, mirrors))
-        return replace(self, upper=upper, lower=lower)
+        if not mirrors:
+            return self
+        if upper and upper not in _WHOLES:
+            _WHOLES[upper] = check_mechanism(whole_mechanism(upper.mechanism, mirrors))
+        if lower and lower not in _WHOLES:
+            _WHOLES[lower] = check_field(whole_field(lower.field, mirrors))
+        return replace(self, upper=upper and _WHOLES[upper], lower=lower and _WHOLES[lower])
 
 
 def unscaled_alone(plan: Plan) -> Plan:
