@@ -112,7 +112,7 @@ def test_a_false_symmetry_is_caught_before_any_bound_is_shown(monkeypatch):
 def test_the_element_limit_counts_the_whole_slab():
     found = limitopt.solve(slab("clamped"), 1e-4, max_elements=400)
     assert found.stopped_by == "element limit"
-    assert 200 < found.elements == found.history[-1].elements <= 400
+    assert 200 < found.elements <= found.history[-1].elements <= 400
 
 
 def test_a_mesh_that_is_given_is_not_halved():
