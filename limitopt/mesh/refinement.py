@@ -4,7 +4,7 @@ import numpy as np
 
 from limitopt.base.arrays import Bools, Floats, Ints
 from limitopt.mesh.fans import zoomed
-from limitopt.mesh.splitting import SHORTEST_EDGE, split_edges, split_order
+from limitopt.mesh.splitting import SHORTEST_EDGE, needs_spokes, split_edges, split_order
 from limitopt.mesh.tagging import MeshedSlab
 
 # Along a hinge the error falls as the triangles' size: as their area to this power.
@@ -12,7 +12,6 @@ _DECAY = 0.5
 # One pass of splitting takes the triangles that hold this share of the error.
 _PASS_SHARE = 0.6
 _MOST_PASSES = 8
-_NARROW = 0.06  # radians
 
 
 def _with_closure(slab: MeshedSlab, marked: Bools, longest: Ints) -> Bools:
@@ -27,22 +26,12 @@ def _with_closure(slab: MeshedSlab, marked: Bools, longest: Ints) -> Bools:
     return marked
 
 
-def _too_long(slab: MeshedSlab) -> Bools:
-    """(T,) the triangles of fans that need shorter spokes, as well as more of them.
-
-    Those are on the boundary, or so narrow that their error must be that of a hinge across them.
-    """
-    corners = slab.mesh.triangles
-    needs = slab.mesh.on_boundary[corners] | (slab.stretched.angles < _NARROW)
-    return np.asarray((slab.is_singular[corners] & needs).any(axis=1))
-
-
 def _halving(slab: MeshedSlab, chosen: Ints, shortened: Bools, metric: Floats | None) -> Bools:
     mesh = slab.mesh
     longest = mesh.side_edge[3 * np.arange(len(mesh)) + split_order(slab, metric).argmax(axis=1)]
     marked = np.zeros(len(mesh.edges), dtype=bool)
     marked[longest[chosen]] = True
-    in_fans = chosen[shortened[chosen]]
+    in_fans = chosen[shortened[mesh.triangles[chosen]].any(axis=1)]
     marked[mesh.side_edge.reshape(-1, 3)[in_fans]] = True
     return _with_closure(slab, marked, longest) & (mesh.lengths > SHORTEST_EDGE)
 
@@ -67,7 +56,7 @@ def refine_towards(
         mesh = slab.mesh
         longest = mesh.lengths[mesh.side_edge].reshape(-1, 3).max(axis=1)
         # More spokes are cheap, and gain more than halving any other triangle does.
-        urgency = errors * np.where(slab.is_singular[mesh.triangles].any(axis=1), 3.0, 1.0)
+        urgency = errors * np.where(needs_spokes(slab).any(axis=1), 3.0, 1.0)
         ranked = np.argsort(-urgency, kind="stable")
         ranked = ranked[longest[ranked] > SHORTEST_EDGE]
         held = np.cumsum(errors[ranked])
@@ -75,7 +64,10 @@ def refine_towards(
             break
         chosen = ranked[: np.searchsorted(held, _PASS_SHARE * held[-1]) + 1]
         while len(chosen):
-            marked = _halving(slab, chosen, _too_long(slab) & (turn == 0), metric)
+            # Once a round, fans on the boundary get shorter spokes as well as more of them.
+            marked = _halving(
+                slab, chosen, slab.is_singular & mesh.on_boundary & (turn == 0), metric
+            )
             if len(mesh) + marked[mesh.side_edge].sum() <= room:
                 break
             chosen = chosen[: 2 * len(chosen) // 3]

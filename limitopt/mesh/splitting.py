@@ -9,6 +9,12 @@ from limitopt.mesh.triangles import Mesh
 # Shorter edges are not split: the programmes would lose their accuracy.
 SHORTEST_EDGE = 2e-6
 _BULGE = 0.2
+_NARROW = 0.08  # radians
+
+
+def needs_spokes(slab: MeshedSlab) -> Bools:
+    """(T, 3) the corners of fans, unless narrow: a hinge across those needs shorter spokes."""
+    return slab.is_singular[slab.mesh.triangles] & (slab.stretched.angles > _NARROW)
 
 
 def split_order(slab: MeshedSlab, metric: Floats | None = None) -> Floats:
@@ -20,9 +26,7 @@ def split_order(slab: MeshedSlab, metric: Floats | None = None) -> Floats:
     if metric is not None:
         along = mesh.side_vectors[mesh.edge_sides[:, 0]]
         lengths = np.sqrt(dot(metric[mesh.edge_triangles].mean(axis=1), pairing(along, along)))
-    return np.asarray(
-        lengths[mesh.side_edge].reshape(-1, 3) + 100.0 * slab.is_singular[mesh.triangles]
-    )
+    return np.asarray(lengths[mesh.side_edge].reshape(-1, 3) + 100.0 * needs_spokes(slab))
 
 
 def steel_at_vertices(slab: MeshedSlab) -> Floats:
