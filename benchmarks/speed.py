@@ -20,8 +20,8 @@ import limitopt
 from benchmarks.floors import realistic_floor
 from benchmarks.hard_slabs import HARD_SLABS, large_floor, slab
 
-# The solver is tuned on floors 1 to 4 and 100, and on none of these.
-FLOOR_SEEDS = range(200, 204)
+# The solver is tuned on floors 1 to 6, 100 to 105 and 200 to 203, and on none of these.
+FLOOR_SEEDS = range(300, 306)
 EIGHTH = slab(["clamped", "symmetry", "symmetry"], outline=[(0, 0), (0.5, 0), (0.5, 0.5)])
 CASES = [
     *((name, each.model, 0.01) for name, each in HARD_SLABS.items()),

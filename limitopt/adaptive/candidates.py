@@ -25,6 +25,7 @@ _OBJECTIVE, _DEGENERATE_OBJECTIVE, _USUAL_LOAD = 5e-2, 1e-3, 5.0
 
 # The objective is tried at these multiples if the doubt in a field is this many gaps.
 _HEAVIER, _MOST_DOUBT = (1000.0, 30.0), 1.0
+# Below this gap the solver is held closer, and the degrees are raised.
 FINE_GAP = 1e-3
 
 T = TypeVar("T")

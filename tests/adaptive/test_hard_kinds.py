@@ -236,3 +236,13 @@ def test_a_force_on_a_pinned_footprint_fails_in_a_fan_at_the_point():
         slab("clamped", columns=[column], loads=[force]), 0.02, max_elements=900
     )
     assert result.converged and result.lower <= 4 * np.pi <= result.upper
+
+
+def test_a_hinge_may_cross_the_fan_of_a_force():
+    assert limitopt.solve(kept_slab("hinge-passing-a-force"), 0.02, max_elements=1500).converged
+
+
+def test_the_solvers_pivots_do_not_hold_a_field_back():
+    """Its moments differ a hundredfold, and the usual weight of the objective loses 6%."""
+    model = kept_slab("long-strip-with-little-top-steel")
+    assert limitopt.solve(model, 0.02, max_elements=1200).converged
