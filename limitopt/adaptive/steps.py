@@ -36,7 +36,7 @@ _FEW = 300
 # The mesh that can be solved grows as this power of the time, to be on the safe side.
 _SIZE_BY_TIME = 0.6
 # So near the element limit, one more solve would gain next to nothing.
-_LEAST_GROWTH = 1.02
+_LEAST_ROOM = 1.02
 # Steps and reach of the node moves, on the first mesh and on later ones.
 _FIRST_MOVES, _LATER_MOVES = (6, 0.4), (3, 0.25)
 # The error of a field is about this many times what it loses at its control values.
@@ -84,7 +84,7 @@ class Step(ABC):
 
     def refine(self, other: "Step", growth: float, settings: Settings) -> bool:
         """False if the element limit allows no finer mesh."""
-        if _LEAST_GROWTH * len(self.slab.mesh) > settings.max_elements:
+        if _LEAST_ROOM * len(self.slab.mesh) > settings.max_elements:
             return False
         # A solve that the time limit cuts short gains nothing, and a smaller one would have.
         solves_left = max(settings.time_limit - settings.seconds, 0.0) / max(self._seconds, 1e-3)
