@@ -1,17 +1,23 @@
 """Run a solve in a thread, so that Ctrl-C and the time limit are seen while it works.
 
 Threads need no `__main__` guard, and Clarabel lets go of the interpreter while it computes.
+A thread that returns from a solver while the interpreter shuts down can corrupt it, so all are
+ended before that.
 """
 
+import atexit
 import math
 import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
+from contextlib import suppress
 from typing import TypeVar
 
 # Clarabel stops within an iteration. Any other solver is left behind after this many seconds.
 _PATIENCE = 3.0
+_NAME = "limitopt"
+_exiting = threading.Event()
 
 T = TypeVar("T")
 
@@ -25,7 +31,7 @@ def in_thread(job: Callable[[], T]) -> Future[T]:
         except BaseException as error:
             future.set_exception(error)
 
-    threading.Thread(target=work, name="limitopt", daemon=True).start()
+    threading.Thread(target=work, name=_NAME, daemon=True).start()
     return future
 
 
@@ -41,6 +47,22 @@ def awaited(future: Future[T], cancelled: threading.Event, deadline: float) -> T
             if cancelled.is_set():
                 return None
             cancelled.set()
+        if _exiting.is_set():
+            cancelled.set()
         if cancelled.is_set() or time.monotonic() > deadline:
             give_up = min(give_up, time.monotonic() + _PATIENCE)
     return None
+
+
+def still_running() -> list[threading.Thread]:
+    """Return the threads whose jobs have not ended, including those that were left behind."""
+    return [each for each in threading.enumerate() if each.name == _NAME and each.is_alive()]
+
+
+@atexit.register
+def _end_all() -> None:
+    """Cancel every solve and wait for its thread. Ctrl-C ends the wait."""
+    _exiting.set()
+    with suppress(KeyboardInterrupt):
+        while threads := still_running():
+            threads[0].join(timeout=0.1)

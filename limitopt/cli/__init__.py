@@ -4,8 +4,11 @@ Command modules import the library inside their functions, so that `--help` stay
 """
 
 import io
+import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
+from typing import NoReturn
 
 from limitopt.base.errors import InputError, LimitoptError
 
@@ -32,12 +35,25 @@ def run(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
+def _exit(status: int) -> NoReturn:
+    """End the process with this status, without waiting for a solver that was left behind."""
+    from limitopt.bounds.threads import still_running
+
+    if still_running():
+        for stream in filter(None, (sys.stdout, sys.stderr)):
+            with suppress(OSError):
+                stream.flush()
+        # Every file is closed by now, and the interpreter cannot shut down safely around a solver.
+        os._exit(status)
+    sys.exit(status)
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         # A redirected stream on Windows has a code page without the signs of units.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
     try:
-        sys.exit(run())
+        _exit(run())
     except KeyboardInterrupt:
-        sys.exit(_INTERRUPTED)
+        _exit(_INTERRUPTED)
