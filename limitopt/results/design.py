@@ -1,6 +1,6 @@
 """Designed capacities, and the map of those that each part needs."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any, Literal
@@ -77,8 +77,15 @@ class DesignedCapacity:
     bars: DesignedBars | None = None
 
 
-def _limit(wanted: Designed, value: float) -> Literal["min", "max"] | None:
-    return "max" if value == wanted.max else "min" if value == wanted.min > 0 else None
+def _limit(
+    wanted: Designed, value: float, spacing: str | None, allowed: Sequence[str]
+) -> Literal["min", "max"] | None:
+    """Return the limit that a capacity stands at. That of bars is an end of those `allowed`."""
+    if value == wanted.max and (not allowed or spacing == allowed[0]):
+        return "max"
+    if value == wanted.min > 0 and (not allowed or spacing == allowed[-1]):
+        return "min"
+    return None
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,9 +109,10 @@ class DesignedSteel:
     @cached_property
     def capacities(self) -> tuple[DesignedCapacity, ...]:
         """The slab's, then the zones' and the ribs', in the order of the model."""
-        units, problem = self.model.units, self._problem
+        units, problem = self.model.units, self._trial.problem
         values, prices = self._trial.capacities.tolist(), problem.prices.tolist()
         spacings = problem.spacings.chosen(self._trial.capacities)
+        allowed = self._problem.spacings.choices
         return tuple(
             DesignedCapacity(
                 slot.item,
@@ -112,7 +120,7 @@ class DesignedSteel:
                 value,
                 units.moment if slot.is_rib else units.moment_per_width,
                 value * price,
-                _limit(slot.wanted, value),
+                _limit(slot.wanted, value, spacings.get(n), allowed.get(n, ())),
                 _designed_bars(slot.bars, spacings[n], float(problem.extents[n]), units)
                 if slot.bars
                 else None,

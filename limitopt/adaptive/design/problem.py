@@ -1,14 +1,14 @@
 """A model to design: where its unknown steel lies, and the loads that it must carry."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from limitopt.adaptive.design.spacings import Spacings, as_moments, at_spacing
+from limitopt.adaptive.design.spacings import Spacings, at_spacing
 from limitopt.adaptive.design.unknowns import (
     Slot,
     Unknowns,
@@ -59,7 +59,7 @@ def _slab_steel(model: Model) -> list[SlabSteel]:
         for layer in capacity.layers()[: 1 if is_metal else None]:
             if isinstance(layer.strength, Designed):
                 face = METAL if is_metal else TOP if layer.top else BOTTOM
-                tensor = steel_tensor([(layer.angle, 1.0)])
+                tensor = steel_tensor([(layer.angle, layer.strength.ratio)])
                 found.append(SlabSteel(number_of(layer.strength), index, face, tensor))
     return found
 
@@ -145,10 +145,23 @@ def _moments(model: Model) -> dict[tuple[int, bool, float], float]:
     return found
 
 
+def _unknowns(slots: Sequence[Slot], spacings: Spacings) -> Unknowns:
+    return unknowns_of(
+        [s._replace(wanted=spacings.wanted(n)) if s.bars else s for n, s in enumerate(slots)]
+    )
+
+
+def _without_idle_steel(unknowns: Unknowns, extents: Floats) -> Unknowns:
+    """Hold steel that lies nowhere at its least: it costs nothing, so nothing else would."""
+    lies_somewhere = np.bincount(unknowns.index, extents) > 0
+    return replace(unknowns, most=np.where(lies_somewhere, unknowns.most, unknowns.least))
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     model: Model  # the user's, with numbered slots
-    expanded: Model  # the same in the long form, without its mesh and groups, and in moments
+    in_bars: Model  # the same in the long form, without its mesh and groups
+    expanded: Model  # that with a moment in place of each designed spacing
     spacings: Spacings
     unknowns: Unknowns
     start: MeshedSlab
@@ -161,6 +174,25 @@ class Problem:
     def prices(self) -> Floats:
         """(slots,) the steel in a unit capacity."""
         return np.asarray(self.extents * [slot.wanted.weight for slot in self.unknowns.slots])
+
+    def with_spacing(self, number: int, spacing: str) -> "Problem":
+        """Return the problem that remains once this slot's bars are at this spacing."""
+        spacings = self.spacings.fixed(number, spacing)
+        expanded = spacings.as_moments(self.in_bars)
+        return replace(
+            self,
+            expanded=expanded,
+            spacings=spacings,
+            unknowns=_without_idle_steel(_unknowns(self.unknowns.slots, spacings), self.extents),
+            slab_steel=_slab_steel(expanded),
+        )
+
+    def built_steel(self, capacities: Floats) -> float:
+        """Return the steel of these capacities, with the bars at spacings that can be built."""
+        steel = self.prices * capacities
+        for number, spacing in self.spacings.chosen(capacities).items():
+            steel[number] = self.extents[number] * self.spacings.steel(number, spacing)
+        return float(steel.sum())
 
     def built(self, capacities: Floats, spacings: Mapping[int, str] | None = None) -> Model:
         """The user's model with at least these capacities, and spacings that can be built."""
@@ -196,20 +228,17 @@ def problem_of(given: Model) -> Problem:
     long_form = model.expanded()
     spacings = Spacings(long_form, slots)
     slots = [
-        slot._replace(wanted=spacings.limits(number) if slot.bars else plain.wanted)
-        for number, (slot, plain) in enumerate(
-            zip(slots, numbered(given.with_plain_numbers())[1], strict=True)
-        )
+        slot._replace(wanted=plain.wanted)
+        for slot, plain in zip(slots, numbered(given.with_plain_numbers())[1], strict=True)
     ]
-    unknowns = unknowns_of(slots)
+    unknowns = _unknowns(slots, spacings)
     trial = unknowns.capacities(np.clip(1.0, unknowns.least, unknowns.most))
-    start = next(iter(starting_meshes(filled(as_moments(long_form), trial)).values()))
+    start = next(iter(starting_meshes(filled(spacings.as_moments(long_form), trial)).values()))
     start = with_fans(_under_every_load(start))
-    expanded = as_moments(_long(long_form))
+    in_bars = _long(long_form)
+    expanded = spacings.as_moments(in_bars)
     slabs, ribs, scale = _slab_steel(expanded), _rib_steel(expanded), start.plan.scale
     extents = _extents(start.plan, slabs, ribs, len(slots))
-    # Steel that lies nowhere costs nothing, so nothing else would settle it.
-    lies_somewhere = np.bincount(unknowns.index, extents) > 0
-    unknowns = replace(unknowns, most=np.where(lies_somewhere, unknowns.most, unknowns.least))
+    unknowns = _without_idle_steel(unknowns, extents)
     guess = start.span_load(SCALED) / 20 * np.where(unknowns.is_rib, scale.moment, scale.force)
-    return Problem(model, expanded, spacings, unknowns, start, guess, slabs, ribs, extents)
+    return Problem(model, in_bars, expanded, spacings, unknowns, start, guess, slabs, ribs, extents)

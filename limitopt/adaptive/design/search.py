@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -31,6 +32,7 @@ _NEARLY = 1e-3
 class Trial:
     """Rounded capacities, and the mesh on which they have been shown to carry the loads."""
 
+    problem: Problem  # with the spacings that were fixed beforehand
     unknowns: Unknowns
     values: Floats  # (unknowns,) before rounding
     capacities: Floats  # (slots,)
@@ -39,6 +41,11 @@ class Trial:
     slab: MeshedSlab
     degree: int
     multipliers: Multipliers
+
+    @cached_property
+    def built_steel(self) -> float:
+        """Return the steel once the bars are at spacings that can be built."""
+        return self.problem.built_steel(self.capacities)
 
 
 def design_solvers(settings: Settings) -> list[Solver]:
@@ -65,9 +72,9 @@ class Search:
         self.stop: Stop = "done"
 
     def _trial(
-        self, unknowns: Unknowns, guess: Floats, slab: MeshedSlab, factor: float = 1.0
+        self, unknowns: Unknowns, guess: Floats, slab: MeshedSlab, degree: int, factor: float = 1.0
     ) -> Trial | None:
-        problem, degree = self.problem, self.degree
+        problem = self.problem
 
         def attempt(solver: Solver) -> Trial:
             variables = whole_slab(unknowns, slab)
@@ -88,7 +95,9 @@ class Search:
             steel, exact = (
                 float(problem.prices @ each) for each in (capacities, unknowns.capacities(values))
             )
-            return Trial(unknowns, values, capacities, steel, exact, designed, degree, multipliers)
+            return Trial(
+                problem, unknowns, values, capacities, steel, exact, designed, degree, multipliers
+            )
 
         return first_verified(attempt, design_solvers(self.settings))
 
@@ -98,9 +107,7 @@ class Search:
         return np.where(trial.unknowns.peaks(trial.values) > 1e-6 * first, trial.values, first)
 
     def _first_guess(self, unknowns: Unknowns) -> Floats:
-        guess = np.zeros(len(unknowns))
-        np.maximum.at(guess, unknowns.index, self.problem.guess[self.problem.unknowns.index])
-        return guess
+        return unknowns.largest(self.problem.guess[self.problem.unknowns.index])
 
     def _shortfall(self, unknowns: Unknowns, slab: MeshedSlab) -> Multipliers | None:
         """Where the strongest slab's fields fall short on this mesh, if they do."""
@@ -121,7 +128,7 @@ class Search:
         failures = 0
         while True:
             guess = self._guess(best) if best else self._first_guess(unknowns)
-            trial = self._trial(unknowns, guess, slab)
+            trial = self._trial(unknowns, guess, slab, self.degree)
             failures = 0 if trial else failures + 1
             if trial:
                 steels.append(trial.unrounded_steel)
@@ -155,31 +162,38 @@ class Search:
         """A solver leaves unneeded steel just above its least value, or zero: put it there."""
         unknowns = trial.unknowns
         most = np.where(self.near_least(trial), unknowns.least, unknowns.most)
-        found = self._trial(replace(unknowns, most=most), self._guess(trial), trial.slab, factor)
+        held = replace(unknowns, most=most)
+        found = self._trial(held, self._guess(trial), trial.slab, trial.degree, factor)
         return found and replace(found, unknowns=unknowns)
 
-    def without_unneeded_steel(self, trial: Trial) -> Trial:
+    def without_unneeded_steel(self, trial: Trial, factor: float = 1.0) -> Trial:
         unknowns = trial.unknowns
         if not (self.near_least(trial) & (unknowns.least < unknowns.most)).any():
             return trial
-        found = self._with_unneeded_at_minimum(trial, 1.0)
+        found = self._with_unneeded_at_minimum(trial, factor)
         return (
             found if found and found.steel <= trial.steel * (1 + self.settings.gap / 4) else trial
         )
 
     def on_mesh_of(self, trial: Trial, field: MomentField) -> Trial | None:
         """A design with less steel, if the mesh and degree of this field allow one."""
-        degree, self.degree = self.degree, field.degree
-        found = self._trial(trial.unknowns, self._guess(trial), field.slab)
-        if found is None or found.steel >= trial.steel:
-            self.degree = degree
+        found = self._trial(trial.unknowns, self._guess(trial), field.slab, field.degree)
+        if found is None or (found.built_steel, found.steel) >= (trial.built_steel, trial.steel):
             return None
         return self.without_unneeded_steel(found)
 
+    def redesigned(self, trial: Trial, factor: float) -> Trial | None:
+        """Design this problem on the mesh of a trial, which may have had other spacings fixed."""
+        unknowns = self.problem.unknowns
+        guess = unknowns.largest(self._guess(trial)[trial.unknowns.index])
+        return self._trial(unknowns, guess, trial.slab, trial.degree, factor)
+
     def for_factor(self, trial: Trial, factor: float) -> Trial | None:
         """The design on the same mesh for more than the given loads."""
+        if trial.problem is not self.problem:
+            return self.redesigned(trial, factor)
         found = self._with_unneeded_at_minimum(trial, factor)
         if found is None or found.steel > trial.steel * factor * (1 + self.settings.gap / 4):
-            free = self._trial(trial.unknowns, self._guess(trial), trial.slab, factor)
+            free = self._trial(trial.unknowns, self._guess(trial), trial.slab, trial.degree, factor)
             found = min(filter(None, [found, free]), key=lambda each: each.steel, default=None)
         return found

@@ -1,10 +1,14 @@
 """Bars whose spacing is to be designed: the moments that they can give, and the way back.
 
-The programme designs moments. Each such slot is the moment that its bars add to their section.
+The programme designs moments. Each such slot is the moment that its bars add to the given bars and
+to those of earlier slots, in the section where they add least. Its other sections, such as the
+outer layer of `m`, get a ratio of that moment.
 """
 
 import math
 from collections.abc import Mapping, Sequence
+from copy import copy
+from typing import Self
 
 from limitopt.adaptive.design.unknowns import Slot
 from limitopt.base.arrays import Floats
@@ -54,35 +58,11 @@ def _open_parts(section: Section) -> dict[int, Section]:
     return {int(each.mark): each for each in section.parts if each.is_designed}
 
 
-def _as_moments(capacity: Capacity) -> Capacity:
-    layers = []
-    for layer in capacity.layers():
-        if isinstance(section := layer.strength, Section) and section.is_designed:
-            fixed = [each for each in section.parts if not each.is_designed]
-            layers += [layer._replace(strength=together(fixed))] if fixed else []
-            layers += [
-                layer._replace(strength=Designed(design=str(n))) for n in _open_parts(section)
-            ]
-        else:
-            layers.append(layer)
-    return capacity if layers == capacity.layers() else capacity_of(layers)
-
-
-def as_moments(model: Model) -> Model:
-    """A numbered model in the long form, with a designed moment in place of each spacing."""
-    return model.replace(
-        slab=model.slab.replace(capacity=_as_moments(model.slab.capacity)),
-        zones=[
-            z.replace(capacity=_as_moments(z.capacity)) if z.capacity else z for z in model.zones
-        ],
-    )
-
-
 class Spacings:
     """Those that each slot of a numbered model in the long form can be built at."""
 
     def __init__(self, model: Model, slots: Sequence[Slot]) -> None:
-        self.units = model.units
+        self.units, self._slots = model.units, slots
         strengths = (x.strength for _, each in model.capacities() for x in each.layers())
         self.sections = [
             each
@@ -100,11 +80,24 @@ class Spacings:
             except ValueError as error:
                 raise InputError(f"{slot} {error}") from None
         for section in sorted(self.sections, key=lambda each: len(_open_parts(each))):
-            self._keep_from_crushing(section, slots)
+            self._keep_from_crushing(section)
+        self._most = self._most_added()
+        self._least_area_per_moment = min(map(self._area_per_moment, self.choices), default=1.0)
+
+    def fixed(self, number: int, spacing: str) -> Self:
+        """Return a copy in which this slot has no other spacing."""
+        narrowed = copy(self)
+        narrowed.choices = self.choices | {number: [spacing]}
+        narrowed._most = narrowed._most_added()
+        return narrowed
 
     @property
     def closest(self) -> dict[int, str]:
         return {number: choices[0] for number, choices in self.choices.items()}
+
+    @property
+    def widest(self) -> dict[int, str]:
+        return {number: choices[-1] for number, choices in self.choices.items()}
 
     @property
     def compete(self) -> bool:
@@ -122,7 +115,7 @@ class Spacings:
         ]
         return together(parts).moment(self.units) if parts else 0.0
 
-    def _keep_from_crushing(self, section: Section, slots: Sequence[Slot]) -> None:
+    def _keep_from_crushing(self, section: Section) -> None:
         parts = _open_parts(section)
         while True:
             try:
@@ -136,23 +129,81 @@ class Spacings:
                 }
                 if not areas:
                     raise InputError(
-                        f"{slots[max(parts)]}, at its widest spacing, {error}"
+                        f"{self._slots[max(parts)]}, at its widest spacing, {error}"
                     ) from None
                 del self.choices[max(areas, key=areas.__getitem__)][0]
 
-    def limits(self, number: int) -> Designed:
-        """What its bars are sure to add at their widest and closest, whatever the others do."""
-        others = {n: spacing for n, spacing in self.closest.items() if n != number}
-        least, most = (
-            min(
-                self._moment(each, others | {number: spacing}) - self._moment(each, others)
-                for each in self._with(number)
-            )
-            for spacing in (self.choices[number][-1], self.choices[number][0])
+    def _added(self, section: Section, number: int, spacings: Mapping[int, str]) -> float:
+        """Return the moment that a slot's bars add to the section, before any later slot's."""
+        earlier = {n: spacing for n, spacing in spacings.items() if n < number}
+        with_own = earlier | {number: spacings[number]}
+        return self._moment(section, with_own) - self._moment(section, earlier)
+
+    def _least_added(self, number: int, spacings: Mapping[int, str]) -> float:
+        return min(self._added(each, number, spacings) for each in self._with(number))
+
+    def _most_added(self) -> dict[int, float]:
+        return {number: self._least_added(number, self.closest) for number in self.choices}
+
+    def _ratio(self, section: Section, number: int) -> float:
+        """Return the multiple of a slot's moment that its bars give this section."""
+        return self._added(section, number, self.closest) / self._most[number]
+
+    def _area(self, number: int, spacing: str) -> float:
+        return at_spacing(_open_parts(self._with(number)[0])[number], spacing).steel_area(
+            self.units
         )
+
+    def _area_per_moment(self, number: int) -> float:
+        return self._area(number, self.widest[number]) / self._least_added(number, self.widest)
+
+    def steel(self, number: int, spacing: str) -> float:
+        """Return the bars' area as a weighted moment, the measure of all designed steel."""
+        return self._area(number, spacing) / self._least_area_per_moment
+
+    def added_to(self, number: int) -> set[int]:
+        """Return the earlier slots whose bars share a section with this slot's."""
+        return {n for each in self._with(number) for n in _open_parts(each) if n < number}
+
+    def wanted(self, number: int) -> Designed:
+        """Return the moments that a slot's bars are sure to add, and the weight of their steel.
+
+        Both are exact once the slot's spacing is fixed, with those of the bars it is added to.
+        """
+        widest = self.closest | {number: self.widest[number]}
+        least = min(
+            self._added(each, number, widest) / self._ratio(each, number)
+            for each in self._with(number)
+        )
+        most = self._most[number]
         # Short numbers survive the rounding of a design, so a slot at its limit stays there.
         least, most = (float(rounded_down(each, 8)) for each in (min(least, most), most))
-        return Designed(design=True, min=least, max=most)
+        weight = self._area_per_moment(number) / self._least_area_per_moment
+        return Designed(design=True, min=least, max=most, weight=weight)
+
+    def _as_moments(self, capacity: Capacity) -> Capacity:
+        layers = []
+        for layer in capacity.layers():
+            if isinstance(section := layer.strength, Section) and section.is_designed:
+                given = [each for each in section.parts if not each.is_designed]
+                layers += [layer._replace(strength=together(given))] if given else []
+                layers += [
+                    layer._replace(strength=Designed(design=str(n), ratio=self._ratio(section, n)))
+                    for n in _open_parts(section)
+                ]
+            else:
+                layers.append(layer)
+        return capacity if layers == capacity.layers() else capacity_of(layers)
+
+    def as_moments(self, model: Model) -> Model:
+        """Put a designed moment in place of each spacing of a numbered model in the long form."""
+        return model.replace(
+            slab=model.slab.replace(capacity=self._as_moments(model.slab.capacity)),
+            zones=[
+                zone.replace(capacity=self._as_moments(zone.capacity)) if zone.capacity else zone
+                for zone in model.zones
+            ],
+        )
 
     def chosen(self, capacities: Floats) -> dict[int, str]:
         """In turn, the widest spacing with which each of a slot's sections has its moment."""
@@ -160,7 +211,9 @@ class Spacings:
         for number, choices in self.choices.items():
             needs = {
                 each: self._moment(each, {})
-                + sum(capacities[n] for n in _open_parts(each) if n <= number)
+                + sum(
+                    capacities[n] * self._ratio(each, n) for n in _open_parts(each) if n <= number
+                )
                 for each in self._with(number)
             }
             found[number] = next(

@@ -96,9 +96,14 @@ def number_of(strength: Designed) -> int:
     return int(strength.design)
 
 
+def moment_in(slot: Slot, capacities: Floats) -> float:
+    """Return the moment that the slots' capacities give to one key of a numbered model."""
+    return slot.wanted.ratio * float(capacities[number_of(slot.wanted)])
+
+
 def filled(model: Model, capacities: Floats) -> Model:
     """A numbered model with a capacity in each slot, none of which is a spacing."""
-    return chosen(model, lambda slot: float(capacities[number_of(slot.wanted)]))
+    return chosen(model, lambda slot: moment_in(slot, capacities))
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,6 +150,12 @@ class Unknowns:
     def capacities(self, values: Floats) -> Floats:
         """(slots,)"""
         return np.asarray(self.ratios * values[self.index])
+
+    def largest(self, in_slots: Floats) -> Floats:
+        """Return, for each unknown, the largest of these values among its slots."""
+        values = np.zeros(len(self))
+        np.maximum.at(values, self.index, in_slots)
+        return values
 
     def peaks(self, values: Floats) -> Floats:
         """For each unknown, the largest value of its kind: slab or rib."""

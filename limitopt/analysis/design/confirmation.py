@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from limitopt.adaptive.design.fixing import lighter_bars
 from limitopt.adaptive.design.problem import Problem
 from limitopt.adaptive.design.search import Search, Trial
 from limitopt.adaptive.settings import DEFAULT_GAP, Settings
@@ -30,6 +31,12 @@ def _proved_share(result: Result | None) -> float:
     return min((proof.low for proof in proofs), default=0.0)
 
 
+def _for_factor(problem: Problem, least: Trial, factor: float, settings: Settings) -> Trial | None:
+    """Design again for more than the given loads, with every spacing free to change."""
+    stronger = Search(problem, settings).for_factor(least, factor)
+    return stronger and [stronger, *lighter_bars(stronger, settings, factor)][-1]
+
+
 def confirmed(
     problem: Problem, least: Trial, settings: Settings, report: Callable[[str], None]
 ) -> tuple[Trial, Result | None]:
@@ -39,12 +46,12 @@ def confirmed(
     results: dict[str, Result] = {}
 
     def solve(trial: Trial) -> Result | None:
-        model = problem.built(trial.capacities)
+        model = trial.problem.built(trial.capacities)
         if (keys := model.to_toml()) in results:
             return results[keys]
         if settings.halt():
             return None
-        report(f"confirming steel of {figure(trial.steel)} with solve")
+        report(f"confirming steel of {figure(trial.built_steel)} with solve")
         try:
             result = results[keys] = solved(model, settings)
         except VerificationError:
@@ -58,7 +65,7 @@ def confirmed(
             )
         return result
 
-    search, result = Search(problem, settings), solve(least)
+    search, result = Search(least.problem, settings), solve(least)
     fallback = least, result
     if result is None:
         return fallback
@@ -73,8 +80,8 @@ def confirmed(
     # Where a limit has left the bracket wide, a little more steel would be wasted.
     if (share := _proved_share(result)) * _CERTAIN >= 1:
         for factor in sorted({min(_ALLOWANCE / share, _CERTAIN), _CERTAIN}):
-            stronger = search.for_factor(least, factor)
+            stronger = _for_factor(problem, least, factor, settings)
             if stronger and _lower(result := solve(stronger)) >= 1:
-                is_worse = _lower(fallback[1]) >= 1 and stronger.steel > fallback[0].steel
-                return fallback if is_worse else (stronger, result)
+                is_heavier = stronger.built_steel > fallback[0].built_steel
+                return fallback if is_heavier and _lower(fallback[1]) >= 1 else (stronger, result)
     return fallback

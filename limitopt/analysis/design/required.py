@@ -15,7 +15,7 @@ from limitopt.adaptive.candidates import first_verified
 from limitopt.adaptive.design.problem import Problem
 from limitopt.adaptive.design.programme import Variables, least_steel, recheck
 from limitopt.adaptive.design.search import Trial, design_solvers
-from limitopt.adaptive.design.unknowns import Unknowns, chosen_capacity, number_of
+from limitopt.adaptive.design.unknowns import Unknowns, chosen_capacity, moment_in
 from limitopt.adaptive.settings import Settings
 from limitopt.base.arrays import Floats, Ints
 from limitopt.base.document import Units
@@ -103,11 +103,10 @@ def _layers(capacity: Capacity, units: Units) -> dict[str, float]:
     return found
 
 
-def _on_mesh(problem: Problem, trial: Trial, slab: MeshedSlab, solver: Solver) -> CapacityMap:
-    unknowns, units = trial.unknowns, problem.model.units
-    designed = np.zeros(len(unknowns))
-    np.maximum.at(designed, unknowns.index, trial.capacities)
-    unknowns = replace(unknowns, most=designed)
+def _on_mesh(least: Floats, trial: Trial, slab: MeshedSlab, solver: Solver) -> CapacityMap:
+    problem, unknowns, units = trial.problem, trial.unknowns, trial.problem.model.units
+    designed = unknowns.largest(trial.capacities)
+    unknowns = replace(unknowns, least=np.minimum(least, designed), most=designed)
     variables = _by_triangle(problem, unknowns, slab, designed)
     values, fields, _ = least_steel(
         problem, unknowns, variables, designed, slab, degree=trial.degree, factor=1.0, solver=solver
@@ -122,9 +121,7 @@ def _on_mesh(problem: Problem, trial: Trial, slab: MeshedSlab, solver: Solver) -
     given = [each for _, each in problem.expanded.capacities()]
 
     def capacity(index: int, row: Floats) -> Capacity:
-        return chosen_capacity(
-            given[index], "", lambda s: float(f"{row[number_of(s.wanted)]:.12g}")
-        )
+        return chosen_capacity(given[index], "", lambda s: float(f"{moment_in(s, row):.12g}"))
 
     capacities = [capacity(*pair) for pair in zip(slab.criterion, in_slots, strict=True)]
     force = fields[0].slab.plan.scale.force if fields else 0.0
@@ -154,11 +151,13 @@ def _on_mesh(problem: Problem, trial: Trial, slab: MeshedSlab, solver: Solver) -
 def capacity_map(problem: Problem, trial: Trial, settings: Settings) -> CapacityMap:
     if not problem.slab_steel:
         raise InputError('has no map to draw: only its ribs have a capacity given as "design"')
+    # Bars whose spacing the design fixed may fall to their widest like any others.
+    least = trial.unknowns.largest(problem.unknowns.capacities(problem.unknowns.least))
     mesh = trial.slab.mesh
     finer = refine_towards(trial.slab, mesh.areas**1.5, len(mesh) + _MORE_TRIANGLES)
     for slab, share in [(finer, _FINER_BY), (trial.slab, 1.0)]:
         until = replace(settings, time_limit=share * settings.time_limit)
-        if found := first_verified(partial(_on_mesh, problem, trial, slab), design_solvers(until)):
+        if found := first_verified(partial(_on_mesh, least, trial, slab), design_solvers(until)):
             return found
     error = MapStoppedError if settings.halt() else LimitoptError
     cause = settings.halt() or "the solver's field did not verify"

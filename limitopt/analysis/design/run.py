@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from limitopt.adaptive.design.fixing import lighter_bars
 from limitopt.adaptive.design.problem import Problem, problem_of
 from limitopt.adaptive.design.search import Search, Trial
 from limitopt.adaptive.design.unknowns import tie_warnings
@@ -25,7 +26,8 @@ from limitopt.geometry.strength import ductility_warnings
 from limitopt.model import Model
 from limitopt.model.short_form.cautions import cautions
 
-# The shares of the time limit by which the least steel, and then the uniform steel, are due.
+# The least steel is due by the first share of the time limit; its spacings and the uniform steel
+# are due by the second.
 _LEAST_BY, _UNIFORM_BY = 0.45, 0.65
 
 Report = Callable[[str], None]
@@ -91,7 +93,7 @@ def design(
     """The least steel, for the capacities given as "design", that carries every combination.
 
     The mesh is refined until two more rounds have saved less than the share `gap` of the steel.
-    Bars whose spacing is "design" are then spaced at a multiple of their step, and no wider.
+    Bars whose spacing is "design" are then fixed one at a time, each at a multiple of its step.
     With `confirm`, the steel is then raised, by up to about 1%, until a default `solve` gives a
     lower bound of at least 1. A limit or Ctrl-C returns the best safe design so far, with
     `converged` false. `progress` is called with a line of text after each step.
@@ -103,14 +105,18 @@ def design(
     least, stop = _least(problem, settings, report)
     final, uniform, result = least, None, None
     try:
+        until = _until(_UNIFORM_BY, settings)
+        for final in lighter_bars(least, until):
+            report(f"choosing the spacings: steel of {figure(final.built_steel)}")
+            stop = (until.halt() or stop) if stop == "done" else stop
         uniform = _uniform(problem, least, settings, report)
         if uniform is not None and uniform.steel < least.steel:
-            final = least = uniform
+            least, final = uniform, min(final, uniform, key=lambda each: each.built_steel)
         if confirm:
-            final, result = confirmed(problem, least, settings, report)
+            final, result = confirmed(problem, final, settings, report)
     except KeyboardInterrupt:
         settings.cancelled.set()
-    built = problem.built(final.capacities)
+    built = final.problem.built(final.capacities)
     warnings = [*geometry_warnings(final.slab.plan), *tie_warnings(problem.unknowns.slots)]
     of_bars = [*cautions(built.with_plain_numbers()), *ductility_warnings(built.expanded())]
     warnings += grouped(
