@@ -2,21 +2,12 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
-from limitopt.base.text import bounds_text, percent, place, rounded_down
+from limitopt.base.text import bounds_text, percent, rounded_down
 from limitopt.geometry.plan import FIXED
 from limitopt.output.applied_summary import loading
+from limitopt.output.reliance import relied_on, stays_whole, unusual_mechanism
 from limitopt.results.collapse import Collapse
 from limitopt.results.samples import MomentSamples
-from limitopt.verification.mechanism import UpperBound
-from limitopt.verification.supports import giving_way
-
-# A mechanism is local if the area that moves is under this share of the slab's size squared.
-_LOCAL_AREA = 1e-4
-# It is a rigid-body movement if all its rotations, per unit of deflection, sum to less than this.
-_LEAST_BENDING = 1e-3
-_MOST_NAMED = 4
 
 STOPS = {
     "time limit": "The time limit stopped the run",
@@ -26,62 +17,19 @@ STOPS = {
 }
 
 
-def _is_rigid_body(bound: UpperBound) -> bool:
-    mesh = bound.mechanism.slab.mesh
-    in_hinges = mesh.lengths @ np.abs(bound.rotations).max(axis=1)
-    in_triangles = mesh.areas @ np.abs(bound.curvatures).max(axis=(1, 2), initial=0.0)
-    peak = np.abs(bound.mechanism.deflection).max()
-    return bool(in_hinges + in_triangles < _LEAST_BENDING * peak)
-
-
-def _stays_whole(bound: UpperBound) -> bool:
-    return _is_rigid_body(bound) or giving_way(bound).only_supports
-
-
-def _yielding_supports(bound: UpperBound) -> list[str]:
-    if not (shares := giving_way(bound).supports):
-        return []
-    names = ", ".join(list(shares)[:_MOST_NAMED])
-    names += f" and {len(shares) - _MOST_NAMED} more" * (len(shares) > _MOST_NAMED)
-    if _stays_whole(bound):
-        return [
-            f"The slab stays whole, and what gives way is {names}.",
-            "A stronger slab would not prevent that.",
-        ]
-    return [
-        f"In the mechanism the slab bends, and {names} give{'s' * (len(shares) == 1)} way too, "
-        f"with {percent(sum(shares.values()))} of the dissipation."
-    ]
-
-
-def _unusual_mechanism(bound: UpperBound) -> list[str]:
-    """Name what the yield lines of a mechanism's picture do not show."""
-    slab, w = bound.mechanism.slab, bound.deflections.vertices
-    moving_area = slab.mesh.areas[bound.mechanism.deflection.any(axis=1)].sum()
-    if bound.factor <= 0 and moving_area <= _LOCAL_AREA:
-        where = place(*slab.plan.scale.to_model(slab.mesh.points[np.abs(w).argmax()]))
-        return [f"A local mechanism forms at the free edge near {where}, which has no top steel."]
-    if yielding := _yielding_supports(bound):
-        return yielding
-    if _is_rigid_body(bound):
-        movement = "tips over" if w.max() > -_LEAST_BENDING * w.min() else "lifts off its supports"
-        return [f"The slab {movement} as a rigid body, which more steel would not prevent."]
-    return []
-
-
 def _without_capacity(result: Collapse) -> list[str]:
     """Why the collapse factor is zero."""
     bound, unscaled = result._upper_bound, result.unscaled_factor
-    cause = _unusual_mechanism(bound)
+    cause = unusual_mechanism(bound)
     if result.overloaded and unscaled:
         return [
             "The unscaled loads alone "
-            + ("move the slab." if _stays_whole(bound) else "exceed the strength of the slab."),
+            + ("move the slab." if stays_whole(bound) else "exceed the strength of the slab."),
             f"It carries {bounds_text(*unscaled)} times those loads. "
             "The collapse factor on the scaled loads is 0.",
             *cause,
         ]
-    if not _stays_whole(bound):
+    if not stays_whole(bound):
         left = " left after the unscaled loads" if bound.work[FIXED] > 0 else " against this load"
         cause.insert(0, f"The slab has no strength{left}.")
     return ["Collapse factor: 0", *cause]
@@ -122,7 +70,7 @@ def _bounds(result: Collapse) -> list[str]:
                 f"The slab is not shown to carry the unscaled loads{whose} alone: "
                 f"the factor on them is {bounds_text(*each.unscaled_factor)}."
             )
-    lines += _worst_arrangement(result) + _unusual_mechanism(result._upper_bound)
+    lines += _worst_arrangement(result) + relied_on(result)
     if result.stopped_by:
         goal = f"a gap of {100 * result.requested_gap:g}%"
         goal = "the search ended" if result.gap is None else goal
