@@ -2,10 +2,14 @@
 
 import numpy as np
 
-from limitopt.base.text import percent, place
+from limitopt.base.text import figure, percent, place, rounded_up
+from limitopt.geometry.plan import FIXED, HELD
 from limitopt.results.collapse import Collapse
+from limitopt.results.reaction_warnings import SLIGHT, relied_fields
+from limitopt.verification.even_pressure import even_pressure_bound, fails_under_even_pressure
 from limitopt.verification.mechanism import UpperBound
-from limitopt.verification.supports import giving_way
+from limitopt.verification.reactions import support_forces
+from limitopt.verification.supports import IDLE, giving_way
 
 # A mechanism is local if the area that moves is under this share of the slab's size squared.
 _LOCAL_AREA = 1e-4
@@ -14,23 +18,31 @@ _LEAST_BENDING = 1e-3
 _MOST_NAMED = 4
 
 
+def _listed(names: list[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
+    return ", ".join(names[:_MOST_NAMED]) + more
+
+
 def _is_rigid_body(bound: UpperBound) -> bool:
     mesh = bound.mechanism.slab.mesh
     in_hinges = mesh.lengths @ np.abs(bound.rotations).max(axis=1)
     in_triangles = mesh.areas @ np.abs(bound.curvatures).max(axis=(1, 2), initial=0.0)
     peak = np.abs(bound.mechanism.deflection).max()
-    return bool(in_hinges + in_triangles < _LEAST_BENDING * peak)
+    # On a long lever the slab bends very little, and yet that may be all that resists the load.
+    resistance = bound.dissipation + max(-bound.work[FIXED], 0.0)
+    is_idle = bound.factor <= 0 or giving_way(bound).slab * bound.dissipation <= IDLE * resistance
+    return bool(is_idle and in_hinges + in_triangles < _LEAST_BENDING * peak)
 
 
 def stays_whole(bound: UpperBound) -> bool:
+    """Return whether the slab itself does next to no work in the mechanism."""
     return _is_rigid_body(bound) or giving_way(bound).only_supports
 
 
 def _yielding_supports(bound: UpperBound) -> list[str]:
     if not (shares := giving_way(bound).supports):
         return []
-    names = ", ".join(list(shares)[:_MOST_NAMED])
-    names += f" and {len(shares) - _MOST_NAMED} more" * (len(shares) > _MOST_NAMED)
+    names = _listed(list(shares))
     if stays_whole(bound):
         return [
             f"The slab stays whole, and what gives way is {names}.",
@@ -57,6 +69,51 @@ def unusual_mechanism(bound: UpperBound) -> list[str]:
     return []
 
 
+def _gathered_pressure(result: Collapse) -> list[str]:
+    """Say so if a mechanism shows that the lower bound is not carried under even soil pressure."""
+    failing = [
+        case.main.upper
+        for each in result._cases
+        for case in (each, *each.others)
+        if case.main.upper and case.main.lower
+        if fails_under_even_pressure(case.main.upper, case.main.lower, result.lower or 0.0)
+    ]
+    if not failing:
+        return []
+    lines = ["The lower bound relies on the soil's pressure gathering under the column or load."]
+    if len(result._case.plan.supports) == 1:
+        most = min(even_pressure_bound(bound, result.lower or 0.0) for bound in failing)
+        fate = ", which is not adequate" * (most < 1 and bool(result.adequate))
+        lines.append(f"Under even pressure the factor is at most {rounded_up(most, 3)}{fate}.")
+    lines.append(
+        "To check a footing under even pressure, make its column a rigid support, "
+        "and replace the soil by an upward area load."
+    )
+    return lines
+
+
+def _held_down(result: Collapse) -> list[str]:
+    """Name the firm supports that pull in the lower bound, although no load acts upwards."""
+    pulls: dict[str, float] = {}
+    for bound, share in (each for case in result._cases for each in relied_fields(case)):
+        slab, plan = bound.field.slab, bound.field.slab.plan
+        if slab.loads.couples.any() or any((load < 0).any() for load in slab.loads):
+            continue
+        slight = SLIGHT * slab.load_at(bound.factor) * plan.scale.force
+        for support, force in zip(plan.supports, support_forces(bound).tolist(), strict=True):
+            if support.hold == HELD and -force > slight:
+                pulls[support.label] = max(pulls.get(support.label, 0.0), -share * force)
+    if not pulls:
+        return []
+    names = sorted(pulls, key=lambda name: -pulls[name])
+    force_text = f"{'up to ' * (len(names) > 1)}{figure(pulls[names[0]], 3)}"
+    return [
+        f"The lower bound relies on {_listed(names)} holding the slab down, with {force_text} "
+        f"{result.model.units.force}. Make a support resting if it cannot do that."
+    ]
+
+
 def relied_on(result: Collapse) -> list[str]:
     """Return the sentences on what the verdict relies on."""
-    return unusual_mechanism(result._upper_bound)
+    lines = unusual_mechanism(result._upper_bound)
+    return lines + _gathered_pressure(result) + _held_down(result) if result.lower else lines

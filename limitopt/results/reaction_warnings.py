@@ -1,4 +1,4 @@
-"""Warn of reactions far larger than the load: the sign of supports that act as a lever."""
+"""Warn of reactions that the supports were probably not meant to give."""
 
 from collections.abc import Iterable, Iterator
 
@@ -6,12 +6,16 @@ import numpy as np
 
 from limitopt.adaptive.proof import Case
 from limitopt.base.text import figure
-from limitopt.geometry.plan import FIXED, SCALED
+from limitopt.geometry.plan import FIXED, GREATEST, SCALED, YIELDING
 from limitopt.geometry.review.findings import Finding, grouped
+from limitopt.verification.moments import LowerBound
 from limitopt.verification.reactions import support_forces
+from limitopt.verification.supports import pushes_and_pulls
 
 # A cantilever eight times as long as its back span puts five times its load on a support.
 _FAR_LARGER = 5
+# A bound is not said to rely on a force that is under this share of the load.
+SLIGHT = 1e-2
 
 
 def _levers(case: Case) -> Iterator[Finding]:
@@ -38,5 +42,45 @@ def _levers(case: Case) -> Iterator[Finding]:
     )
 
 
+def relied_fields(case: Case) -> Iterator[tuple[LowerBound, float]]:
+    """Yield each field that the case's lower bound rests on, and the share of it that is needed."""
+    if case.lower > 0:
+        for each in (case, *case.others):
+            if each.main.lower:
+                yield each.main.lower, 1.0
+            if each.unscaled and each.unscaled.lower:
+                yield each.unscaled.lower, 1 / each.unscaled.low
+
+
+def _unlimited_forces(case: Case) -> Iterator[Finding]:
+    """Find the supports that were given one limit, and act in the direction that has none."""
+    one_limit = {
+        index: each
+        for index, each in enumerate(case.plan.supports)
+        if each.hold == YIELDING and np.isinf(each.limits).any()
+    }
+    unit = case.plan.model.units.force
+    whose = "" if case.name is None else f" in combination '{case.name}'"
+    for bound, share in relied_fields(case) if one_limit else ():
+        pushes, pulls = pushes_and_pulls(bound)
+        load = bound.field.slab.load_at(bound.factor) * case.plan.scale.force
+        for index, support in one_limit.items():
+            if np.isinf(support.limits[GREATEST]):
+                force, action, key, kind = pushes[index], "pushes up", "compression", "an anchor"
+            else:
+                force, action, key, kind = pulls[index], "pulls down", "tension", "a bearing"
+            if force > SLIGHT * load:
+                yield Finding(
+                    key,
+                    support.label,
+                    f"{support.label} {action} with {figure(share * force, 3)} {unit} in the "
+                    f"lower bound{whose}, since it has no limit in {key}: give it `{key} = 0` if "
+                    f"it is {kind} that takes none, or else the {key} that it can take",
+                )
+
+
 def reaction_warnings(cases: Iterable[Case]) -> tuple[str, ...]:
-    return grouped(finding for case in cases for finding in _levers(case))
+    """Return warnings of supports that act as a lever, or in a direction that has no limit."""
+    return grouped(
+        finding for case in cases for finding in (*_levers(case), *_unlimited_forces(case))
+    )

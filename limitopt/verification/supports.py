@@ -1,17 +1,22 @@
 """What checked fields say of the supports that can yield, in the model's units."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from limitopt.base.arrays import Bools, Floats
+from limitopt.base.arrays import Bools, Floats, norm
 from limitopt.geometry.plan import finite_strengths
-from limitopt.mesh.tagging import MeshedSlab
+from limitopt.mesh.tagging import MeshedSlab, Places
 from limitopt.verification.mechanism import UpperBound
 from limitopt.verification.moments import LowerBound
+from limitopt.verification.reactions import support_forces
 
 # A part that dissipates less than this share is not said to give way.
 _NEGLIGIBLE = 1e-3
+# A mechanism that is nearly the best bends a little even where the best does not. So the slab is
+# said to do no work below this share, at which twice its strength would add as little.
+IDLE = 1e-2
 
 
 class GivingWay(NamedTuple):
@@ -22,7 +27,7 @@ class GivingWay(NamedTuple):
 
     @property
     def only_supports(self) -> bool:
-        return bool(self.supports) and self.slab < _NEGLIGIBLE
+        return bool(self.supports) and self.slab < IDLE
 
 
 def on_soil(slab: MeshedSlab) -> Bools:
@@ -35,6 +40,39 @@ def soil_pressures(bound: LowerBound) -> Floats:
     slab = bound.field.slab
     unit = slab.plan.scale.force / slab.plan.scale.length**2
     return np.where(on_soil(slab), unit * bound.reactions.triangles.mean(axis=1), np.nan)
+
+
+def _moments_about_centre(bound: LowerBound) -> Floats:
+    """Return each support's moments (supports, 2), from the middles of its places."""
+    mesh = bound.field.slab.mesh
+    middles = mesh.centroids[:, None], mesh.points[mesh.edges].mean(axis=1)[:, None], mesh.points
+    moments = []
+    for axis in (0, 1):
+        # The levers are made positive, since a force's sign decides which support takes it.
+        levers = (1 + each[..., axis] for each in middles)
+        weighted = Places(*map(np.multiply, bound.reactions, levers))
+        moments.append(support_forces(replace(bound, reactions=weighted)) - support_forces(bound))
+    return np.column_stack(moments)
+
+
+def pushes_and_pulls(bound: LowerBound) -> tuple[Floats, Floats]:
+    """Return the least upward and downward forces that give each support's resultant.
+
+    A wall under a moment pushes along one part and pulls along another, which its force would hide.
+    """
+    plan, forces, moments = (
+        bound.field.slab.plan,
+        support_forces(bound),
+        _moments_about_centre(bound),
+    )
+    sizes = np.abs(forces)
+    for index, support in enumerate(plan.supports):
+        if support.role == "wall" and len(support.segments):
+            points = plan.points[plan.segments[support.segments].ravel()]
+            middle = (points.min(axis=0) + points.max(axis=0)) / 2
+            couple = norm(moments[index] - forces[index] * middle)
+            sizes[index] = max(sizes[index], couple / norm(points - middle).max())
+    return (sizes + forces) / 2, (sizes - forces) / 2
 
 
 def support_dissipation(bound: UpperBound) -> Floats:
