@@ -1,22 +1,37 @@
 """Solve on one mesh, and keep only what verification accepts."""
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from limitopt.adaptive.settings import Settings
+from limitopt.adaptive.straightening import straightened
 from limitopt.base.errors import VerificationError
-from limitopt.bounds.conditioning import conditioned, has_wide_range, is_cut_down, static_ceiling
+from limitopt.bounds.conditioning import (
+    WIDE_RANGE,
+    ceiling_of,
+    conditioned,
+    has_wide_range,
+    is_cut_down,
+    least_resistance,
+    static_ceiling,
+)
 from limitopt.bounds.lower import Multipliers, best_field
 from limitopt.bounds.solver import DEFAULT_SOLVER, InfeasibleError, SolveError, Solver
 from limitopt.bounds.upper import best_mechanism
 from limitopt.geometry.plan import FIXED, SCALED
-from limitopt.mesh.fields import MomentField
+from limitopt.mesh.fields import Mechanism, MomentField
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.model.criteria import BOTTOM, LITTLE_STEEL, TOP
-from limitopt.verification.mechanism import UpperBound, check_mechanism
+from limitopt.verification.mechanism import (
+    UpperBound,
+    check_mechanism,
+    deflection_under_load,
+    work_equation,
+)
 from limitopt.verification.moments import LowerBound, check_field, measure_field
 
 # The size to which the static objective is weighted, if the slab carries no more than the usual
@@ -27,6 +42,10 @@ _OBJECTIVE, _DEGENERATE_OBJECTIVE, _USUAL_LOAD = 5e-2, 1e-3, 5.0
 _HEAVIER, _MOST_DOUBT = (1000.0, 30.0), 1.0
 # Below this gap the solver is held closer, and the degrees are raised.
 FINE_GAP = 1e-3
+# A solver's errors may come to this share of the least capacity.
+_NOISE = 1e-5
+# Rough solves may differ by this ratio, and by this share of the load that they expect.
+_GAIN, _ROUGH_NOISE = 1.1, 1e-6
 
 T = TypeVar("T")
 
@@ -61,8 +80,27 @@ def first_verified(attempt: Callable[[Solver], T], solvers: Iterable[Solver]) ->
     return None
 
 
+def spared(bound: UpperBound, above: float) -> UpperBound:
+    """Return the better of this bound and one that does not bend the capacities `above` a size."""
+    with suppress(SolveError, VerificationError):
+        straight = check_mechanism(straightened(bound.mechanism, above))
+        return straight if straight.factor < bound.factor else bound
+    return bound
+
+
+def verified(mechanism: Mechanism, accuracy: float = 0.0) -> UpperBound:
+    """Return the bound of a solver's mechanism, without the errors that cost over this share."""
+    bound, slab = check_mechanism(mechanism), mechanism.slab
+    if is_cut_down(slab):
+        as_solved = work_equation(mechanism, ceiling_of(slab)).factor
+        if bound.factor - as_solved > accuracy * abs(as_solved):
+            bound = spared(bound, ceiling_of(slab))
+    noise = _NOISE * slab.plan.least_capacity * deflection_under_load(slab, bound.deflections)
+    return spared(bound, 0.0) if 0 < bound.factor < noise else bound
+
+
 def upper_bound(slab: MeshedSlab, degree: int, settings: Settings) -> UpperBound | None:
-    """None if the mesh has no mechanism, or the solver fails."""
+    """Return the best verified mechanism, or None if the mesh has none or the solver fails."""
     accuracy = _accuracy(settings)
     quick = replace(
         settings.solver(accuracy, accuracy / 50 / _fineness(settings)),
@@ -72,7 +110,9 @@ def upper_bound(slab: MeshedSlab, degree: int, settings: Settings) -> UpperBound
         # What the solver leaves of a deformation that should vanish is multiplied many times over.
         quick = settings.solver(accuracy / 30, 1e-10, careful=True)
     solvers = quick, replace(quick, careful=True)
-    return first_verified(lambda each: check_mechanism(best_mechanism(slab, degree, each)), solvers)
+    return first_verified(
+        lambda each: verified(best_mechanism(slab, degree, each), accuracy), solvers
+    )
 
 
 def sharpened(bound: UpperBound, settings: Settings) -> UpperBound:
@@ -141,23 +181,37 @@ def quick_lower_bound(slab: MeshedSlab, settings: Settings) -> LowerBound | None
     ).bound
 
 
+def _expecting(slab: MeshedSlab, load: float) -> MeshedSlab:
+    return replace(slab, plan=replace(slab.plan, expected_load=load))
+
+
+def _rough_load(slab: MeshedSlab, expected: float, settings: Settings) -> float | None:
+    """Return roughly what the slab carries with its capacities cut down to suit this load."""
+    rough = replace(settings.solver(0.05, 1e-6), degenerate=True)
+    try:
+        field = best_field(_expecting(slab, expected), slab.least_lower_degree, rough)[0]
+    except SolveError:
+        return None
+    return slab.load_at(max(field.factor, 0.0))
+
+
 def with_expected_load(slab: MeshedSlab, settings: Settings) -> MeshedSlab:
-    """Where capacities differ widely, find which of them govern, from the weakest upwards."""
+    """Where resistances differ widely, find which of them govern, from the weakest upwards."""
     if not has_wide_range(slab):
         return slab
-    rough = replace(settings.solver(0.05, 1e-6), degenerate=True)
-    load = max(slab.plan.least_capacity, slab.span_load(FIXED))
+    least = least_resistance(slab)
+    load = max(least, slab.span_load(FIXED))
     while True:
-        slab = replace(slab, plan=replace(slab.plan, expected_load=load))
-        try:
-            carried = slab.load_at(
-                max(best_field(slab, slab.least_lower_degree, rough)[0].factor, 0.0)
-            )
-        except SolveError:
-            carried = 10 * load
-        is_whole = static_ceiling(slab.plan, load) > slab.plan.capacities.max()
-        if carried < 2 * load or is_whole or settings.halt():
-            return replace(
-                slab, plan=replace(slab.plan, expected_load=max(carried, slab.plan.least_capacity))
-            )
-        load = carried
+        carried = _rough_load(slab, load, settings)
+        carried = 10 * load if carried is None else carried
+        if static_ceiling(slab.plan, load) > slab.plan.capacities.max() or settings.halt():
+            break
+        if carried >= 2 * load:
+            load = carried
+            continue
+        # Supports that act as a lever need moments far beyond those that the load suggests.
+        raised = WIDE_RANGE * load
+        if (_rough_load(slab, raised, settings) or 0.0) < _GAIN * carried + _ROUGH_NOISE * raised:
+            break
+        load = least = raised
+    return _expecting(slab, max(carried, least))

@@ -30,8 +30,13 @@ _BALLAST = 1e4
 _FIRM = (-np.inf, np.inf)
 
 
+def least_resistance(slab: MeshedSlab) -> float:
+    """Return the least capacity, or the unscaled load if less: a slab that tips only lifts that."""
+    return min(slab.plan.least_capacity, slab.span_load(FIXED) or np.inf)
+
+
 def has_wide_range(slab: MeshedSlab) -> bool:
-    return bool(slab.plan.capacities.max() > WIDE_RANGE * slab.plan.least_capacity)
+    return bool(slab.plan.capacities.max() > WIDE_RANGE * least_resistance(slab))
 
 
 def static_ceiling(plan: Plan, load: float) -> float:

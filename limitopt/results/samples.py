@@ -15,8 +15,13 @@ from limitopt.mesh.locating import locate
 from limitopt.mesh.triangles import Mesh
 from limitopt.model.criteria import Criterion
 from limitopt.model.whole import label
-from limitopt.verification.mechanism import most_needed
-from limitopt.verification.moments import TOLERANCE, excess_share, least_measure, measure_field
+from limitopt.verification.moments import (
+    TOLERANCE,
+    counted_plan,
+    excess_share,
+    least_measure,
+    measure_field,
+)
 from limitopt.verification.polynomials import basis, elevation, gradient, lattice, line_basis
 from limitopt.verification.supports import on_soil
 
@@ -183,7 +188,7 @@ def sample_moments(field: MomentField) -> MomentSamples:
     is_rigid = slab.is_rigid[elements]
     used = np.zeros(len(points))
     least = least_measure(slab, field.factor)
-    for index, criterion in enumerate(plan.capped(most_needed(slab, field.factor)).criteria):
+    for index, criterion in enumerate(counted_plan(field).criteria):
         here = (slab.criterion[elements] == index) & ~is_rigid
         used[here] = utilisation(criterion, values[here, :3], least)
     mx, my, mxy, vx, vy, pressure = (_frozen(each * plan.scale.force) for each in values.T)

@@ -4,35 +4,30 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from limitopt.base.arrays import Floats, dot
+from limitopt.base.arrays import Floats
 from limitopt.base.errors import VerificationError
-from limitopt.geometry.plan import FIXED, GREATEST, LEAST, SCALED
+from limitopt.geometry.plan import FIXED, GREATEST, LEAST, ON_LINE, SCALED
 from limitopt.geometry.resultants import affine
 from limitopt.mesh.fields import Mechanism
 from limitopt.mesh.rigid_zones import rigid_bodies
 from limitopt.mesh.tagging import MeshedSlab, Places
-from limitopt.verification.polynomials import (
-    elevation,
-    gradient,
-    lattice,
-    line_derivative,
-    mean_product,
-    on_edges,
-    on_sides,
+from limitopt.mesh.triangles import Mesh
+from limitopt.verification.bending import (
+    ROUNDING_ERROR,
+    Bending,
+    capped_dissipation,
+    deformations,
+    full_dissipation,
+    slopes_outwards,
 )
+from limitopt.verification.polynomials import lattice, mean_product, on_edges, on_sides
 
 # A pinned footprint's mean deflection is a sum, so it is zero only to rounding error.
 _ROUNDING = 1e-12
-# Unscaled loads may take nearly all the dissipation, so their difference is rounded up.
-_ROUNDED_UP = 1e-14
 # A rigid zone is plane to this share of its own deflection, or of that under the loads.
 _PLANE = 1e-9
-# A mechanism that dissipates less than this, per unit of deflection and of the least capacity,
-# meets no resistance but the solver's noise.
-_NO_STRENGTH = 1e-6
-# No section can need much more moment than the whole load times the slab's length, spread over
-# its narrowest part. Counting over this many times that would only magnify rounding errors.
-_MOST_NEEDED = 300.0
+# A triangle this thin stands for the limit of no width, which is found by narrowing it so much.
+_SLIVER, _NARROWING = 10 * ON_LINE, 16.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,12 +52,6 @@ class UpperBound:
     def dissipation(self) -> float:
         parts = (self.in_triangles, self.in_hinges, self.in_ribs, self.in_joints)
         return float(sum(part.sum() for part in (*parts, *self.in_supports)))
-
-
-def _hinge_dissipation(rotations: Floats, capacities: Floats) -> Floats:
-    """The mean over control values (n, k), which by convexity is never below the true mean."""
-    spent = np.maximum(capacities[:, :1] * rotations, -capacities[:, 1:] * rotations)
-    return np.asarray(spent.sum(axis=1) / max(rotations.shape[1], 1))
 
 
 def pinned_means(slab: MeshedSlab, values: Floats) -> Floats:
@@ -95,7 +84,7 @@ def _admissible_deflections(mechanism: Mechanism) -> Places:
             raise VerificationError("the mechanism moves through a support")
     deflections = Places(w, edges, vertices)
     if slab.is_rigid.any():
-        _check_rigid_zones(mechanism, _deflection_under_load(slab, deflections))
+        _check_rigid_zones(mechanism, deflection_under_load(slab, deflections))
     return deflections
 
 
@@ -141,14 +130,6 @@ def _support_dissipation(slab: MeshedSlab, deflections: Places) -> Places:
     )
 
 
-def _slopes_outwards(slab: MeshedSlab, deflections: Places) -> Floats:
-    """(E, degree) the slopes out of the sides of each edge, summed."""
-    mesh, degree = slab.mesh, deflections.edges.shape[1] - 1
-    slopes = on_sides(degree - 1, gradient(mesh, degree, deflections.triangles))
-    one, other = on_edges(mesh, dot(slopes, mesh.side_normals[:, None]))
-    return one + other
-
-
 def load_work(slab: MeshedSlab, deflections: Places) -> Floats:
     """(2,) the work of the slab's FIXED and SCALED loads."""
     mesh, loads = slab.mesh, slab.span_loads
@@ -157,7 +138,7 @@ def load_work(slab: MeshedSlab, deflections: Places) -> Floats:
         (mesh.lengths, deflections.edges, loads.edges),
     ]
     if loads.couples.any():
-        spread.append((mesh.lengths, -_slopes_outwards(slab, deflections), loads.couples))
+        spread.append((mesh.lengths, -slopes_outwards(slab, deflections), loads.couples))
     work = deflections.vertices @ loads.vertices[:, 0]
     work += (slab.pinned_areas * _footprint_moves(slab, deflections.triangles)) @ slab.pinned_loads
     for column in (FIXED, SCALED):
@@ -166,97 +147,92 @@ def load_work(slab: MeshedSlab, deflections: Places) -> Floats:
     return np.asarray(work)
 
 
-def _deflection_under_load(slab: MeshedSlab, deflections: Places) -> float:
-    """The largest. An unloaded part that swings freely says nothing of the slab's strength."""
+def deflection_under_load(slab: MeshedSlab, deflections: Places) -> float:
+    """Return the largest deflection under a load, since an unloaded part may swing freely."""
     loads, moves = slab.span_loads, list(deflections)
     if loads.couples.any():
         # A moment per length works on a slope times a length, as a force does on a deflection.
-        moves.append(_slopes_outwards(slab, deflections) * slab.mesh.lengths[:, None])
+        moves.append(slopes_outwards(slab, deflections) * slab.mesh.lengths[:, None])
     pairs = zip(moves, loads, strict=False)
     return float(max(np.abs(w[load.any(axis=(1, 2))]).max(initial=0.0) for w, load in pairs))
 
 
-def _no_resistance(slab: MeshedSlab, deflections: Places) -> float:
-    return _NO_STRENGTH * slab.plan.least_capacity * _deflection_under_load(slab, deflections)
+def factor_of(dissipation: float, work: Floats) -> float:
+    """Return the factor at which the loads do as much work as is dissipated."""
+    # Unscaled loads may take nearly all the dissipation, so their difference is rounded up.
+    return float((dissipation - work[FIXED] + ROUNDING_ERROR * abs(work[FIXED])) / work[SCALED])
+
+
+def _bound_of(
+    mechanism: Mechanism, deflections: Places, bending: Bending, spent: Bending
+) -> UpperBound:
+    work = load_work(mechanism.slab, deflections)
+    if not abs(work[SCALED] - 1) < 1e-9:
+        raise VerificationError("the scaled loads do not do unit work on the mechanism")
+    in_supports = _support_dissipation(mechanism.slab, deflections)
+    factor = factor_of(sum(part.sum() for part in (*spent, *in_supports)), work)
+    return UpperBound(mechanism, factor, deflections, *bending, *spent, in_supports, work)
 
 
 def work_equation(mechanism: Mechanism, most: float = np.inf) -> UpperBound:
-    """With no capacity counted as more than `most`. Raises VerificationError if inadmissible."""
-    slab, degree = mechanism.slab, mechanism.degree
-    if slab.plan.capacities.max() > most:
-        slab = replace(slab, plan=slab.plan.capped(most))
-    mesh, plan, ribs = slab.mesh, slab.plan, slab.ribs
+    """Return the plain work equation. Raises VerificationError if the mechanism is inadmissible.
+
+    No capacity is counted as more than `most`, so the factor is a bound only if none is.
+    """
     deflections = _admissible_deflections(mechanism)
-    work = load_work(slab, deflections)
-    if not abs(work[SCALED] - 1) < 1e-9:
-        raise VerificationError("the scaled loads do not do unit work on the mechanism")
+    bending = deformations(mechanism, deflections)
+    spent = capped_dissipation(mechanism.slab, bending, most)
+    return _bound_of(mechanism, deflections, bending, spent)
 
-    slopes = gradient(mesh, degree, mechanism.deflection)
-    curvatures: Floats = np.zeros((len(mesh), 0, 3))
-    in_triangles = np.zeros(len(mesh))
-    if degree > 1:
-        curvatures = -gradient(mesh, degree - 1, slopes)[:, :, [0, 1, 0], [0, 1, 1]]
-        curvatures[slab.is_rigid] = 0.0
-        # The mean over control values bounds the integral, the closer the higher their degree.
-        finer = elevation(degree - 2, 3 * (degree - 2))
-        for index in np.unique(slab.criterion):
-            here = slab.criterion == index
-            spent = plan.criteria[index].dissipation(finer @ curvatures[here])
-            in_triangles[here] = mesh.areas[here] * spent.mean(axis=1)
 
-    rotations = _slopes_outwards(slab, deflections) * (slab.is_hinge & ~slab.is_locked)[:, None]
-    in_hinges = mesh.lengths * _hinge_dissipation(rotations, slab.hinge_capacities)
+def _checked(mechanism: Mechanism) -> UpperBound:
+    deflections = _admissible_deflections(mechanism)
+    bending = deformations(mechanism, deflections)
+    return _bound_of(mechanism, deflections, bending, full_dissipation(mechanism, bending))
 
-    along = deflections.edges[ribs.edge]
-    along = np.where(ribs.ends[:, :1] == mesh.edges[ribs.edge, :1], along, along[:, ::-1])
-    lengths, capacities = mesh.lengths[ribs.edge], plan.rib_capacities[ribs.rib]
-    rib_slopes = line_derivative(along, lengths)
-    rib_curvatures = -line_derivative(rib_slopes, lengths)
-    before, after = ribs.joints.T
-    joint_rotations = (
-        np.append(rib_slopes[:, -1], 0)[before] - np.append(rib_slopes[:, 0], 0)[after]
-    )
-    in_ribs = lengths * _hinge_dissipation(rib_curvatures, capacities)
-    in_joints = _hinge_dissipation(joint_rotations[:, None], capacities[np.maximum(before, after)])
 
-    dissipation = in_triangles.sum() + in_hinges.sum() + in_ribs.sum() + in_joints.sum()
-    in_supports = _support_dissipation(slab, deflections)
-    dissipation += sum(part.sum() for part in in_supports)
-    if dissipation < _no_resistance(slab, deflections):
-        dissipation = 0.0
-    return UpperBound(
-        mechanism,
-        float((dissipation - work[FIXED] + _ROUNDED_UP * abs(work[FIXED])) / work[SCALED]),
-        deflections,
-        curvatures,
-        rotations,
-        rib_curvatures,
-        joint_rotations,
-        in_triangles,
-        in_hinges,
-        in_ribs,
-        in_joints,
-        in_supports,
-        work,
-    )
+def _resistances(bound: UpperBound) -> Floats:
+    """Return what resists the scaled loads: each place's dissipation, and any lifting work."""
+    slab, sizes = bound.mechanism.slab, Places(*map(np.abs, bound.deflections))
+    # Work on a mechanism that goes both up and down is zero only to rounding error.
+    lifting = -bound.work[FIXED] - ROUNDING_ERROR * abs(load_work(slab, sizes)[FIXED])
+    on_areas, *on_others = bound.in_supports
+    # So is the mean deflection of a pinned footprint that only turns.
+    means = pinned_means(slab, bound.deflections.triangles.mean(axis=1))
+    stays = np.isin(slab.footprint, slab.pinned[np.abs(means) <= _ROUNDING * sizes.triangles.max()])
+    parts = (bound.in_triangles, bound.in_hinges, bound.in_ribs, bound.in_joints)
+    return np.maximum(np.concatenate([*parts, on_areas * ~stays, *on_others, [lifting]]), 0.0)
+
+
+def _narrowed(mechanism: Mechanism) -> Mechanism | None:
+    """Return the mechanism with its slivers along the boundary narrowed, if it has any."""
+    slab, w = mechanism.slab, mechanism.deflection
+    mesh = slab.mesh
+    sides = mesh.edge_sides[mesh.is_boundary, 0]
+    depths = 2 * mesh.areas[sides // 3] / mesh.lengths[mesh.is_boundary]
+    apexes = mesh.triangles.ravel()[sides]
+    thin = (depths < _SLIVER) & ~np.isin(apexes, slab.vertex) & ~mesh.on_boundary[apexes]
+    if mechanism.degree > 1 or not thin.any():
+        return None
+    points, steps = mesh.points.copy(), (1 - 1 / _NARROWING) * depths[thin, None]
+    points[apexes[thin]] += steps * mesh.side_normals[sides[thin]]
+    narrow = replace(slab, mesh=Mesh(points, mesh.triangles))
+    if not (narrow.mesh.areas > 0).all():
+        return None
+    work = load_work(narrow, _admissible_deflections(Mechanism(narrow, 1, w)))[SCALED]
+    return Mechanism(narrow, 1, w / work) if work > 0 else None
+
+
+def _meets_no_resistance(bound: UpperBound) -> bool:
+    """Return whether nothing resists the mechanism, or nothing would once its slivers closed."""
+    left: Floats = np.zeros(1)
+    if (narrow := _narrowed(bound.mechanism)) is not None:
+        # Each term goes with a whole power of the width, so one that falls with it ends at zero.
+        bound, left = _checked(narrow), 2 * _resistances(bound) / _NARROWING
+    return bool((_resistances(bound) <= left).all())
 
 
 def check_mechanism(mechanism: Mechanism) -> UpperBound:
-    """Raises VerificationError unless the mechanism proves an upper bound."""
-    slab, bound, most = (
-        mechanism.slab,
-        work_equation(mechanism),
-        mechanism.slab.plan.capacities.max(),
-    )
-    # Each bound limits the load, and with it the capacity that the next one need count.
-    while (needed := most_needed(slab, bound.factor)) < most / 2:
-        bound, most = work_equation(mechanism, needed), needed
-    # Nor does a sliver that lifts next to no unscaled load meet any resistance.
-    if bound.work[FIXED] < 0 and bound.factor < _no_resistance(slab, bound.deflections):
-        return replace(bound, factor=0.0)
-    return bound
-
-
-def most_needed(slab: MeshedSlab, factor: float) -> float:
-    """More capacity than this cannot help to carry the factor."""
-    return _MOST_NEEDED * max(slab.load_at(factor), slab.plan.least_capacity) / slab.plan.narrowest
+    """Return the upper bound that the mechanism proves, or raise VerificationError."""
+    bound = _checked(mechanism)
+    return replace(bound, factor=0.0) if bound.factor > 0 and _meets_no_resistance(bound) else bound

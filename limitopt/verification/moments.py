@@ -6,12 +6,12 @@ import numpy as np
 
 from limitopt.base.arrays import Floats, dot, pairing
 from limitopt.base.errors import VerificationError
-from limitopt.geometry.plan import FIXED, GREATEST, LEAST, SCALED
+from limitopt.geometry.plan import FIXED, GREATEST, LEAST, SCALED, Plan
 from limitopt.mesh.fields import MomentField
 from limitopt.mesh.places import Loads, Places
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.model.criteria import BOTTOM, TOP, Criterion, Metal, principal
-from limitopt.verification.mechanism import most_needed, pinned_means
+from limitopt.verification.mechanism import pinned_means
 from limitopt.verification.polynomials import (
     basis,
     elevation,
@@ -31,6 +31,8 @@ _NEGLIGIBLE = 1e-2
 # Out-of-balance forces are measured against no more than this many times the least capacity,
 # lest a heavy load on a strong part hide those on a weak one.
 _MOST_LOAD = 1e4
+# Only a lever needs more moment than this many times the load, spread over the narrowest part.
+_MOST_NEEDED = 300.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,9 +144,19 @@ def excess_share(criterion: Criterion, bottom: Floats, top: Floats, least: float
     return np.maximum(*shares)
 
 
+def counted_plan(field: MomentField) -> Plan:
+    """Return the plan with no capacity far above the field's moments, which is on the safe side.
+
+    Counting more would only magnify rounding errors.
+    """
+    plan, greatest = field.slab.plan, np.abs(np.append(field.moments, field.rib_moments)).max()
+    load = max(field.slab.load_at(field.factor), plan.least_capacity)
+    return plan.capped(max(_MOST_NEEDED * load / plan.narrowest, 2 * greatest))
+
+
 def _yield_residual(field: MomentField, normal_moments: Floats, least: float) -> float:
     """Control values inside a convex criterion put every point inside it."""
-    slab, plan = field.slab, field.slab.plan.capped(most_needed(field.slab, field.factor))
+    slab, plan = field.slab, counted_plan(field)
     # Taking squares out of the spare capacity can only make a point less safe on that face.
     towards_bottom = field.moments + _squares(field, BOTTOM)
     towards_top = field.moments - _squares(field, TOP)
