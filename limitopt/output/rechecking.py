@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from limitopt.adaptive.older_formats import check_saved_mechanism
 from limitopt.adaptive.proof import Case, Proof, unscaled_alone
 from limitopt.adaptive.rounds import Round
 from limitopt.base.errors import InputError, VerificationError, naming
@@ -26,7 +27,7 @@ from limitopt.model.criteria import BOTTOM, TOP
 from limitopt.output.archive import read_arrays
 from limitopt.output.saved import FORMAT, Arrays, StoredCase, StoredHeader, StoredProof
 from limitopt.results.collapse import Collapse
-from limitopt.verification.mechanism import UpperBound, check_mechanism, work_equation
+from limitopt.verification.mechanism import UpperBound
 from limitopt.verification.moments import LowerBound, check_field
 
 # The stated bounds must be those of the fields to this share.
@@ -78,8 +79,7 @@ def _checked_proof(
         degree = stored.upper.degree
         slab = _slab(arrays, f"{key}.upper", plan, degree, 1)
         w = _take(arrays, f"{key}.upper.deflection", (len(slab.mesh), len(exponents(degree))))
-        # Format 1 counted every capacity in full, however large.
-        upper = (work_equation if version == 1 else check_mechanism)(Mechanism(slab, degree, w))
+        upper = check_saved_mechanism(Mechanism(slab, degree, w), stored.upper.factor, version)
         _agree("upper", stored.upper.factor, upper.factor)
     if stored.lower is not None:
         degree, key = stored.lower.degree, f"{key}.lower"
