@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -201,9 +202,9 @@ def with_expected_load(slab: MeshedSlab, settings: Settings) -> MeshedSlab:
         return slab
     least = least_resistance(slab)
     load = max(least, slab.span_load(FIXED))
+    rough_load = cache(lambda expected: _rough_load(slab, expected, settings))
     while True:
-        carried = _rough_load(slab, load, settings)
-        carried = 10 * load if carried is None else carried
+        carried = 10 * load if (found := rough_load(load)) is None else found
         if static_ceiling(slab.plan, load) > slab.plan.capacities.max() or settings.halt():
             break
         if carried >= 2 * load:
@@ -211,7 +212,7 @@ def with_expected_load(slab: MeshedSlab, settings: Settings) -> MeshedSlab:
             continue
         # Supports that act as a lever need moments far beyond those that the load suggests.
         raised = WIDE_RANGE * load
-        if (_rough_load(slab, raised, settings) or 0.0) < _GAIN * carried + _ROUGH_NOISE * raised:
+        if (rough_load(raised) or 0.0) < _GAIN * carried + _ROUGH_NOISE * raised:
             break
         load = least = raised
     return _expecting(slab, max(carried, least))
