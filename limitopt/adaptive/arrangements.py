@@ -1,127 +1,194 @@
-"""Pattern loading: bracket the worst arrangement, and prove the others no worse."""
+"""One combination with patterned loads: bracket its worst arrangement, and cover the others."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from limitopt.adaptive.bracket import bracket
-from limitopt.adaptive.candidates import lower_bound, upper_bound
-from limitopt.adaptive.cases import solve_case, unscaled_proof
-from limitopt.adaptive.given_pattern import with_yield_lines
+from limitopt.adaptive.arrangement_search import arrangement_search, starting_arrangements, under
+from limitopt.adaptive.borrowing import borrowed_mechanism
+from limitopt.adaptive.bracket import Enough
+from limitopt.adaptive.candidates import with_expected_load
+from limitopt.adaptive.cases import CaseRun, with_mechanism
+from limitopt.adaptive.covering import Target, covered, roughly_covered, wanted_lower
+from limitopt.adaptive.every_arrangement import EveryArrangement
 from limitopt.adaptive.proof import Case, Proof
-from limitopt.adaptive.rounds import Method
 from limitopt.adaptive.settings import Settings
-from limitopt.base.arrays import Bools
-from limitopt.geometry.arranging import arranged, patterned_bays, usual_arrangements
+from limitopt.adaptive.unscaled_arrangements import unscaled_loads
+from limitopt.geometry.arranging import FEW_BAYS, patterned_bays, required_arrangements
 from limitopt.geometry.bays import Arrangement
-from limitopt.geometry.plan import FIXED
 from limitopt.mesh.stability import can_move_loads
 from limitopt.mesh.tagging import MeshedSlab
-from limitopt.verification.mechanism import UpperBound, load_work
 
-SUGGESTED = "the bays that go down"
-# The arrangements are ranked by mechanisms of this degree on the first mesh, solved to this gap.
-_RANKING = (3, 0.1)
-# One that ranks this share above the worst is first tried with moments of the least degree.
-_CLEARLY_BETTER = 0.05
-# A bay goes down if its load does this share of the most work that any does.
-_GOES_DOWN = 1e-2
+# The proof for every arrangement, and then the worst one's bracket, may take these shares of the
+# time that is left before the others have their turn.
+_SHARE_OF_PROOF, _SHARE_OF_WORST = 1 / 3, 2 / 3
+_HALTS = ("time limit", "interrupted")
 
 
-def _under(slab: MeshedSlab, arrangement: Arrangement | None) -> MeshedSlab:
-    return replace(slab, plan=arranged(slab.plan, arrangement))
+class ArrangementRun:
+    """The bounds of one combination over the arrangements of its patterned loads, stage by stage.
 
+    A `ceiling` is the least upper bound of the other combinations. This one cannot govern once
+    its lower bound has reached that, and is then left as it is.
+    """
 
-def _suggested(whole: MeshedSlab, bound: UpperBound) -> Arrangement:
-    """The worst arrangement for this mechanism: load wherever it does work."""
-    plan, used = whole.plan, patterned_bays(whole.plan)
-    slab = replace(bound.mechanism.slab, plan=plan)
+    def __init__(self, name: str | None, whole: MeshedSlab, settings: Settings) -> None:
+        self._name, self._whole = name, with_expected_load(whole, settings)
+        self._required = required_arrangements(whole.plan)
+        self._has_many_bays = len(patterned_bays(whole.plan)) > FEW_BAYS
+        self._search = arrangement_search(self._whole, settings.gap)
+        self._has_all_starts = False
+        self._every = EveryArrangement(self._whole)
+        self._unscaled = unscaled_loads(whole, settings)
+        self._runs: dict[Arrangement, CaseRun] = {}
+        # The lower bound that each was solved for; infinite if more effort would gain nothing.
+        self._solved_for: dict[Arrangement, float] = {}
 
-    def work(loaded: Bools) -> float:
-        done = load_work(_under(slab, Arrangement("", loaded)), bound.deflections)
-        return float(done @ [1.0, max(bound.factor, 1e-9)])
+    def _run(self, arrangement: Arrangement) -> CaseRun:
+        """Return the run of this arrangement, with the best that is known of it."""
+        if arrangement not in self._runs:
+            slab = under(self._whole, arrangement)
+            case = Case(self._name, slab.plan, Proof(), is_idle=not can_move_loads(slab))
+            self._runs[arrangement] = CaseRun(case, slab)
+        run = self._runs[arrangement]
+        main = run.case.main.improved(self._search.bounds.get(arrangement))
+        run.case = replace(run.case, main=main, unscaled=self._unscaled.proof_of(arrangement))
+        return run
 
-    gains, bare = np.zeros(len(used)), work(used & False)
-    gains[used] = [work(np.arange(len(used)) == bay) - bare for bay in np.flatnonzero(used)]
-    return Arrangement(SUGGESTED, gains > _GOES_DOWN * np.abs(gains).max())
+    def _cases(self) -> dict[Arrangement, Case]:
+        """Return the arrangements that the lower bound must cover, with the worst first."""
+        found = [*self._unscaled.arrangements, *self._search.locally_worst, *self._solved_for]
+        cases = {each: self._run(each).case for each in dict.fromkeys(self._required + found)}
+        return dict(sorted(cases.items(), key=lambda pair: (not pair[1].overloaded, pair[1].upper)))
 
+    def _worst(self) -> Arrangement:
+        return next(iter(self._cases()))
 
-def _no_worse(
-    slab: MeshedSlab, rough: Proof, worst: Case, is_close: bool, settings: Settings
-) -> Proof:
-    """Bounds that leave the worst case's gap as it is; or else a full bracket."""
-    target, field = worst.main.low, worst.main.lower
+    @property
+    def case(self) -> Case:
+        """Return the worst arrangement, with the others and the proof for all of them."""
+        worst, *others = self._cases().values()
+        searches = self._has_all_starts, self._search.is_finished, self._unscaled.is_searched
+        return replace(
+            worst,
+            others=tuple(others),
+            is_searched=all(searches),
+            every=self._every.bound,
+            every_unscaled=self._unscaled.every,
+        )
 
-    def enough(proof: Proof) -> bool:
-        is_decided = settings.until_decided and proof.low >= 1
-        return is_decided or proof.low >= min(target, (1 - settings.gap) * worst.main.high)
+    def _take_proof(self, arrangement: Arrangement, proof: Proof) -> None:
+        """Keep these bounds, and let a new mechanism propose its own worst arrangement."""
+        run = self._run(arrangement)
+        run.case = replace(run.case, main=proof)
+        if proof.upper and proof.upper is not self._search.bounds.get(arrangement):
+            self._search.offer(arrangement, proof.upper)
 
-    if field is None:
-        return rough
-    # The worst case's mesh is refined in every bay that is nearly as weak.
-    mesh, degree = field.field.slab, field.field.degree
-    fine = replace(mesh, plan=replace(slab.plan, expected_load=mesh.plan.expected_load))
-    for each in sorted({degree, degree if is_close else fine.least_lower_degree}):
-        rough = rough.improved(None, lower_bound(fine, each, settings, target, no_more=True).bound)
-        if enough(rough):
-            return rough
-    found = bracket(replace(slab, plan=fine.plan), settings, enough, fine)
-    return found.improved(rough.upper, rough.lower)
+    def _complete_shown(self, settings: Settings) -> None:
+        """Give the arrangements whose moments are shown the best fields that are to be had."""
+        shown = list(dict.fromkeys([self._worst(), self._required[0]]))
+        self._unscaled.prove(shown, settings)
+        for arrangement in shown:
+            case = self._run(arrangement).case
+            if case.main.low < self._every.factor and not case.is_idle:
+                field = self._every.proof_under(case.plan.arrangement).lower
+                self._take_proof(arrangement, case.main.improved(None, field))
 
+    def start(self, settings: Settings, earlier: Sequence[Case]) -> None:
+        """Find rough bounds, from the mechanisms' own proposals and one proof for all of them."""
+        everywhere, search = self._required[0], self._search
+        search.add([everywhere])
+        with settings.meanwhile(search.step):
+            self._unscaled.start(settings, earlier)
+        if not self.case.overloaded:
+            case, slab = self._run(everywhere).case, self._run(everywhere).slab
+            known = case.main.improved(borrowed_mechanism(slab.plan, earlier))
+            self._take_proof(everywhere, with_mechanism(known, slab, settings))
+            with settings.meanwhile(partial(self._every.improve, self.case.upper)):
+                search.run(settings)
+        self._complete_shown(settings)
 
-def worst_arrangement(
-    name: str | None, whole: MeshedSlab, method: Method, settings: Settings
-) -> Case:
-    """The case of the worst arrangement of one combination, with the others that were tried."""
-    plan = whole.plan
-    slabs = [_under(whole, each) for each in usual_arrangements(plan)]
-    slabs = [each for each in slabs if can_move_loads(each)]
-    if method == "pattern":
-        first = solve_case(name, slabs[0], method, settings)
-        assert first.main.upper is not None
-        slab = _under(whole, _suggested(with_yield_lines(whole), first.main.upper))
-        second = solve_case(name, slab, method, settings) if can_move_loads(slab) else first
-        return min(first, second, key=lambda each: each.upper)
-    varies = any(load.pattern and not load.scaled for load in plan.model.loads)
-    quiet = replace(settings, progress=None, parallel=False)
+    def _is_settled(self, ceiling: float, settings: Settings) -> bool:
+        """Return whether more work would change neither the verdict nor a bound that counts."""
+        case = self.case
+        if settings.until_decided and (min(case.upper, ceiling) < 1 or case.lower >= 1):
+            return True
+        return case.upper == 0 or case.lower >= wanted_lower(case.main, ceiling, settings)
 
-    def ranked(slab: MeshedSlab) -> Proof:
-        degree, gap = _RANKING
-        return Proof(upper_bound(slab, degree, replace(quiet, gap=gap)))
+    def _bracket_worst(self, enough: Enough, settings: Settings) -> Proof:
+        run = self._run(worst := self._worst())
+        self._solved_for.setdefault(worst, 0.0)
+        run.advance(settings, enough, run.case.main.upper)
+        self._take_proof(worst, run.case.main)
+        return run.case.main
 
-    def other(slab: MeshedSlab, rough: Proof) -> Case:
-        unscaled = worst.unscaled
-        if varies:
-            unscaled = (
-                unscaled_proof(slab, "bracket", quiet) if can_move_loads(slab, FIXED) else None
-            )
-        case = Case(name, slab.plan, rough, unscaled)
-        if case.overloaded:
-            return case
-        is_close = rough.high < (1 + _CLEARLY_BETTER) * least
-        return replace(case, main=_no_worse(slab, rough, worst, is_close, quiet))
+    def narrow(self, ceiling: float, settings: Settings) -> None:
+        """Improve each bound by one round, which on a large floor takes far less than to finish."""
+        if self._has_many_bays and not self._is_settled(ceiling, settings):
+            with settings.meanwhile(partial(self._every.improve, self.case.upper)):
+                self._bracket_worst(lambda _: True, settings)
+            self._complete_shown(settings)
 
-    roughs = settings.results_of([partial(ranked, each) for each in slabs])
-    pairs = [(slab, rough or Proof()) for slab, rough in zip(slabs, roughs, strict=True)]
-    (slab, rough), *pairs = sorted(pairs, key=lambda pair: pair[1].high)
-    least, worst = rough.high, solve_case(name, slab, "bracket", settings)
-    cases, tried = [worst], [each.plan.arrangement for each in slabs]
-    while worst.upper > 0 and worst.main.upper is not None:
-        new = _suggested(whole, worst.main.upper)
-        is_new = not any(each and (each.loaded == new.loaded).all() for each in tried)
-        if is_new and can_move_loads(slab := _under(whole, new)):
-            tried.append(new)
-            pairs.append((slab, ranked(slab)))
-        if not pairs:
-            break
-        found = settings.results_of([partial(other, *pair) for pair in pairs])
-        # An arrangement that ran out of time has no lower bound, and so neither has the whole.
-        cases += [
-            case or Case(name, slab.plan, replace(rough, stop=settings.halt() or "solver"))
-            for case, (slab, rough) in zip(found, pairs, strict=True)
+    def _prove_what_decides(self, ceiling: float, settings: Settings) -> None:
+        """Improve the proof while it might show this combination adequate, or not to govern."""
+        least = min(self.case.upper, ceiling)
+        goals = [1.0] if settings.until_decided else [1.0, ceiling]
+        goals = [each for each in goals if each <= least < np.inf and self._has_many_bays]
+        while any(map(self._every.may_reach, goals)) and not settings.halt():
+            self._every.improve(self.case.upper, settings)
+
+    def _cover_others(self, ceiling: float, settings: Settings) -> bool:
+        """Prove the other arrangements no worse than the worst. Return whether any needed that."""
+        case, quiet = self.case, replace(settings, progress=None, parallel=False)
+        target = Target.of(case, ceiling, settings)
+        short = [
+            arrangement
+            for arrangement, each in list(self._cases().items())[1:]
+            if not each.is_idle
+            and max(each.main.low, case.lower_at_once) < target.needed
+            and (1 + settings.gap / 2) * self._solved_for.get(arrangement, 0.0) < target.needed
         ]
-        pairs, worst = [], min(cases, key=lambda each: (not each.overloaded, each.upper))
-    if method == "rigid":
-        return solve_case(name, replace(whole, plan=worst.plan), method, settings)
-    return replace(worst, others=tuple(each for each in cases if each is not worst))
+        # Every one gets a rough field before any gets a fine one, in case the time runs out.
+        for cover in (roughly_covered, covered):
+            runs = [self._run(each) for each in short]
+            jobs = [partial(cover, run.case.main, run.slab, target, quiet) for run in runs]
+            for arrangement, proof in zip(short, settings.results_of(jobs), strict=True):
+                if proof:
+                    self._take_proof(arrangement, proof)
+        for arrangement in short:
+            if self._run(arrangement).case.main.low >= target.needed:
+                self._solved_for[arrangement] = target.needed
+            else:
+                self._solved_for[arrangement] = 0.0 if settings.halt() else np.inf
+        return bool(short)
+
+    def _advance(self, ceiling: float, settings: Settings) -> bool:
+        """Take the next step towards the gap. Return False if there is none."""
+        if not self._search.is_finished:
+            self._search.run(settings, below=1.0 if settings.until_decided else 0.0)
+            return True
+        if self._unscaled.prove(list(self._cases()), settings):
+            return True
+        worst, main = self._worst(), self.case.main
+        is_wide = main.gap > settings.gap and main.low < ceiling
+        if is_due := is_wide and self._solved_for.get(worst) != np.inf:
+            share = settings.for_share(_SHARE_OF_WORST)
+            if self._bracket_worst(lambda proof: proof.low >= ceiling, share).stop not in _HALTS:
+                self._solved_for[worst] = np.inf
+            if not self._search.is_finished:
+                return True
+        return self._cover_others(ceiling, settings) or is_due
+
+    def finish(self, ceiling: float, settings: Settings) -> None:
+        """Search all the arrangements, bracket the worst to the gap, and cover the others."""
+        self._prove_what_decides(ceiling, settings.for_share(_SHARE_OF_PROOF))
+        self._search.add(starting_arrangements(self._whole.plan))
+        self._has_all_starts = True
+        while not (settings.halt() or self._is_settled(ceiling, settings)):
+            if not self._advance(ceiling, settings):
+                break
+        self._complete_shown(settings)
+        if (stop := settings.halt()) and not self._is_settled(ceiling, settings):
+            self._take_proof(self._worst(), replace(self.case.main, stop=stop))

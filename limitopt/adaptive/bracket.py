@@ -11,6 +11,7 @@ import numpy as np
 from limitopt.adaptive.edge_mechanism import free_edge_mechanism
 from limitopt.adaptive.proof import Proof
 from limitopt.adaptive.rigid import yield_lines
+from limitopt.adaptive.rounds import Stop
 from limitopt.adaptive.schedule import Schedule
 from limitopt.adaptive.settings import Settings
 from limitopt.adaptive.steps import FieldStep, MechanismStep
@@ -31,6 +32,8 @@ _ERROR_BY_GAIN = 4.0
 # Beside the upper bound, a field that carries this little suggests a slab without strength.
 _NEXT_TO_NOTHING = 1e-3
 _MOST_FAILURES = 4
+
+Enough = Callable[[Proof], bool]
 
 
 def _first_round(upper: MechanismStep, lower: FieldStep, best: Proof, settings: Settings) -> Proof:
@@ -74,39 +77,57 @@ def _start(
             return
 
 
-def bracket(
-    slab: MeshedSlab,
-    settings: Settings,
-    enough: Callable[[Proof], bool] = lambda _: False,
-    for_field: MeshedSlab | None = None,
-    known: UpperBound | None = None,
-) -> Proof:
-    """Bounds within the gap, or the best there are when `enough` holds or a limit is reached.
+class Bracket:
+    """The two bounds under one set of loads. Their refinement can be paused and taken up again.
 
-    Both start on `slab`. Similar loads may have left a mesh `for_field`, or a `known` upper bound.
+    Both start on `slab`, unless similar loads have left a mesh `for_field`.
     """
-    upper, lower, best = MechanismStep(slab), FieldStep(for_field or slab), Proof(known)
-    try:
-        best = _first_round(upper, lower, best, settings)
+
+    def __init__(self, slab: MeshedSlab, for_field: MeshedSlab | None = None) -> None:
+        self._upper, self._lower = MechanismStep(slab), FieldStep(for_field or slab)
+        self._best, self._has_started = Proof(), False
+
+    def _record(self, best: Proof, settings: Settings) -> None:
+        self._best = best  # first, in case of Ctrl-C
+        elements = max(len(self._upper.slab.mesh), len(self._lower.slab.mesh))
+        self._best = settings.recorded(best, elements, best.low)
+
+    def _refine(self, settings: Settings, enough: Enough) -> Stop:
+        if not self._has_started:
+            self._record(_first_round(self._upper, self._lower, self._best, settings), settings)
+            self._has_started = not settings.halt()
         with closing(Schedule(settings)) as schedule:
             while True:
-                elements = max(len(upper.slab.mesh), len(lower.slab.mesh))
-                best = settings.recorded(best, elements, best.low)
+                upper, lower, best = self._upper, self._lower, self._best
                 is_decided = settings.until_decided and not best.low < 1 <= best.high
                 if best.gap <= settings.gap or is_decided or enough(best):
-                    return best
+                    return "done"
                 has_failed = max(upper.failures, lower.failures) > _MOST_FAILURES
                 stop = settings.halt() or ("solver" if has_failed else None)
                 if stop is None:
                     _start(upper, lower, best, schedule, settings)
                 if not schedule.steps:
-                    return replace(best, stop=stop or "element limit")
+                    return stop or "element limit"
                 step, found = schedule.take()
-                upper = step if isinstance(step, MechanismStep) else upper
-                lower = step if isinstance(step, FieldStep) else lower
-                best = best.improved(found.upper, found.lower)
-    except KeyboardInterrupt:
-        settings.cancelled.set()
-        return replace(best, stop="interrupted")
-    except (MemoryError, VerificationError):  # the latter from a mesh too thin to refine
-        return replace(best, stop="solver")
+                # A solve that was cut short leaves the mesh before it to go on from.
+                if found.upper or found.lower or not settings.halt():
+                    self._upper = step if isinstance(step, MechanismStep) else upper
+                    self._lower = step if isinstance(step, FieldStep) else lower
+                self._record(best.improved(found.upper, found.lower), settings)
+
+    def run(self, settings: Settings, enough: Enough, known: UpperBound | None = None) -> Proof:
+        """Return bounds within the gap, or the best there are at a limit or once `enough` holds."""
+        self._best = self._best.improved(known)
+        try:
+            stop = self._refine(settings, enough)
+        except KeyboardInterrupt:
+            settings.cancelled.set()
+            stop = "interrupted"
+        except (MemoryError, VerificationError):  # the latter from a mesh too thin to refine
+            stop = "solver"
+        return replace(self._best, stop=stop)
+
+
+def bracket(slab: MeshedSlab, settings: Settings, enough: Enough = lambda _: False) -> Proof:
+    """Return the bounds of a new `Bracket` that is not paused."""
+    return Bracket(slab).run(settings, enough)

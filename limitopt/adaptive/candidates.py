@@ -142,6 +142,18 @@ def is_degenerate(slab: MeshedSlab) -> bool:
     return any(c.lacks_steel(face, LITTLE_STEEL / 2) for c in criteria for face in (BOTTOM, TOP))
 
 
+def static_solvers(slab: MeshedSlab, settings: Settings, about: float) -> tuple[Solver, Solver]:
+    """Return a quick solver for a moment field of `about` this factor, and a careful one."""
+    carried = float(np.clip(about * conditioned(slab)[0].span_load(SCALED), 1e-4, _USUAL_LOAD))
+    degenerate = is_degenerate(slab)
+    weight = (_DEGENERATE_OBJECTIVE if degenerate else _OBJECTIVE * _fineness(settings)) / carried
+    usual = replace(settings.solver(_accuracy(settings), 1e-8), weight=weight)
+    # Equilibration lets the firm pivots of a degenerate programme cost up to 1% of its optimum,
+    # but it is the surer way to a field that verifies.
+    quick = replace(usual, degenerate=degenerate, equilibrate=not degenerate)
+    return quick, replace(usual, feasibility=1e-11, careful=True, degenerate=True)
+
+
 def lower_bound(
     slab: MeshedSlab,
     degree: int,
@@ -151,14 +163,10 @@ def lower_bound(
     no_more: bool = False,
 ) -> StaticSolution:
     """`about` is the factor to expect, if known. To seek `no_more` than that is quicker."""
-    carried = float(np.clip(about * conditioned(slab)[0].span_load(SCALED), 1e-4, _USUAL_LOAD))
-    degenerate = is_degenerate(slab)
-    weight = (_DEGENERATE_OBJECTIVE if degenerate else _OBJECTIVE * _fineness(settings)) / carried
-    usual = replace(settings.solver(_accuracy(settings), 1e-8), enough=about if no_more else np.inf)
-    # Equilibration lets the firm pivots of a degenerate programme cost up to 1% of its optimum,
-    # but it is the surer way to a field that verifies.
-    quick = replace(usual, degenerate=degenerate, equilibrate=not degenerate, weight=weight)
-    careful = replace(usual, feasibility=1e-11, careful=True, degenerate=True, weight=weight)
+    quick, careful = (
+        replace(each, enough=about if no_more else np.inf)
+        for each in static_solvers(slab, settings, about)
+    )
     found: list[Multipliers | None] = [None]
 
     def attempt(solver: Solver) -> LowerBound:
@@ -169,7 +177,8 @@ def lower_bound(
     bound, multipliers = first_verified(attempt, (quick, careful)), found[-1]
     if bound and multipliers and multipliers.doubt > _MOST_DOUBT * settings.gap * bound.factor > 0:
         # The pivots have held the field back, as they do if its moments differ greatly in size.
-        heavier = first_verified(attempt, [replace(quick, weight=w * weight) for w in _HEAVIER])
+        solvers = [replace(quick, weight=times * quick.weight) for times in _HEAVIER]
+        heavier = first_verified(attempt, solvers)
         if heavier and heavier.factor > bound.factor:
             return StaticSolution(heavier, found[-1])
     return StaticSolution(bound, multipliers)

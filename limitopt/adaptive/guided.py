@@ -13,23 +13,23 @@ from limitopt.mesh.tagging import MeshedSlab
 _WIDER, _TIME_SHARE = 2.0, 0.6
 
 
+def guiding_settings(settings: Settings) -> Settings:
+    """Return the settings for a bracket that only shows a search for yield lines where to start."""
+    tell = settings.progress
+    return replace(
+        settings.for_share(_TIME_SHARE),
+        gap=min(max(_WIDER * settings.gap, 0.005), 0.5),
+        solver_name=DEFAULT_SOLVER,
+        upper_degree=None,
+        progress=tell and (lambda latest: tell(replace(latest, lower=None))),
+    )
+
+
 def guided_yield_lines(slab: MeshedSlab, settings: Settings) -> Proof:
     """An upper bound of degree 1. Its history starts with the bracket's upper bounds."""
     if not settings.move_nodes:
         return yield_lines(slab, settings)
-    tell = settings.progress
-    guide = bracket(
-        slab,
-        replace(
-            settings,
-            gap=min(max(_WIDER * settings.gap, 0.005), 0.5),
-            time_limit=settings.seconds
-            + _TIME_SHARE * max(settings.time_limit - settings.seconds, 0),
-            solver_name=DEFAULT_SOLVER,
-            upper_degree=None,
-            progress=tell and (lambda latest: tell(replace(latest, lower=None))),
-        ),
-    )
+    guide = bracket(slab, guiding_settings(settings))
     history = tuple(replace(each, lower=None) for each in guide.history)
     found = yield_lines(guide.upper.mechanism.slab if guide.upper else slab, settings, guide.high)
     if guide.upper and guide.upper.mechanism.degree == 1:

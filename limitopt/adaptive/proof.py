@@ -2,15 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from limitopt.adaptive.rounds import Round, Stop, relative_gap
+from limitopt.geometry.arranging import has_unscaled_pattern, patterned_bays
 from limitopt.geometry.bays import ALL_BAYS
 from limitopt.geometry.plan import FIXED, SCALED, Plan
 from limitopt.mesh.mirroring import Mirror, whole_field, whole_mechanism
+from limitopt.verification.every_arrangement import EveryBound
 from limitopt.verification.mechanism import UpperBound, check_mechanism
 from limitopt.verification.moments import TOLERANCE, LowerBound, check_field
 
@@ -83,7 +86,12 @@ class Case:
     plan: Plan
     main: Proof
     unscaled: Proof | None = None
+    is_idle: bool = False  # no scaled load bends the slab, so only the unscaled ones can fail it
     others: tuple["Case", ...] = ()
+    is_searched: bool = True  # the search for worse arrangements came to its end
+    # The fields for all arrangements at once: under all loads, and under the unscaled ones alone.
+    every: EveryBound | None = None
+    every_unscaled: EveryBound | None = None
 
     @property
     def overloaded(self) -> bool:
@@ -103,9 +111,35 @@ class Case:
         return 0.0 if self.overloaded else self.main.high
 
     @property
+    def own_lower(self) -> float:
+        """Return the lower bound that the fields of this arrangement prove for it."""
+        if not (self.carries_unscaled and self.upper > 0):
+            return 0.0
+        return np.inf if self.is_idle else self.main.low
+
+    @property
     def lower(self) -> float:
-        own = self.main.low if self.carries_unscaled and self.upper > 0 else 0.0
-        return min([own, *(each.lower for each in self.others)])
+        """Return the lower bound of all the arrangements that were tried."""
+        tried = min(each.own_lower for each in (self, *self.others)) if self.is_searched else 0.0
+        return max(tried, self.lower_at_once)
+
+    @cached_property
+    def lower_at_once(self) -> float:
+        """Return the lower bound that `every` proves for all arrangements, or else zero."""
+        if self.every is None or self.upper == 0:
+            return 0.0
+        is_carried = self.carries_unscaled
+        if has_unscaled_pattern(self.plan):
+            is_carried = self.every_unscaled is not None and self.every_unscaled.factor >= 1
+        return self.every.factor if is_carried else 0.0
+
+    @cached_property
+    def lower_every_arrangement(self) -> float | None:
+        """Return a lower bound that holds whichever bays are loaded, if there is one."""
+        tried = {each.plan.arrangement for each in (self, *self.others)}
+        if len(tried) >= 2 ** len(patterned_bays(self.plan)):
+            return self.lower
+        return self.lower_at_once or None
 
     @property
     def with_all_bays(self) -> "Case | None":

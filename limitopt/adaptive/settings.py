@@ -2,7 +2,8 @@
 
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
 from numbers import Integral, Real
@@ -98,6 +99,23 @@ class Settings:
 
         running = [in_thread(partial(in_turn, job)) for job in jobs]
         return [awaited(each, self.cancelled, self.deadline) for each in running]
+
+    @contextmanager
+    def meanwhile(self, job: Callable[["Settings"], None]) -> Iterator[None]:
+        """Do this job beside the block, if `parallel`, and otherwise before it."""
+        quiet = replace(self, progress=None)
+        if not self.parallel:
+            job(quiet)
+            yield
+            return
+        running = in_thread(partial(job, quiet))
+        yield
+        awaited(running, self.cancelled, self.deadline)
+
+    def for_share(self, share: float) -> "Settings":
+        """Return these settings with only a share of the time that is left."""
+        now = min(self.seconds, self.time_limit)
+        return replace(self, time_limit=now + share * (self.time_limit - now))
 
     def halt(self) -> Stop | None:
         """Why the run must end now, if it must."""

@@ -3,9 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from limitopt.adaptive.arrangements import worst_arrangement
-from limitopt.adaptive.cases import solve_case
-from limitopt.adaptive.proof import Case
+from limitopt.adaptive.combinations import solve_combinations
 from limitopt.adaptive.rounds import Method, Round
 from limitopt.adaptive.settings import (
     DEFAULT_GAP,
@@ -21,6 +19,7 @@ from limitopt.base.errors import InputError
 from limitopt.base.gaps import read_gap
 from limitopt.base.limits import MAX_TRIANGLES
 from limitopt.bounds.solver import solver_name
+from limitopt.bounds.statics import check_lower_degree
 from limitopt.mesh.start import START_ELEMENTS, starting_meshes
 from limitopt.model import Model
 
@@ -82,16 +81,10 @@ def solve(
     # Yield lines that may not move keep to the first mesh, as any run does to the model's own.
     if model.slab.mesh is None and (move_nodes or method == "bracket"):
         settings = replace(settings, start_elements=start_elements)
-    cases: list[Case] = []
-    for done, (name, slab) in enumerate(slabs.items()):
-        # Each combination gets an equal share of the time that is left.
-        now = min(settings.seconds, time_limit)
-        limit = now + (time_limit - now) / (len(slabs) - done)
-        own = replace(settings, time_limit=limit, stage=name or "")
-        if slab.plan.bays is None:
-            cases.append(solve_case(name, slab, method, own, cases))
-        else:
-            cases.append(worst_arrangement(name, slab, method, own))
+    if lower_degree is not None:
+        for slab in slabs.values():
+            check_lower_degree(slab, lower_degree)
+    cases = solve_combinations(slabs, method, settings)
     result = Result(model, method, float(settings.gap), settings.seconds, tuple(cases))
     wanted = applied and not settings.cancelled.is_set()
     return result.with_applied(time_limit=time_limit, solver=solver) if wanted else result

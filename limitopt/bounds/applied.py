@@ -13,12 +13,12 @@ from dataclasses import replace
 import cvxpy as cp
 import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack, kron, vstack
-from scipy.special import comb
 
-from limitopt.base.arrays import Floats, Ints
+from limitopt.base.arrays import Floats
 from limitopt.bounds.bernstein import from_linear, partials, scaled_rows, size, sparse
 from limitopt.bounds.conditioning import conditioned, static_ceiling
 from limitopt.bounds.cones import in_cones
+from limitopt.bounds.energy import compliance, flexibilities, root_of_mean_square
 from limitopt.bounds.lower import SafeField
 from limitopt.bounds.solver import Solver, minimise, modelling
 from limitopt.geometry.plan import Plan
@@ -28,15 +28,6 @@ from limitopt.mesh.fields import MomentField, exponents
 from limitopt.mesh.tagging import MeshedSlab
 
 _NEGLIGIBLE = 1e-30
-# A rigid zone keeps this share of the slab's flexibility, or its moments could grow without limit.
-_RIGID = 1e-4
-
-
-def _root_of_mean_square(powers: Ints) -> Floats:
-    """R such that ‖R c‖² is the mean square, over a simplex, of the polynomial with controls c."""
-    degree, dimension = int(powers[0].sum()), powers.shape[1] - 1
-    products = comb(powers[:, None] + powers, powers).prod(axis=-1) / comb(2 * degree, degree)
-    return np.asarray(np.linalg.cholesky(products / comb(2 * degree + dimension, dimension)).T)
 
 
 def _mean_squares(roots: cp.Expression, count: int) -> tuple[cp.Variable, cp.Constraint]:
@@ -63,7 +54,7 @@ def _soil_energy(
     loads = (from_linear(slab.span_loads.triangles, degree - 2) @ [1.0, factor]).ravel()[chosen]
     # Over a quarter of the slab's size, the pressures are of the size of the moments.
     levers = np.minimum(radii[on], 0.25)
-    each = _by_part(_root_of_mean_square(exponents(degree - 2)), len(on))
+    each = _by_part(root_of_mean_square(exponents(degree - 2)), len(on))
     each = each @ scaled_rows(np.repeat(levers**2, inner), csr_array(eye_array(len(chosen))))
     roots = (each @ of_moments) @ field.x[field.rows.moments] + each @ loads
     squares, cones = _mean_squares(roots, len(on))
@@ -76,18 +67,17 @@ def _energy(
     """Per area of slab. A cone for each triangle is far better conditioned than one for all."""
     slab, rows, degree = field.slab, field.rows, field.degree
     mesh, ribs, ratio, widths = slab.mesh, slab.ribs, poissons_ratio(given), rib_widths(given)
-    compliance = np.array([[1, -ratio, 0], [-ratio, 1, 0], [0, 0, 2 * (1 + ratio)]])
-    each = _by_part(_root_of_mean_square(exponents(degree)), len(mesh))
-    in_slab = csr_array(kron(np.linalg.cholesky(compliance).T, each, "csr"))
+    each = _by_part(root_of_mean_square(exponents(degree)), len(mesh))
+    in_slab = csr_array(kron(np.linalg.cholesky(compliance(given)).T, each, "csr"))
     squares, cones = _mean_squares(in_slab @ field.x[rows.moments], len(mesh))
-    energy, constraints = (mesh.areas * np.where(slab.is_rigid, _RIGID, 1.0)) @ squares, [cones]
+    energy, constraints = flexibilities(slab) @ squares, [cones]
     if (radii := np.append(stiffness_radii(given), 0.0)[slab.footprint]).any():
         in_soil, cones = _soil_energy(field, factor, radii)
         energy += (1 - ratio**2) * in_soil
         constraints.append(cones)
     if count := len(ribs.rib):
         steps, width = np.arange(degree + 2), widths[ribs.rib]
-        each = _by_part(_root_of_mean_square(np.column_stack([steps[::-1], steps])), count)
+        each = _by_part(root_of_mean_square(np.column_stack([steps[::-1], steps])), count)
         per_width = each @ scaled_rows(1 / width, rows.ribs)
         squares, cones = _mean_squares(per_width @ field.x[rows.rib_unknowns], count)
         energy += (mesh.lengths[ribs.edge] * width) @ squares

@@ -4,7 +4,7 @@ maximise    the factor
 subject to  equilibrium(M, factor),  and M satisfies the yield criterion
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -134,7 +134,8 @@ class SafeField:
             constraints.append(in_cones(semidefinite @ self.grams, 3))
         if len(rib := rows.rib_of_unknown):
             for face, capacities in zip((BOTTOM, TOP), slab.plan.rib_capacities.T, strict=True):
-                limit = (1 - MARGIN) * capacities[rib] + (added.ribs[face][rib] if added else 0)
+                more = added.ribs[face][rib] if added and added.ribs else 0
+                limit = (1 - MARGIN) * capacities[rib] + more
                 constraints.append(face * self.x[rows.rib_unknowns] <= limit)
         return constraints
 
@@ -198,17 +199,29 @@ class SafeField:
         )
 
 
-def best_field(slab: MeshedSlab, degree: int, solver: Solver) -> tuple[MomentField, Multipliers]:
-    """The field, and how much each triangle's strength limits it."""
-    solved, unit = conditioned(slab, static=True)
+def greatest_factor(
+    slab: MeshedSlab,
+    degree: int,
+    solver: Solver,
+    conditions: Callable[[SafeField], list[cp.Constraint]],
+) -> tuple[MomentField, Multipliers]:
+    """Return the field that carries most under these conditions, and what limits it."""
     with modelling():
         # The unknown is the whole scaled load, which is of the size of the moments.
         carried = cp.Variable()
-        field = SafeField(solved, degree, carried / solved.span_load(SCALED))
-        constraints = field.equilibrium() + field.strength()
+        field = SafeField(slab, degree, carried / slab.span_load(SCALED))
+        constraints = conditions(field)
         if np.isfinite(solver.enough):
-            constraints.append(carried <= solver.enough * solved.span_load(SCALED))
+            constraints.append(carried <= solver.enough * slab.span_load(SCALED))
         doubt = minimise(-carried, constraints, solver)
         in_load: Iterable[Any] = field.multipliers()._replace(doubt=doubt)
-        in_factor = Multipliers(*(each / solved.span_load(SCALED) for each in in_load))
-        return replace(field.solution().times(unit), slab=slab), in_factor
+        return field.solution(), Multipliers(*(each / slab.span_load(SCALED) for each in in_load))
+
+
+def best_field(slab: MeshedSlab, degree: int, solver: Solver) -> tuple[MomentField, Multipliers]:
+    """The field, and how much each triangle's strength limits it."""
+    solved, unit = conditioned(slab, static=True)
+    field, multipliers = greatest_factor(
+        solved, degree, solver, lambda each: each.equilibrium() + each.strength()
+    )
+    return replace(field.times(unit), slab=slab), multipliers

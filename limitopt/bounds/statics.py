@@ -33,6 +33,11 @@ class Equilibrium(NamedTuple):
     ribs: csr_array  # from x to the control values (R, degree + 2) of the ribs
     rib_unknowns: slice
     rib_of_unknown: Ints
+    # Of all the rows that `load_rows` gives: those in `balance`, and those in `bearing` with the
+    # sign that each has there.
+    balance_rows: Ints
+    bearing_rows: Ints
+    bearing_signs: Floats
 
 
 def _rib_numbering(slab: MeshedSlab, degree: int) -> tuple[csr_array, Ints]:
@@ -103,6 +108,33 @@ def check_lower_degree(slab: MeshedSlab, degree: int) -> None:
         )
 
 
+def _rows_each(degree: int) -> list[int]:
+    """Return the rows of one triangle, edge, vertex, edge's moment and pinned footprint."""
+    return [size(degree - 2), degree, 1, degree + 1, 1]
+
+
+def row_weights(slab: MeshedSlab, degree: int) -> Floats:
+    """Return what turns each row into a force, and so gives it the size of the moments."""
+    mesh, counts = slab.mesh, _rows_each(degree)
+    weights = [mesh.areas / counts[0], mesh.lengths / counts[1]]
+    weights += [np.ones(len(each)) for each in (mesh.points, mesh.edges, slab.pinned)]
+    return np.concatenate([np.repeat(w, count) for w, count in zip(weights, counts, strict=True)])
+
+
+def load_rows(slab: MeshedSlab, degree: int) -> Floats:
+    """Return the FIXED and SCALED loads (rows, 2) in every row, whatever supports it."""
+    span = slab.span_loads
+    kinds = [
+        from_linear(span.triangles, degree - 2),
+        from_linear(span.edges, degree - 1),
+        span.vertices,
+        from_linear(-span.couples, degree),
+        slab.pinned_areas[:, None] * slab.pinned_loads,
+    ]
+    loads = np.concatenate([kind.reshape(-1, 2) for kind in kinds])
+    return np.asarray(row_weights(slab, degree)[:, None] * loads)
+
+
 def statics(slab: MeshedSlab, degree: int) -> Equilibrium:
     check_lower_degree(slab, degree)
     mesh, inner = slab.mesh, size(degree - 2)
@@ -132,23 +164,15 @@ def statics(slab: MeshedSlab, degree: int) -> Equilibrium:
 
     # A clamped side takes whatever Mnn there is, as a firm support takes whatever force.
     moment_limits = np.where((mesh.is_boundary & slab.is_hinge)[:, None], [-np.inf, np.inf], 0.0)
-    span, held = slab.span_loads, slab.limits
-    on_footprints = (slab.pinned_areas[:, None] * slab.pinned_loads)[:, None]
-    # For each kind of row: the loads' control values, the reaction's limits, and its weight.
-    kinds = [
-        (from_linear(span.triangles, degree - 2), held.triangles, mesh.areas / inner),
-        (from_linear(span.edges, degree - 1), held.edges, mesh.lengths / degree),
-        (span.vertices, held.vertices, np.ones(len(mesh.points))),
-        (from_linear(-span.couples, degree), moment_limits, np.ones(len(mesh.edges))),
-        (on_footprints, slab.pinned_limits, np.ones(pinned_count)),
-    ]
-    loads = np.concatenate([kind[0].reshape(-1, 2) for kind in kinds])
-    limits, weights = (
-        np.concatenate([np.repeat(kind[part], kind[0].shape[1], axis=0) for kind in kinds])
-        for part in (1, 2)
+    held, loads, weights = slab.limits, load_rows(slab, degree), row_weights(slab, degree)
+    kinds = [held.triangles, held.edges, held.vertices, moment_limits, slab.pinned_limits]
+    limits = np.concatenate(
+        [
+            np.repeat(kind, count, axis=0)
+            for kind, count in zip(kinds, _rows_each(degree), strict=True)
+        ]
     )
-    # Every row becomes a force, and so of the size of the moments.
-    everything, loads = scaled_rows(weights, everything), weights[:, None] * loads
+    everything = scaled_rows(weights, everything)
     is_free = ~np.asarray(limits.any(axis=1))
     row, side = np.nonzero(np.isfinite(limits) & ~is_free[:, None])
     inwards = np.select([side == LEAST, side == GREATEST], [1.0, -1.0])
@@ -167,4 +191,7 @@ def statics(slab: MeshedSlab, degree: int) -> Equilibrium:
         ribs=rib_values,
         rib_unknowns=slice(moments, moments + rib_count),
         rib_of_unknown=rib_of_unknown,
+        balance_rows=np.flatnonzero(is_free),
+        bearing_rows=row,
+        bearing_signs=inwards,
     )

@@ -1,70 +1,147 @@
-"""Take a plan's patterned loads off some of its bays."""
+"""Put a plan's patterned loads on some of its bays, and list the arrangements to be covered."""
 
+from collections.abc import Iterable
 from dataclasses import replace
+from itertools import combinations, groupby
 
 import numpy as np
-import shapely
-from scipy.sparse import csr_array, diags_array
+from scipy.sparse import csr_array
 
-from limitopt.base.arrays import Bools, Floats, norm
-from limitopt.geometry.bays import Arrangement
-from limitopt.geometry.plan import Plan
-from limitopt.geometry.resultants import affine
+from limitopt.base.arrays import Bools, Floats, Ints
+from limitopt.geometry.bays import ALL_BAYS, NO_BAYS, Arrangement
+from limitopt.geometry.plan import FIXED, SCALED, Plan
+
+# With no more bays than this, every arrangement is solved.
+FEW_BAYS = 4
+# Loads that are this many bays apart hardly act together.
+_FAR_APART = 5
 
 
-def _places(plan: Plan) -> tuple[Floats, Floats, Floats]:
-    """A point inside each region, on each segment, and at each point."""
-    inside = shapely.get_coordinates(shapely.point_on_surface(plan.regions))
-    return inside, plan.points[plan.segments].mean(axis=1), plan.points
+def is_patterned(plan: Plan) -> Bools:
+    """Return whether each of the model's loads is patterned."""
+    return np.array([load.pattern for load in plan.model.loads], dtype=bool)
+
+
+def with_bay_shares(plan: Plan, shares: Floats, *, others: float = 1.0) -> Plan:
+    """Return the plan with a share (bays,) of the patterned loads on each bay.
+
+    The loads that are not patterned are multiplied by `others`.
+    """
+    assert plan.loads_by_bay is not None, "only a plan with patterned loads has bays"
+    weights = np.where(is_patterned(plan), shares[:, None], others)
+    bay, load = np.nonzero(weights)
+    count = weights.shape[1]
+    chosen = csr_array((weights[bay, load], (count * bay + load, load)), (weights.size, count))
+    return replace(plan, unit_loads=plan.loads_by_bay.combined(chosen), arrangement=None)
 
 
 def arranged(plan: Plan, arrangement: Arrangement | None) -> Plan:
-    """The plan must have its loads on all bays. Load on a rigid column's footprint stays."""
-    if arrangement is None or plan.bays is None:
-        return plan
-    assert plan.arrangement is None, "loads that were taken off cannot be put back"
-    bays, loads, ends = plan.bays, plan.unit_loads, plan.points[plan.segments]
-    patterned = diags_array([float(load.pattern) for load in plan.model.loads])
-
-    def absent(rows: csr_array, places: Floats) -> csr_array:
-        is_bare = np.repeat(~arrangement.loaded[bays.at(places)], rows.shape[0] // len(places))
-        return csr_array(diags_array(1.0 * is_bare) @ rows @ patterned)
-
-    regions, segments, points = map(absent, loads[:3], _places(plan))
-    centroids = shapely.get_coordinates(shapely.centroid(plan.regions))
-    forces = (shapely.area(plan.regions)[:, None] * affine(centroids)).ravel() @ regions
-    forces += (
-        norm(ends[:, 1] - ends[:, 0])[:, None] * affine(ends.mean(axis=1))
-    ).ravel() @ segments
-    left = loads._replace(
-        regions=loads.regions - regions,
-        segments=loads.segments - segments,
-        points=loads.points - points,
-        totals=loads.totals - forces - points.sum(axis=0),
-    )
-    return replace(plan, unit_loads=left, arrangement=arrangement)
-
-
-def usual_arrangements(plan: Plan) -> list[Arrangement | None]:
-    """All bays first, and then each other that loads the slab differently; or just None."""
+    """Return the plan under this arrangement, whichever it had before. None loads all bays."""
     if plan.bays is None:
-        return [None]
-    found: dict[bytes, Arrangement] = {}
+        return plan
+    everywhere = np.arange(len(plan.bays))
+    shares = np.isin(everywhere, everywhere if arrangement is None else arrangement.bays)
+    return replace(with_bay_shares(plan, 1.0 * shares), arrangement=arrangement)
+
+
+def loaded_bays(plan: Plan, acting: Floats) -> Ints:
+    """Return the bays on which a patterned load stands whose entry in `acting` is not zero."""
+    if plan.loads_by_bay is None:
+        return np.zeros(0, dtype=int)
+    sizes = np.sum([abs(rows).sum(axis=0) for rows in plan.loads_by_bay[:5]], axis=0)
+    return np.flatnonzero(sizes.reshape(-1, len(acting)) @ (is_patterned(plan) * np.abs(acting)))
+
+
+def patterned_bays(plan: Plan) -> Ints:
+    """Return the bays that have a patterned load in the plan's combination."""
+    return loaded_bays(plan, np.abs(plan.load_values).sum(axis=1))
+
+
+def numbered_bays(plan: Plan) -> Ints:
+    """Return the bays that have a patterned load in any combination. Users count these from 1."""
+    return loaded_bays(plan, np.ones(len(plan.model.loads)))
+
+
+def has_unscaled_pattern(plan: Plan) -> bool:
+    """Return whether the unscaled loads differ from one arrangement to another."""
+    return bool(len(loaded_bays(plan, plan.load_values[:, FIXED])))
+
+
+def half_loaded(plan: Plan) -> Plan:
+    """Return the plan with half of the patterned loads on every bay."""
+    return with_bay_shares(plan, np.full(len(plan.bays or ()), 0.5))
+
+
+def one_bay_alone(plan: Plan, bay: int) -> Plan:
+    """Return the plan with the patterned loads on this bay, and with no other load at all."""
+    return with_bay_shares(plan, 1.0 * (np.arange(len(plan.bays or ())) == bay), others=0.0)
+
+
+def patterned_parts(plan: Plan) -> list[tuple[int, int]]:
+    """Return FIXED with each bay that has such a patterned load, and then SCALED likewise."""
+    return [
+        (column, bay)
+        for column in (FIXED, SCALED)
+        for bay in loaded_bays(plan, plan.load_values[:, column]).tolist()
+    ]
+
+
+def bay_loads(plan: Plan) -> list[tuple[int, Plan]]:
+    """Return a plan under each of the `patterned_parts` alone, after its column of the loads."""
+    return [
+        (column, one_bay_alone(plan, bay).with_loads(plan.load_values * np.eye(2)[column]))
+        for column, bay in patterned_parts(plan)
+    ]
+
+
+def named_arrangement(plan: Plan, bays: Iterable[int]) -> Arrangement:
+    """Return the arrangement that loads these bays, with a name such as "bays 1, 3 to 5"."""
     used = patterned_bays(plan)
-    for each in plan.bays.usual_arrangements():
-        if (each.loaded & used).any():
-            found.setdefault(
-                (each.loaded & used).tobytes(), each._replace(loaded=each.loaded & used)
-            )
-    return [*found.values()] or [None]
+    own = np.intersect1d(used, np.fromiter(bays, dtype=int))
+    numbers = (np.searchsorted(numbered_bays(plan), own) + 1).tolist()
+    parts = []
+    for _, pairs in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]):
+        run = [str(number) for _, number in pairs]
+        parts += [f"{run[0]} to {run[-1]}"] if len(run) > 2 else run
+    name = f"bay{'s' * (len(own) > 1)} {', '.join(parts)}"
+    name = ALL_BAYS if len(own) == len(used) else name if len(own) else NO_BAYS
+    return Arrangement(name, tuple(own.tolist()))
 
 
-def patterned_bays(plan: Plan) -> Bools:
-    """(bays,) those on which some patterned load stands."""
-    assert plan.bays is not None
-    loads, patterned = plan.unit_loads, np.array([1.0 * load.pattern for load in plan.model.loads])
-    found = np.zeros(len(plan.bays), dtype=bool)
-    for rows, places in zip(loads[:3], _places(plan), strict=True):
-        is_loaded = (abs(rows) @ patterned).reshape(len(places), -1).any(axis=1)
-        found[plan.bays.at(places[is_loaded])] = True
-    return found
+def _distinct(plan: Plan, arrangements: Iterable[Arrangement]) -> list[Arrangement]:
+    """Return the first of each set of these arrangements that load the slab alike."""
+    used = set(patterned_bays(plan).tolist())
+    on_slab = (replace(a, bays=tuple(b for b in a.bays if b in used)) for a in arrangements)
+    return list(dict.fromkeys(on_slab))
+
+
+def code_arrangements(plan: Plan) -> list[Arrangement]:
+    """Return the arrangements of the design codes that load some bay, with all bays first."""
+    found = _distinct(plan, plan.bays.code_arrangements() if plan.bays else ())
+    return [each for each in found if each.bays]
+
+
+def required_arrangements(plan: Plan) -> list[Arrangement]:
+    """Return the arrangements that any lower bound must cover, with all bays first.
+
+    They are those of the codes, no bays and each end strip; and with few bays, every other too.
+    The list is empty if no patterned load acts.
+    """
+    used = patterned_bays(plan).tolist()
+    if plan.bays is None or not used:
+        return []
+    ends = plan.bays.end_strips(np.array(used))
+    found = [*code_arrangements(plan), Arrangement(NO_BAYS, ()), *ends]
+    if len(used) <= FEW_BAYS:
+        subsets = (each for count in range(len(used)) for each in combinations(used, count))
+        found += [named_arrangement(plan, each) for each in subsets]
+    return _distinct(plan, found)
+
+
+def scattered_bays(plan: Plan) -> list[Arrangement]:
+    """Return an arrangement for each bay alone. On a large floor, bays far apart share one."""
+    used = patterned_bays(plan)
+    if plan.bays is None:
+        return []
+    groups = plan.bays.indices.T[used] % _FAR_APART @ [_FAR_APART, 1]
+    return [named_arrangement(plan, used[groups == each].tolist()) for each in np.unique(groups)]

@@ -1,9 +1,8 @@
 """The bays between gridlines, and the arrangements of a patterned load over them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,14 +10,22 @@ from limitopt.base.arrays import Bools, Floats, Ints
 from limitopt.geometry.scale import Scale
 from limitopt.model import Model
 
-ALL_BAYS = "all bays"
+ALL_BAYS, NO_BAYS = "all bays", "no bays"
 # A rim beyond the last gridline is a bay of its own if it is over this share of the bay beside it.
 _LEAST_CANTILEVER = 0.1
 
 
-class Arrangement(NamedTuple):
-    name: str
-    loaded: Bools  # (bays,)
+@dataclass(frozen=True)
+class Arrangement:
+    """The bays that carry the patterned loads. Two that load the same bays are equal."""
+
+    name: str = field(compare=False)
+    bays: tuple[int, ...]
+
+    @classmethod
+    def of(cls, name: str, is_loaded: Bools) -> "Arrangement":
+        """Return the arrangement that loads the bays for which `is_loaded` is true."""
+        return cls(name, tuple(np.flatnonzero(is_loaded).tolist()))
 
 
 def _borders(gridlines: Floats, low: float, high: float) -> Floats:
@@ -57,11 +64,12 @@ class Bays:
         )
 
     @cached_property
-    def _indices(self) -> Ints:
+    def indices(self) -> Ints:
+        """Return the strip in x and the strip in y (2, bays) of each bay."""
         return np.indices((len(self.xs) - 1, len(self.ys) - 1)).reshape(2, -1)
 
     def __len__(self) -> int:
-        return int(self._indices.shape[1])
+        return int(self.indices.shape[1])
 
     @property
     def lines(self) -> Floats:
@@ -73,7 +81,7 @@ class Bays:
     @property
     def boxes(self) -> Floats:
         """(bays, 2, 2) the lower left and upper right corner of each."""
-        i, j = self._indices
+        i, j = self.indices
         return np.stack([np.c_[self.xs[i], self.ys[j]], np.c_[self.xs[i + 1], self.ys[j + 1]]], 1)
 
     def at(self, points: Floats) -> Ints:
@@ -84,16 +92,22 @@ class Bays:
         )
         return np.asarray(i * (len(self.ys) - 1) + j)
 
-    def usual_arrangements(self) -> Iterator[Arrangement]:
-        """Those of the design codes. With few bays, several are the same."""
-        i, j = self._indices
-        yield Arrangement(ALL_BAYS, i >= 0)
+    def code_arrangements(self) -> Iterator[Arrangement]:
+        """Yield the arrangements that design codes ask for. With few bays, several are the same."""
+        i, j = self.indices
+        yield Arrangement.of(ALL_BAYS, i >= 0)
         for axis, strip in (("x", i), ("y", j)):
             kinds = [("alternate", strip % 2 == first) for first in range(2)]
             kinds += [("adjacent", (strip - first) % 3 < 2) for first in range(min(3, strip.max()))]
             for kind, loaded in kinds:
                 numbers = [str(each + 1) for each in np.unique(strip[loaded])]
                 listed = ", ".join(numbers[:4] + ["…"] * (len(numbers) > 4))
-                yield Arrangement(f"{kind} strips in {axis} ({listed})", loaded)
+                yield Arrangement.of(f"{kind} strips in {axis} ({listed})", loaded)
         for first in range(2):
-            yield Arrangement(f"chequerboard {first + 1}", (i + j) % 2 == first)
+            yield Arrangement.of(f"chequerboard {first + 1}", (i + j) % 2 == first)
+
+    def end_strips(self, used: Ints) -> Iterator[Arrangement]:
+        """Yield each outermost strip of these bays alone, which is what tips a slab over."""
+        for axis, strip in zip("xy", self.indices, strict=True):
+            for end in (strip[used].min(), strip[used].max()):
+                yield Arrangement.of(f"end strip in {axis} ({end + 1})", strip == end)

@@ -95,9 +95,9 @@ class _Half:
                 capacities[run.rib] = self.plan.rib_capacities[run.rib] / 2
         return tuple(runs), capacities
 
-    def unit_loads(self) -> UnitLoads:
+    def unit_loads(self, unit: UnitLoads) -> UnitLoads:
         """`direct` and `totals` stay those of the whole, as only its reactions are reported."""
-        unit, along = self.plan.unit_loads, np.where(self.is_axis, 0.5, 1.0)
+        along = np.where(self.is_axis, 0.5, 1.0)
         return unit._replace(
             regions=_rows(unit.regions, self.region, np.ones(len(self.region)), 3),
             segments=_rows(unit.segments, self.segment, along, 3),
@@ -124,6 +124,7 @@ def halved(plan: Plan, axis: Axis) -> Plan:
         region_support=plan.region_support[half.region],
         rib_runs=runs,
         rib_capacities=capacities,
-        unit_loads=half.unit_loads(),
+        unit_loads=half.unit_loads(plan.unit_loads),
+        loads_by_bay=plan.loads_by_bay and half.unit_loads(plan.loads_by_bay),
         expected_load=plan.expected_load and plan.expected_load / 2,
     )

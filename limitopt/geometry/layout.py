@@ -4,6 +4,7 @@ import numpy as np
 
 from limitopt.base.arrays import Floats
 from limitopt.base.errors import InputError
+from limitopt.geometry.arranging import arranged
 from limitopt.geometry.bays import Bays
 from limitopt.geometry.domain import Domain
 from limitopt.geometry.features import Feature, features_of
@@ -74,9 +75,9 @@ def _plan_of(domain: Domain, guides: Floats, bays: Bays | None) -> Plan:
     region_criterion = (np.cumsum(has_own) * has_own)[domain.region_zone]
     _check_rigid_zones(domain, supports)
     runs = rib_runs(domain, supports)
-    loads = unit_loads(domain, supports)
+    loads = unit_loads(domain, supports, bays)
     ribs = [[moment_of(m, model.units) for m in (r.sagging, r.hogging)] for r in model.ribs]
-    return Plan(
+    plan = Plan(
         model=model,
         features=tuple(features),
         scale=scale,
@@ -98,4 +99,6 @@ def _plan_of(domain: Domain, guides: Floats, bays: Bays | None) -> Plan:
         load_values=load_columns(model, None),
         warnings=tuple(dict.fromkeys(domain.warnings)),
         bays=bays,
+        loads_by_bay=None if bays is None else loads,
     )
+    return arranged(plan, None)

@@ -10,6 +10,7 @@ from scipy.sparse import coo_array, csr_array
 from limitopt.base.arrays import Bools, Floats, Ints, dot, norm
 from limitopt.base.errors import InputError
 from limitopt.base.text import place
+from limitopt.geometry.bays import Bays
 from limitopt.geometry.domain import Domain
 from limitopt.geometry.features import Feature
 from limitopt.geometry.plan import ON_LINE, UnitLoads
@@ -26,6 +27,7 @@ class Part(NamedTuple):
     kind: Kind
     places: Ints
     intensity: Floats  # (places, 3) or (3,): a, b and c of a + b·x + c·y
+    bay: int | None = None  # where the load stands, if a cover has passed it on to these places
 
 
 def load_columns(model: Model, combination: Combination | None) -> Floats:
@@ -65,7 +67,20 @@ def _mirrors(domain: Domain, beside: Bools) -> Floats:
     return np.asarray(graph.points[graph.segments[segments[beside[segments]]]])
 
 
-def _pressure(domain: Domain, feature: Feature, load: Load, cover: Ints) -> Iterator[Part]:
+def _bays_at(points: Floats, bays: Bays | None) -> Ints:
+    return np.zeros(len(points), dtype=int) if bays is None else bays.at(points)
+
+
+def _inside(domain: Domain, regions: Ints) -> Floats:
+    """Return a point inside each of these regions."""
+    return np.asarray(
+        shapely.get_coordinates(shapely.point_on_surface(domain.graph.regions[regions]))
+    )
+
+
+def _pressure(
+    domain: Domain, feature: Feature, load: Load, cover: Ints, bays: Bays | None
+) -> Iterator[Part]:
     graph, scale = domain.graph, domain.scale
     regions = graph.inside(feature)
     if (cover[regions] < 0).all():
@@ -84,15 +99,18 @@ def _pressure(domain: Domain, feature: Feature, load: Load, cover: Ints) -> Iter
     for index in np.setdiff1d(cover[regions], [-1]):
         beside = domain.beside(np.flatnonzero(cover == index))
         rim = np.flatnonzero(beside & domain.on_slab)
-        resultant = area_resultant(graph.regions[regions[cover[regions] == index]], intensity)
-        lines = graph.points[graph.segments[rim]]
-        passed = line_load_with(resultant, lines, _mirrors(domain, beside))
-        if passed is None:
-            raise InputError(
-                f"{domain.of('opening')[index].label} is loaded, but has slab along one straight "
-                f"side at most, which cannot hold {feature.label}: give it line loads instead"
-            )
-        yield Part("segments", rim, passed)
+        lines, covered = graph.points[graph.segments[rim]], regions[cover[regions] == index]
+        own_bays = _bays_at(_inside(domain, covered), bays)
+        for bay in np.unique(own_bays).tolist():
+            resultant = area_resultant(graph.regions[covered[own_bays == bay]], intensity)
+            passed = line_load_with(resultant, lines, _mirrors(domain, beside))
+            if passed is None:
+                raise InputError(
+                    f"{domain.of('opening')[index].label} is loaded, but has slab along one "
+                    f"straight side at most, which cannot hold {feature.label}: give it line "
+                    "loads instead"
+                )
+            yield Part("segments", rim, passed, bay)
 
 
 def _along_line(domain: Domain, feature: Feature, load: Load) -> tuple[Ints, Floats]:
@@ -139,11 +157,11 @@ def _zone_moment(domain: Domain, feature: Feature, load: Load) -> Part:
     return Part("segments", rim, intensity)
 
 
-def _parts(domain: Domain, supports: Supports) -> Iterator[tuple[int, Part]]:
+def _parts(domain: Domain, supports: Supports, bays: Bays | None) -> Iterator[tuple[int, Part]]:
     scale, cover = domain.scale, _covers(domain)
     for feature, load in zip(domain.of("load"), domain.model.loads, strict=True):
         if load.kind == "area":
-            parts = list(_pressure(domain, feature, load, cover))
+            parts = list(_pressure(domain, feature, load, cover, bays if load.pattern else None))
         elif load.kind == "line":
             segments, intensity = _along_line(domain, feature, load)
             parts = [Part("segments", segments, intensity * (scale.length / scale.force))]
@@ -157,9 +175,13 @@ def _parts(domain: Domain, supports: Supports) -> Iterator[tuple[int, Part]]:
         yield from ((feature.index, part) for part in parts)
 
 
-def unit_loads(domain: Domain, supports: Supports) -> UnitLoads:
-    """On the regions, segments and points that are kept. Raises InputError."""
-    graph, count = domain.graph, len(domain.model.loads)
+def unit_loads(domain: Domain, supports: Supports, bays: Bays | None) -> UnitLoads:
+    """Return the loads on the places that are kept, with a column for each bay and each load.
+
+    Raises InputError for a load that the slab cannot take.
+    """
+    graph, loads = domain.graph, domain.model.loads
+    count = len(loads) * (1 if bays is None else len(bays))
     centroids = shapely.get_coordinates(shapely.centroid(graph.regions))
     # The size, the centre and the keeping of each place.
     places: dict[Kind, tuple[Floats, Floats, Bools]] = {
@@ -171,19 +193,20 @@ def unit_loads(domain: Domain, supports: Supports) -> UnitLoads:
     entries = {kind: [np.zeros((3, 0))] for kind in places}
     direct, totals = np.zeros((len(supports.items), count)), np.zeros(count)
     rigid_columns = shapely.STRtree(graph.regions[domain.is_rigid])
-    for index, (kind, at, intensity) in _parts(domain, supports):
+    for index, (kind, at, intensity, bay) in _parts(domain, supports, bays):
         sizes, centres, kept = places[kind]
-        terms = np.broadcast_arrays(intensity, 3 * at[:, None] + np.arange(3), index)
+        spots = _inside(domain, at) if kind == "regions" else centres[at]
+        own_bays = _bays_at(spots, bays) if bay is None else np.full(len(at), bay)
+        column = len(loads) * own_bays + index
+        terms = np.broadcast_arrays(intensity, 3 * at[:, None] + np.arange(3), column[:, None])
         entries[kind].append(np.reshape(terms, (3, -1)))
         forces = sizes[at] * dot(affine(centres[at]), intensity)
-        totals[index] += forces.sum()
-        for each, force in zip(at[~kept[at]], forces[~kept[at]], strict=True):
-            spot = shapely.Point(centres[each])
-            if kind == "regions":
-                spot = shapely.point_on_surface(graph.regions[each])
-            direct[supports.of_region[domain.is_rigid][rigid_columns.nearest(spot)], index] += force
-    # A moment has no resultant but for rounding.
-    totals[[load.kind == "moment" for load in domain.model.loads]] = 0.0
+        # A moment has no resultant but for rounding.
+        if loads[index].kind != "moment":
+            np.add.at(totals, column, forces)
+        for each in np.flatnonzero(~kept[at]):
+            nearest = rigid_columns.nearest(shapely.Point(spots[each]))
+            direct[supports.of_region[domain.is_rigid][nearest], column[each]] += forces[each]
     matrices = []
     for kind, (_, _, kept) in places.items():
         # Repeats add up, so a line that doubles back loads a segment twice.

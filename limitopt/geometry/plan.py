@@ -75,6 +75,13 @@ class UnitLoads(NamedTuple):
     direct: csr_array  # straight into each support that is a rigid column
     totals: Floats  # (loads,) the whole force
 
+    def combined(self, weights: csr_array) -> "UnitLoads":
+        """Return the loads whose columns are these weighted sums of the present columns."""
+        regions, segments, points, couples, direct = (
+            csr_array(rows @ weights) for rows in self[:5]
+        )
+        return UnitLoads(regions, segments, points, couples, direct, self.totals @ weights)
+
 
 def _is_loaded(rows: csr_array) -> Bools:
     return np.asarray(abs(rows).sum(axis=1).reshape(-1, 3).any(axis=1))
@@ -112,6 +119,8 @@ class Plan:
     load_values: Floats  # (loads, 2) FIXED and SCALED, in the model's units
     warnings: tuple[str, ...]
     bays: Bays | None = None  # if any load is patterned
+    # With `bays`, there is a column here for each load in the first bay, then in the second, ….
+    loads_by_bay: UnitLoads | None = None
     arrangement: Arrangement | None = None  # of the patterned loads; None puts them everywhere
     # Roughly the load on the span at collapse, if capacities differ too much to guess it from them.
     expected_load: float | None = None

@@ -46,6 +46,12 @@ class SumOfSquares(NamedTuple):
     basis: Ints  # (K,) which g
     vectors: Floats  # (K, 3, 2) v at the triangle's corners
 
+    @classmethod
+    def none(cls) -> "SumOfSquares":
+        """Return the certificate that has no terms."""
+        empty = np.zeros(0, dtype=int)
+        return cls(empty, empty, empty, np.zeros((0, 3, 2)))
+
 
 @dataclass(frozen=True, eq=False)
 class MomentField:
@@ -66,3 +72,17 @@ class MomentField:
             rib_moments=multiple * self.rib_moments,
             squares=self.squares._replace(vectors=np.sqrt(multiple) * self.squares.vectors),
         )
+
+
+@dataclass(frozen=True, eq=False)
+class PatternedField:
+    """Moments for every arrangement of the patterned loads at once.
+
+    `centre` carries half of the patterned loads on every bay, and all the other loads. There is an
+    influence field for each of the plan's `bay_loads`, at a factor of 1. Adding half of it puts
+    that load on its bay, and subtracting half takes it off.
+    """
+
+    centre: MomentField
+    influences: Floats  # (K, T, n, 3)
+    rib_influences: Floats  # (K, R, degree + 2)

@@ -42,6 +42,17 @@ def principal(tensor: Floats) -> tuple[Floats, Floats]:
     return mean + radius, mean - radius
 
 
+def absolute(tensor: Floats) -> Floats:
+    """Return the tensor with the same principal directions, and principal values made positive."""
+    greater, lesser = principal(tensor)
+    mean, radius = (greater + lesser) / 2, (greater - lesser) / 2
+    larger = np.maximum(np.abs(mean), radius)
+    identity = np.array([1.0, 1.0, 0.0])
+    deviator = tensor - mean[..., None] * identity
+    share = mean / np.where(larger > 0, larger, 1.0)
+    return np.asarray(larger[..., None] * identity + share[..., None] * deviator)
+
+
 def steel_tensor(bars: Iterable[tuple[float, float]]) -> Floats:
     """The sum of m·d dᵀ over the layers."""
     total = np.zeros(3)
@@ -186,6 +197,10 @@ class Metal(Criterion):
 
     def with_capacities(self, change: Callable[[float], float]) -> Self:
         return type(self)(change(self.moment))
+
+    def equivalent_moment(self, moments: Floats) -> Floats:
+        """Return the moment in simple bending that is as near to yield as each of these."""
+        return type(self)(0.0).excess(moments)
 
 
 class VonMises(Metal):

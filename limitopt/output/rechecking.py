@@ -12,21 +12,34 @@ from limitopt.adaptive.proof import Case, Proof, unscaled_alone
 from limitopt.adaptive.rounds import Round
 from limitopt.base.errors import InputError, VerificationError, naming
 from limitopt.base.reading import parse_json
-from limitopt.geometry.arranging import arranged
-from limitopt.geometry.bays import Arrangement
+from limitopt.geometry.arranging import (
+    arranged,
+    has_unscaled_pattern,
+    named_arrangement,
+    patterned_bays,
+)
 from limitopt.geometry.features import features_of
 from limitopt.geometry.layout import lay_out, scale_of
 from limitopt.geometry.loading import load_columns
 from limitopt.geometry.plan import FIXED, Plan
 from limitopt.geometry.scale import Scale
-from limitopt.mesh.fields import MAX_DEGREE, Mechanism, MomentField, SumOfSquares, exponents
+from limitopt.mesh.fields import (
+    MAX_DEGREE,
+    Mechanism,
+    MomentField,
+    PatternedField,
+    SumOfSquares,
+    exponents,
+)
 from limitopt.mesh.stability import can_move_loads
 from limitopt.mesh.tagging import MeshedSlab, tag
 from limitopt.mesh.triangles import Mesh
 from limitopt.model.criteria import BOTTOM, TOP
 from limitopt.output.archive import read_arrays
-from limitopt.output.saved import FORMAT, Arrays, StoredCase, StoredHeader, StoredProof
-from limitopt.results.collapse import Collapse
+from limitopt.output.coverage import with_coverage_checked
+from limitopt.output.saved import Arrays, StoredBound, StoredCase, StoredHeader, StoredProof
+from limitopt.results.collapse import FORMAT, Collapse
+from limitopt.verification.every_arrangement import EveryBound, check_every_arrangement
 from limitopt.verification.mechanism import UpperBound
 from limitopt.verification.moments import LowerBound, check_field
 
@@ -71,6 +84,35 @@ def _agree(name: str, stated: float | None, found: float | None) -> None:
         )
 
 
+def _field(stored: StoredBound, key: str, arrays: Arrays, plan: Plan) -> MomentField:
+    degree = stored.degree
+    slab = _slab(arrays, key, plan, degree, 2)
+    count = len(slab.mesh)
+    triangle = _take(arrays, f"{key}.squares_triangle", (-1,), count)
+    squares = SumOfSquares(
+        triangle,
+        np.where(_take(arrays, f"{key}.squares_face", triangle.shape) > 0, BOTTOM, TOP),
+        _take(arrays, f"{key}.squares_basis", triangle.shape, len(exponents(degree - 2))),
+        _take(arrays, f"{key}.squares_vectors", (len(triangle), 3, 2)),
+    )
+    moments = _take(arrays, f"{key}.moments", (count, len(exponents(degree)), 3))
+    ribs = _take(arrays, f"{key}.rib_moments", (len(slab.ribs.rib), degree + 2))
+    return MomentField(slab, degree, stored.factor, moments, ribs, squares)
+
+
+def _checked_every(
+    stored: StoredBound | None, key: str, arrays: Arrays, plan: Plan
+) -> EveryBound | None:
+    if stored is None:
+        return None
+    if not len(patterned_bays(plan)):
+        raise VerificationError("it has a proof for patterned loads that the model does not have")
+    centre = _field(stored, key, arrays, plan)
+    influences = _take(arrays, f"{key}.influences", (-1, *centre.moments.shape))
+    in_ribs = _take(arrays, f"{key}.rib_influences", (-1, *centre.rib_moments.shape))
+    return check_every_arrangement(PatternedField(centre, influences, in_ribs))
+
+
 def _checked_proof(
     stored: StoredProof, key: str, arrays: Arrays, plan: Plan, version: int
 ) -> Proof:
@@ -82,19 +124,7 @@ def _checked_proof(
         upper = check_saved_mechanism(Mechanism(slab, degree, w), stored.upper.factor, version)
         _agree("upper", stored.upper.factor, upper.factor)
     if stored.lower is not None:
-        degree, key = stored.lower.degree, f"{key}.lower"
-        slab = _slab(arrays, key, plan, degree, 2)
-        count = len(slab.mesh)
-        triangle = _take(arrays, f"{key}.squares_triangle", (-1,), count)
-        squares = SumOfSquares(
-            triangle,
-            np.where(_take(arrays, f"{key}.squares_face", triangle.shape) > 0, BOTTOM, TOP),
-            _take(arrays, f"{key}.squares_basis", triangle.shape, len(exponents(degree - 2))),
-            _take(arrays, f"{key}.squares_vectors", (len(triangle), 3, 2)),
-        )
-        moments = _take(arrays, f"{key}.moments", (count, len(exponents(degree)), 3))
-        ribs = _take(arrays, f"{key}.rib_moments", (len(slab.ribs.rib), degree + 2))
-        lower = check_field(MomentField(slab, degree, stored.lower.factor, moments, ribs, squares))
+        lower = check_field(_field(stored.lower, f"{key}.lower", arrays, plan))
     return Proof(upper, lower, tuple(Round(*each) for each in stored.history), stored.stop)
 
 
@@ -104,7 +134,7 @@ def _arranged(stored: StoredCase, plan: Plan) -> Plan:
     name, loaded = stored.arrangement
     if plan.bays is None or not all(0 <= bay < len(plan.bays) for bay in loaded):
         raise VerificationError("it loads bays that the model does not have")
-    return arranged(plan, Arrangement(name, np.isin(np.arange(len(plan.bays)), loaded)))
+    return arranged(plan, replace(named_arrangement(plan, loaded), name=name))
 
 
 def _checked_arrangement(
@@ -118,27 +148,41 @@ def _checked_arrangement(
     return Case(stored.name, plan, main, unscaled)
 
 
+def _with_loads_checked(case: Case, mesh: MeshedSlab) -> Case:
+    """Return the case with what the model says of its loads, which no file is trusted for."""
+    slab = replace(mesh, plan=case.plan)
+    case = replace(case, is_idle=not can_move_loads(slab))
+    if case.unscaled is None and can_move_loads(slab, FIXED):
+        if case.own_lower > 0:
+            raise VerificationError("it holds no proof that the unscaled loads are carried")
+        return replace(case, unscaled=Proof())
+    return case
+
+
 def _checked_case(
     stored: StoredCase, index: int, arrays: Arrays, plan: Plan, header: StoredHeader
 ) -> Case:
-    method = header.method
-    case = _checked_arrangement(stored, str(index), arrays, plan, header.format)
+    method, version = header.method, header.format
+    case = _checked_arrangement(stored, str(index), arrays, plan, version)
     if case.shown.upper is None or (method != "bracket" and case.shown.upper.mechanism.degree > 1):
         raise VerificationError("it holds no mechanism of its method")
     slab, others = case.shown.upper.mechanism.slab, []
-    is_shared = not any(load.pattern and not load.scaled for load in plan.model.loads)
     for number, each in enumerate(stored.others):
-        other = _checked_arrangement(each, f"{index}.{number}", arrays, plan, header.format)
-        others.append(replace(other, unscaled=case.unscaled) if is_shared else other)
-    for one in (case, *others):
-        is_needed = one is case or one.main.lower is not None
-        if (
-            is_needed
-            and one.unscaled is None
-            and can_move_loads(replace(slab, plan=one.plan), FIXED)
-        ):
-            raise VerificationError("it holds no proof that the unscaled loads are carried")
-    return replace(case, others=tuple(others))
+        other = _checked_arrangement(each, f"{index}.{number}", arrays, plan, version)
+        if other.unscaled is None and not has_unscaled_pattern(plan):
+            other = replace(other, unscaled=case.unscaled)
+        others.append(_with_loads_checked(other, slab))
+    alone = unscaled_alone(plan)
+    case = replace(
+        _with_loads_checked(case, slab),
+        others=tuple(others),
+        is_searched=stored.searched,
+        every=_checked_every(stored.every, f"{index}.every", arrays, plan),
+        every_unscaled=_checked_every(
+            stored.every_unscaled, f"{index}.every_unscaled", arrays, alone
+        ),
+    )
+    return with_coverage_checked(case, slab, version)
 
 
 def _checked_additions(
@@ -212,9 +256,13 @@ def read_result(path: str | os.PathLike[str]) -> Collapse:
             _states=states,
             _straight=straight,
             _model_file=header.model_file,
+            _format=header.format,
         )
         _agree("lower", header.lower, result.lower)
         _agree("upper", header.upper, result.upper)
+        if header.format > 2:
+            every = header.lower_every_arrangement, result.lower_every_arrangement
+            _agree("every arrangement's lower", *every)
     except VerificationError as error:
         raise VerificationError(f"{os.fspath(path)} does not verify: {error}") from None
     return result

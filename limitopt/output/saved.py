@@ -15,11 +15,11 @@ from limitopt.adaptive.proof import Case, Proof
 from limitopt.adaptive.rounds import Method, Stop
 from limitopt.base.schema import Count, Item, Number, Point, Positive
 from limitopt.base.writing import whole_file
+from limitopt.mesh.fields import MomentField
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.model import Model
 from limitopt.results.collapse import Collapse
-
-FORMAT = 2
+from limitopt.verification.every_arrangement import EveryBound
 
 Arrays = dict[str, NDArray[Any]]
 
@@ -45,14 +45,18 @@ class StoredCase(Item):
     # With patterned loads: this arrangement's name and loaded bays, and the others that were tried.
     arrangement: tuple[str, tuple[int, ...]] | None = None
     others: tuple["StoredCase", ...] = ()
+    searched: bool = True
+    every: StoredBound | None = None
+    every_unscaled: StoredBound | None = None
 
 
 class StoredHeader(Item):
-    format: Literal[1, 2]
+    format: Literal[1, 2, 3]
     model: Model
     method: Method
     lower: float | None
     upper: float
+    lower_every_arrangement: float | None = None
     requested_gap: Positive
     seconds: Number
     centre: Point
@@ -63,21 +67,34 @@ class StoredHeader(Item):
     model_file: str = ""
 
 
-def _store_proof(proof: Proof, key: str, arrays: Arrays) -> StoredProof:
-    def store(name: str, slab: MeshedSlab, **fields: NDArray[Any]) -> None:
-        fields |= {"points": slab.mesh.points, "triangles": slab.mesh.triangles}
-        arrays.update({f"{key}.{name}.{part}": values for part, values in fields.items()})
+def _store_on_mesh(key: str, slab: MeshedSlab, arrays: Arrays, **fields: NDArray[Any]) -> None:
+    fields |= {"points": slab.mesh.points, "triangles": slab.mesh.triangles}
+    arrays.update({f"{key}.{part}": values for part, values in fields.items()})
 
+
+def _store_field(field: MomentField, key: str, arrays: Arrays) -> StoredBound:
+    parts = {f"squares_{name}": part for name, part in field.squares._asdict().items()}
+    parts |= {"moments": field.moments, "rib_moments": field.rib_moments}
+    _store_on_mesh(key, field.slab, arrays, **parts)
+    return StoredBound(factor=field.factor, degree=field.degree)
+
+
+def _store_every(every: EveryBound | None, key: str, arrays: Arrays) -> StoredBound | None:
+    if every is None:
+        return None
+    arrays[f"{key}.influences"] = every.field.influences
+    arrays[f"{key}.rib_influences"] = every.field.rib_influences
+    return _store_field(every.field.centre, key, arrays)
+
+
+def _store_proof(proof: Proof, key: str, arrays: Arrays) -> StoredProof:
     upper = lower = None
     if proof.upper is not None:
         mechanism = proof.upper.mechanism
-        store("upper", mechanism.slab, deflection=mechanism.deflection)
+        _store_on_mesh(f"{key}.upper", mechanism.slab, arrays, deflection=mechanism.deflection)
         upper = StoredBound(factor=proof.upper.factor, degree=mechanism.degree)
     if proof.lower is not None:
-        field = proof.lower.field
-        squares = {f"squares_{name}": part for name, part in field.squares._asdict().items()}
-        store("lower", field.slab, moments=field.moments, rib_moments=field.rib_moments, **squares)
-        lower = StoredBound(factor=field.factor, degree=field.degree)
+        lower = _store_field(proof.lower.field, f"{key}.lower", arrays)
     history = tuple((r.elements, r.lower, r.upper, r.seconds, r.stage) for r in proof.history)
     return StoredProof(upper=upper, lower=lower, stop=proof.stop, history=history)
 
@@ -92,8 +109,10 @@ def _store_case(
         main=_store_proof(case.main, f"{key}.main", arrays),
         unscaled=_store_proof(unscaled, f"{key}.unscaled", arrays) if unscaled and is_own else None,
         added=_store_proof(added, f"{key}.added", arrays),
-        arrangement=arrangement
-        and (arrangement.name, tuple(np.flatnonzero(arrangement.loaded).tolist())),
+        arrangement=(arrangement.name, arrangement.bays) if arrangement else None,
+        searched=case.is_searched,
+        every=_store_every(case.every, f"{key}.every", arrays),
+        every_unscaled=_store_every(case.every_unscaled, f"{key}.every_unscaled", arrays),
     )
 
 
@@ -118,11 +137,12 @@ def save_result(result: Collapse, path: str | os.PathLike[str]) -> None:
         for index, case in enumerate(result._cases)
     )
     header = StoredHeader(
-        format=2,
+        format=result._format,
         model=plan.model,
         method=result.method,
         lower=result.lower,
         upper=result.upper,
+        lower_every_arrangement=result.lower_every_arrangement if result._format > 2 else None,
         requested_gap=result.requested_gap,
         seconds=result.seconds,
         centre=plan.scale.centre,

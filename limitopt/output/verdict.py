@@ -5,6 +5,11 @@ from typing import NamedTuple
 from limitopt.base.text import bounds_text, percent, rounded_down
 from limitopt.geometry.plan import FIXED
 from limitopt.output.applied_summary import loading
+from limitopt.output.arrangement_summary import (
+    adequate_for,
+    arrangement_sentences,
+    covers_every_arrangement,
+)
 from limitopt.output.reliance import relied_on, stays_whole, unusual_mechanism
 from limitopt.results.collapse import Collapse
 from limitopt.results.samples import MomentSamples
@@ -14,6 +19,12 @@ STOPS = {
     "element limit": "The element limit stopped the refinement",
     "interrupted": "The run was interrupted",
     "solver": "The solver failed on finer meshes",
+}
+_CURES = {
+    "time limit": "and the time ran out, so raise the time limit",
+    "element limit": "and the mesh could grow no further, so raise the element limit",
+    "interrupted": "and the run was interrupted, so let it go on for longer",
+    "solver": "and the solver failed on finer meshes, so try another starting mesh or solver",
 }
 
 
@@ -38,11 +49,13 @@ def _without_capacity(result: Collapse) -> list[str]:
 def adequacy(result: Collapse) -> str:
     """The answer in words."""
     if result.adequate:
-        return "Adequate in bending: the slab carries the loads as given."
+        return adequate_for(result) or "Adequate in bending: the slab carries the loads as given."
     if result.adequate is not None:
         return "Not adequate: the slab does not carry the loads as given."
     if result.lower is None:
         return "Undecided: yield lines alone cannot show that the slab carries the loads."
+    if result.stopped_by:
+        return f"Undecided: the bounds lie on both sides of 1, {_CURES[result.stopped_by]}."
     return "Undecided at this gap: the bounds lie on both sides of 1, so ask for a smaller gap."
 
 
@@ -53,14 +66,14 @@ def verdict(result: Collapse) -> list[str]:
 
 def _bounds(result: Collapse) -> list[str]:
     if result.upper == 0:
-        return _without_capacity(result)
+        return _without_capacity(result) + arrangement_sentences(result)
     lines = [f"Collapse factor: {bounds_text(result.lower, result.upper)}"]
     if result.gap is None:
         source = "the given yield lines" if result.method == "pattern" else "yield lines"
         lines.append(f"This is an upper bound from {source}: the slab may collapse at less.")
     else:
         lines[0] += f" (gap {percent(result.gap)})"
-        if result.lower:
+        if result.lower and covers_every_arrangement(result):
             advice = ": use the lower one" if result.adequate else ""
             lines.append(f"The true factor lies between these bounds{advice}.")
     for name, each in (result.combinations or {"": result}).items():
@@ -70,22 +83,11 @@ def _bounds(result: Collapse) -> list[str]:
                 f"The slab is not shown to carry the unscaled loads{whose} alone: "
                 f"the factor on them is {bounds_text(*each.unscaled_factor)}."
             )
-    lines += _worst_arrangement(result) + relied_on(result)
+    lines += arrangement_sentences(result) + relied_on(result)
     if result.stopped_by:
         goal = f"a gap of {100 * result.requested_gap:g}%"
         goal = "the search ended" if result.gap is None else goal
         lines.append(f"{STOPS[result.stopped_by]} before {goal}; the bounds are still valid.")
-    return lines
-
-
-def _worst_arrangement(result: Collapse) -> list[str]:
-    if not (tried := result.arrangements):
-        return []
-    lines = [f"The worst arrangement of the patterned load is: {tried[0].name}."]
-    if result.lower is not None:
-        lines.append(
-            f"The lower bound covers the {len(tried)} arrangements that were tried, and no others."
-        )
     return lines
 
 

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 
 from limitopt.adaptive.proof import Case
+from limitopt.geometry.arranging import required_arrangements
+from limitopt.geometry.bays import Arrangement
 
 Corner = tuple[float, float]
 
@@ -18,18 +20,25 @@ class TriedArrangement:
 
 
 def tried_arrangements(case: Case, *, has_lower: bool) -> tuple[TriedArrangement, ...]:
-    """The worst first."""
+    """Return the worst arrangement, and then the others in which a scaled load bends the slab."""
     found = []
-    for each in (case, *case.others):
+    for each in (case, *(other for other in case.others if not other.is_idle)):
         plan = each.plan
         if plan.bays is not None and plan.arrangement is not None:
-            boxes = plan.scale.to_model(plan.bays.boxes[plan.arrangement.loaded]).round(9).tolist()
+            boxes = plan.scale.to_model(plan.bays.boxes[list(plan.arrangement.bays)])
+            lower = min(max(each.own_lower, case.lower_at_once), each.upper)
             found.append(
                 TriedArrangement(
                     plan.arrangement.name,
-                    min(each.lower, each.upper) if has_lower else None,
+                    lower if has_lower else None,
                     each.upper if each.upper < float("inf") else None,
-                    tuple(((a[0], a[1]), (b[0], b[1])) for a, b in boxes),
+                    tuple(((a[0], a[1]), (b[0], b[1])) for a, b in boxes.round(9).tolist()),
                 )
             )
     return tuple(found)
+
+
+def left_out(case: Case) -> list[Arrangement]:
+    """Return the arrangements that a lower bound must cover, and that the case does not hold."""
+    tried = {each.plan.arrangement for each in (case, *case.others)}
+    return [each for each in required_arrangements(case.plan) if each not in tried]

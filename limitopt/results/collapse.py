@@ -3,13 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Final, Literal, Self
 
 from limitopt.adaptive.pattern import Pattern, pattern_of
 from limitopt.adaptive.proof import Case
 from limitopt.adaptive.rounds import Method, Round, Stop, relative_gap
 from limitopt.base.errors import VerificationError
 from limitopt.base.text import rounded_up
+from limitopt.geometry.arranging import patterned_bays
 from limitopt.geometry.assumptions import assumptions
 from limitopt.geometry.review import plan_warnings
 from limitopt.model import Model
@@ -28,6 +29,8 @@ from limitopt.verification.reactions import support_forces, total_load
 
 # Each bound is good to the residuals that verification accepts.
 _OVERLAP = 1e-5
+# The format in which a new result is saved.
+FORMAT: Final = 3
 
 
 @dataclass(frozen=True)
@@ -68,13 +71,16 @@ class Collapse:
     _states: Mapping[str | None, LowerBound | None] = field(default_factory=dict, kw_only=True)
     _straight: Mapping[str | None, UpperBound] = field(default_factory=dict, kw_only=True)
     _model_file: str = field(default="", kw_only=True)
+    # A result that was read in an older format proves only what that format asks, so it keeps it.
+    _format: Literal[1, 2, 3] = field(default=FORMAT, kw_only=True)
 
     def __post_init__(self) -> None:
         for case in self._cases:
             added = case.shown.improved(self._straight.get(case.name), self._states.get(case.name))
-            others = (each.main for each in case.others)
-            for proof in filter(None, (case.main, case.unscaled, added, *others)):
-                if proof.low > proof.high * (1 + _OVERLAP) > 0:
+            proofs = (case.main, case.unscaled, added, *(each.main for each in case.others))
+            pairs = [(proof.low, proof.high) for proof in proofs if proof]
+            for low, high in (*pairs, (case.lower_at_once, case.upper)):
+                if low > high * (1 + _OVERLAP) > 0:
                     raise VerificationError(
                         "the lower bound exceeds the upper one, so neither can be trusted: "
                         "please report this model"
@@ -103,6 +109,21 @@ class Collapse:
         if self.method != "bracket":
             return None
         return min(self.upper, *(case.lower for case in self._cases))
+
+    @cached_property
+    def _patterned_cases(self) -> list[Case]:
+        return [case for case in self._cases if len(patterned_bays(case.plan))]
+
+    @property
+    def lower_every_arrangement(self) -> float | None:
+        """The slab carries this factor whichever bays have the patterned loads.
+
+        It is None if no load is patterned, or if no such bound was found.
+        """
+        bounds = [case.lower_every_arrangement for case in self._cases]
+        if self.lower is None or not self._patterned_cases or None in bounds:
+            return None
+        return min([self.lower, *(each or 0.0 for each in bounds)])
 
     @property
     def adequate(self) -> bool | None:
@@ -140,8 +161,9 @@ class Collapse:
     @property
     def unscaled_factor(self) -> tuple[float | None, float] | None:
         """Bounds on the factor on the unscaled loads alone; None if those are carried."""
-        case = self._case
-        if case.unscaled is None or case.carries_unscaled:
+        cases = (self._case, *self._case.others) if self._case.lower == 0 else ()
+        case = next((each for each in cases if not each.carries_unscaled), None)
+        if case is None or case.unscaled is None:
             return None
         if self.method != "bracket":
             return (None, case.unscaled.high) if case.overloaded else None
@@ -245,7 +267,7 @@ class Collapse:
 
     def _headline(self) -> dict[str, Any]:
         keys = ("lower", "upper", "gap", "converged", "stopped_by", "elements", "overloaded")
-        return {key: getattr(self, key) for key in ("adequate", *keys)}
+        return {key: getattr(self, key) for key in ("adequate", *keys, "lower_every_arrangement")}
 
     def to_dict(self) -> dict[str, Any]:
         """What `limitopt solve --json` prints."""

@@ -69,7 +69,7 @@ def _at(field: MomentField, loads: Loads) -> Loads:
     )
 
 
-def _unsupported_loads(field: MomentField) -> Places:
+def unsupported_loads(field: MomentField) -> Places:
     """What is left of the loads, as control values, after the moments have carried their part."""
     slab, degree = field.slab, field.degree
     mesh, ribs, loads = slab.mesh, slab.ribs, _at(field, slab.span_loads)
@@ -154,7 +154,7 @@ def counted_plan(field: MomentField) -> Plan:
     return plan.capped(max(_MOST_NEEDED * load / plan.narrowest, 2 * greatest))
 
 
-def _yield_residual(field: MomentField, normal_moments: Floats, least: float) -> float:
+def yield_excess(field: MomentField, normal_moments: Floats, least: float) -> float:
     """Control values inside a convex criterion put every point inside it."""
     slab, plan = field.slab, counted_plan(field)
     # Taking squares out of the spare capacity can only make a point less safe on that face.
@@ -177,7 +177,7 @@ def _yield_residual(field: MomentField, normal_moments: Floats, least: float) ->
     return float(worst)
 
 
-def _moment_steps(field: MomentField, one: Floats, other: Floats) -> float:
+def moment_steps(field: MomentField, one: Floats, other: Floats) -> float:
     """Bending moments must pass unchanged across edges and joints, and meet those applied.
 
     A step is a couple. It counts as the force that has that moment over the slab's width, or over
@@ -199,36 +199,64 @@ def _moment_steps(field: MomentField, one: Floats, other: Floats) -> float:
     return float(steps.sum() + np.abs(ends - wanted[:-1]).sum(axis=1) @ (1 / levers))
 
 
+def edge_moments(field: MomentField) -> tuple[Floats, Floats]:
+    """Return the bending moments (E, degree + 1) across each edge, on either side of it."""
+    mesh = field.slab.mesh
+    across = pairing(mesh.side_normals, mesh.side_normals)[:, None]
+    return on_edges(mesh, dot(on_sides(field.degree, field.moments), across))
+
+
+def unbalanced(slab: MeshedSlab, left: Places, factor: float) -> Places:
+    """Return the sizes of what neither the moments nor the supports take of the loads."""
+    taken = _taken_by_supports(slab, left, factor)
+    return Places(*(np.abs(a - b) for a, b in zip(left, taken, strict=True)))
+
+
+def summed_force(slab: MeshedSlab, loads: Places) -> float:
+    """Return the total of these pressures, line loads and forces, given as control values."""
+    mesh, (pressures, lines, forces) = slab.mesh, loads
+    spread = mesh.areas @ pressures.mean(axis=1) + mesh.lengths @ lines.mean(axis=1)
+    return float(spread + forces.sum())
+
+
+def measuring_load(slab: MeshedSlab, factor: float) -> float:
+    """Return the load against which out-of-balance forces are measured."""
+    return max(min(slab.load_at(factor), _MOST_LOAD * least_measure(slab, factor)), 1e-100)
+
+
+def check_finite(field: MomentField) -> None:
+    """Raise VerificationError if the field has a number that no slab could have."""
+    numbers = (field.moments, field.rib_moments, field.squares.vectors, np.array(field.factor))
+    if not all((np.abs(each) < 1e100).all() for each in numbers):
+        raise VerificationError("the moment field is not finite")
+
+
 def measure_field(field: MomentField) -> LowerBound:
     """The residuals and reactions, without a verdict."""
     slab, factor = field.slab, field.factor
-    mesh = slab.mesh
-    numbers = (field.moments, field.rib_moments, field.squares.vectors, np.array(factor))
-    if not all((np.abs(each) < 1e100).all() for each in numbers):
-        raise VerificationError("the moment field is not finite")
-    left = _unsupported_loads(field)
-    taken = _taken_by_supports(slab, left, factor)
-    pressures, lines, forces = (np.abs(a - b) for a, b in zip(left, taken, strict=True))
-    lost = mesh.areas @ pressures.mean(axis=1) + mesh.lengths @ lines.mean(axis=1) + forces.sum()
-    across = pairing(mesh.side_normals, mesh.side_normals)[:, None]
-    one, other = on_edges(mesh, dot(on_sides(field.degree, field.moments), across))
-    least = least_measure(slab, factor)
-    load = max(min(slab.load_at(factor), _MOST_LOAD * least), 1e-100)
-    balance = float(lost + _moment_steps(field, one, other)) / load
+    check_finite(field)
+    left, (one, other) = unsupported_loads(field), edge_moments(field)
+    lost = summed_force(slab, unbalanced(slab, left, factor)) + moment_steps(field, one, other)
     direct = _at(field, Loads(*map(np.subtract, slab.loads, slab.span_loads)))
-    reactions = Places(*map(np.add, taken, direct[:3]))
-    return LowerBound(field, reactions, one, balance, _yield_residual(field, one, least))
+    reactions = Places(*map(np.add, _taken_by_supports(slab, left, factor), direct[:3]))
+    excess = yield_excess(field, one, least_measure(slab, factor))
+    return LowerBound(field, reactions, one, lost / measuring_load(slab, factor), excess)
 
 
-def check_field(field: MomentField) -> LowerBound:
-    """Raises VerificationError unless the field proves its factor a lower bound."""
-    bound = measure_field(field)
+def check_residuals(equilibrium_residual: float, yield_residual: float) -> None:
+    """Raise VerificationError if either residual is over the tolerance."""
     for residual, fault in [
-        (bound.equilibrium_residual, "is not in equilibrium with the loads"),
-        (bound.yield_residual, "exceeds the capacity"),
+        (equilibrium_residual, "is not in equilibrium with the loads"),
+        (yield_residual, "exceeds the capacity"),
     ]:
         if not residual <= TOLERANCE:
             raise VerificationError(
                 f"the moment field {fault}: residual {residual:.1e}, over {TOLERANCE:.0e}"
             )
+
+
+def check_field(field: MomentField) -> LowerBound:
+    """Raises VerificationError unless the field proves its factor a lower bound."""
+    bound = measure_field(field)
+    check_residuals(bound.equilibrium_residual, bound.yield_residual)
     return bound

@@ -20,7 +20,8 @@ from limitopt.adaptive.design.unknowns import (
 )
 from limitopt.base.arrays import Floats, norm
 from limitopt.base.errors import VerificationError
-from limitopt.geometry.arranging import arranged, usual_arrangements
+from limitopt.geometry.arranging import arranged, required_arrangements
+from limitopt.geometry.bays import Arrangement
 from limitopt.geometry.layout import lay_out
 from limitopt.geometry.loading import load_columns
 from limitopt.geometry.plan import FIXED, SCALED, Plan
@@ -112,7 +113,7 @@ def demands(slab: MeshedSlab, factor: float) -> list[MeshedSlab]:
     """
     sets = [
         _loaded(replace(slab, plan=arranged(slab.plan, arrangement)), values)
-        for arrangement in usual_arrangements(slab.plan)
+        for arrangement in list[Arrangement | None](required_arrangements(slab.plan)) or [None]
         for columns in _combinations(slab.plan.model)
         for values in (columns[:, FIXED] + factor * columns[:, SCALED], factor * columns[:, FIXED])
     ]

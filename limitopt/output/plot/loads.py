@@ -143,7 +143,7 @@ def draw_loads(axes: Axes, plan: Plan, *, acting_only: bool = False, names: bool
 def _draw_loaded_bays(axes: Axes, plan: Plan) -> Legend:
     if plan.bays is None or plan.arrangement is None:
         return {}
-    boxes = plan.bays.boxes[plan.arrangement.loaded]
+    boxes = plan.bays.boxes[list(plan.arrangement.bays)]
     parts = shapely.intersection(shapely.box(*boxes[:, 0].T, *boxes[:, 1].T), plan.concrete)
     spots = plan.scale.to_model(shapely.get_coordinates(shapely.point_on_surface(parts)))
     style: dict[str, Any] = {"ls": "", "marker": r"$\Downarrow$", "ms": 9, "color": _COLOURS[0]}

@@ -1,0 +1,68 @@
+"""Search the arrangements of the patterned loads with mechanisms alone."""
+
+from dataclasses import replace
+from functools import partial
+
+from limitopt.adaptive.candidates import upper_bound
+from limitopt.adaptive.cases import with_unscaled_proof
+from limitopt.adaptive.given_pattern import given_pattern, with_yield_lines
+from limitopt.adaptive.placements import PlacementSearch
+from limitopt.adaptive.proof import Case
+from limitopt.adaptive.settings import Settings
+from limitopt.adaptive.worst_bays import WORTH_TRYING, worse_arrangement
+from limitopt.base.errors import InputError
+from limitopt.geometry.arranging import arranged, required_arrangements, scattered_bays
+from limitopt.geometry.bays import Arrangement
+from limitopt.geometry.plan import Plan
+from limitopt.mesh.stability import can_move_loads
+from limitopt.mesh.tagging import MeshedSlab
+from limitopt.verification.mechanism import UpperBound
+
+# The arrangements are ranked by mechanisms of this degree on the first mesh, solved to this gap.
+_DEGREE, _GAP = 3, 0.1
+
+
+def under(slab: MeshedSlab, arrangement: Arrangement | None) -> MeshedSlab:
+    """Return the same mesh with the patterned loads in this arrangement."""
+    return replace(slab, plan=arranged(slab.plan, arrangement))
+
+
+def starting_arrangements(plan: Plan) -> list[Arrangement]:
+    """Return those that any lower bound must cover, and then each bay alone."""
+    return list(dict.fromkeys([*required_arrangements(plan), *scattered_bays(plan)]))
+
+
+def arrangement_search(whole: MeshedSlab, gap: float) -> PlacementSearch[Arrangement]:
+    """Return a search with rough mechanisms on this mesh, which has no arrangement to try yet."""
+
+    def rough(arrangement: Arrangement, settings: Settings) -> UpperBound | None:
+        slab = under(whole, arrangement)
+        has_mechanism = can_move_loads(slab)
+        return upper_bound(slab, _DEGREE, replace(settings, gap=_GAP)) if has_mechanism else None
+
+    return PlacementSearch(rough, partial(worse_arrangement, by=min(gap / 5, WORTH_TRYING)))
+
+
+def given_pattern_case(name: str | None, whole: MeshedSlab, settings: Settings) -> Case:
+    """Return the worst arrangement for the model's own yield lines. Raises InputError."""
+    lined, refusals = with_yield_lines(whole), list[InputError]()
+
+    def work_equation(arrangement: Arrangement, own: Settings) -> UpperBound | None:
+        slab = under(lined, arrangement)
+        if not can_move_loads(slab):
+            return None
+        try:
+            return given_pattern(slab, replace(own, progress=None)).upper
+        except InputError as error:  # the loads may do no work in one arrangement, but in another
+            refusals.append(error)
+            return None
+
+    search = PlacementSearch(work_equation, partial(worse_arrangement, by=settings.gap / 100))
+    search.add(starts := required_arrangements(lined.plan))
+    search.run(replace(settings, parallel=False))
+    if refusals and not search.bounds:
+        raise refusals[0]
+    worst = min(search.bounds, key=lambda each: search.bounds[each].factor, default=starts[0])
+    slab = under(lined, next((each for each in starts if each == worst), worst))
+    case = with_unscaled_proof(name, slab, "pattern", settings, ())
+    return replace(case, main=given_pattern(slab, settings).improved(search.bounds.get(worst)))

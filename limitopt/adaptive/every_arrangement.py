@@ -1,0 +1,96 @@
+"""Improve the lower bound that holds for every arrangement at once, one mesh at a time."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+from limitopt.adaptive.candidates import first_verified, static_solvers
+from limitopt.adaptive.proof import Proof
+from limitopt.adaptive.settings import Settings
+from limitopt.adaptive.steps import refined_for_field
+from limitopt.base.errors import VerificationError
+from limitopt.bounds.every_arrangement import BayInfluences, best_patterned_field
+from limitopt.bounds.lower import Multipliers
+from limitopt.bounds.solver import SolveError, Solver
+from limitopt.geometry.arranging import arranged, half_loaded, patterned_parts
+from limitopt.geometry.bays import Arrangement
+from limitopt.mesh.stability import can_move_loads
+from limitopt.mesh.tagging import MeshedSlab
+from limitopt.verification.every_arrangement import (
+    EveryBound,
+    bound_under,
+    check_every_arrangement,
+)
+
+# The first round has the least degree and the second this one. Later ones refine the mesh.
+_DEGREE, _GROWTH, _MOST_ROUNDS = 3, 1.5, 6
+# All further rounds together are expected to gain at most this many times what the last one did.
+_STILL_TO_GAIN = 4.0
+# The influence fields of all the combinations must fit into a saved result.
+_MOST_TRIANGLES = 800_000
+# This bound closes no gap, so it is solved no more closely than for this one.
+_GAP = 0.05
+
+
+class EveryArrangement:
+    """The best field for all the arrangements of a slab's patterned loads that is found so far."""
+
+    def __init__(self, slab: MeshedSlab) -> None:
+        self._slab = replace(slab, plan=half_loaded(slab.plan))
+        fields = len(patterned_parts(slab.plan)) * max(len(slab.plan.model.combinations), 1)
+        self._most_elements = _MOST_TRIANGLES // fields
+        self._multipliers: Multipliers | None = None
+        self._factors: list[float] = []
+        self.bound: EveryBound | None = None
+
+    @property
+    def factor(self) -> float:
+        return self.bound.factor if self.bound else 0.0
+
+    @property
+    def rounds(self) -> int:
+        return len(self._factors)
+
+    def _solved(self, slab: MeshedSlab, about: float, settings: Settings) -> EveryBound | None:
+        degree = settings.lower_degree or (_DEGREE if self.rounds else slab.least_lower_degree)
+        solvers = static_solvers(slab, replace(settings, gap=_GAP), about)
+
+        def attempt(solver: Solver) -> EveryBound:
+            field, self._multipliers = best_patterned_field(influences, solver)
+            return check_every_arrangement(field)
+
+        with suppress(SolveError, VerificationError, MemoryError):
+            influences = BayInfluences(slab, degree, about, solvers[0])
+            return first_verified(attempt, solvers)
+        return None
+
+    def improve(self, about: float, settings: Settings) -> None:
+        """Solve one more round, with influence fields that suit a factor of `about`."""
+        if about <= 0 or settings.halt():
+            return
+        slab, most = self._slab, min(settings.max_elements, self._most_elements)
+        if self.rounds > 1:
+            with suppress(VerificationError):
+                slab = refined_for_field(slab, self._multipliers, _GROWTH, most)
+        is_new = self.rounds < 2 or len(slab.mesh) > len(self._slab.mesh)
+        can_solve = is_new and len(slab.mesh) <= self._most_elements and can_move_loads(slab)
+        found = self._solved(slab, about, settings) if can_solve else None
+        if found and found.factor > self.factor:
+            self.bound = found
+        if found or not settings.halt():
+            self._slab, self._factors = slab, [*self._factors, self.factor]
+
+    def may_reach(self, goal: float) -> bool:
+        """Return whether the bound is short of this factor, and more rounds might take it there."""
+        if self.factor >= goal or self.rounds >= _MOST_ROUNDS:
+            return False
+        if self.rounds < 3:
+            return self.rounds < 2 or self.bound is not None
+        return goal <= self.factor + _STILL_TO_GAIN * (self._factors[-1] - self._factors[-2])
+
+    def proof_under(self, arrangement: Arrangement | None) -> Proof:
+        """Return the lower bound as an ordinary field under one arrangement."""
+        with suppress(VerificationError):
+            if self.bound:
+                plan = arranged(self._slab.plan, arrangement)
+                return Proof(None, bound_under(self.bound, plan))
+        return Proof()

@@ -1,0 +1,61 @@
+"""The sentences that say which arrangements of the patterned loads a result holds for."""
+
+from limitopt.adaptive.proof import Case
+from limitopt.base.text import rounded_down
+from limitopt.geometry.arranging import has_unscaled_pattern
+from limitopt.results.arrangements import left_out, tried_arrangements
+from limitopt.results.collapse import Collapse
+
+
+def covers_every_arrangement(result: Collapse) -> bool:
+    """Return whether the lower bound holds however the loads are arranged."""
+    return not result._patterned_cases or result.lower_every_arrangement == result.lower
+
+
+def _unproved(result: Collapse, factor: float) -> list[Case]:
+    """Return the combinations that are not proved to carry this factor in every arrangement."""
+    return [c for c in result._patterned_cases if (c.lower_every_arrangement or 0.0) < factor]
+
+
+def _those_tried(cases: list[Case], of_what: str = "") -> str:
+    count = sum(len(tried_arrangements(case, has_lower=True)) for case in cases)
+    if count == 1:
+        return f"the one arrangement{of_what} that was tried"
+    return f"the {count} arrangements{of_what} that were tried"
+
+
+def adequate_for(result: Collapse) -> str | None:
+    """Return the verdict of an adequate slab with patterned loads, and None if it has none."""
+    if not result._patterned_cases:
+        return None
+    if not (unproved := _unproved(result, 1.0)):
+        return (
+            "Adequate in bending: the slab carries the loads as given, "
+            "in every arrangement of the patterned load."
+        )
+    tried = _those_tried(unproved, " of the patterned load")
+    if missing := [each.name for case in unproved for each in left_out(case)]:
+        return (
+            f"Adequate in bending only for {tried}. Others must be checked too, "
+            f"such as {missing[0]}: solve the model again."
+        )
+    return f"Adequate in bending for {tried}, but not proved for every arrangement."
+
+
+def arrangement_sentences(result: Collapse) -> list[str]:
+    """Return which arrangement is the worst, and which the lower bound covers."""
+    lines, lower, every = [], result.lower, result.lower_every_arrangement
+    if result.arrangements and (not result.overloaded or has_unscaled_pattern(result._case.plan)):
+        is_known = every == lower and every is not None and result.converged
+        found = "" if is_known or result.upper == 0 else " that was found"
+        lines.append(
+            f"The worst arrangement of the patterned load{found} is: {result.arrangements[0].name}."
+        )
+    if not (lower and result._patterned_cases):
+        return lines
+    if covers_every_arrangement(result):
+        return [*lines, "The lower bound holds for every arrangement."]
+    covers = f"The lower bound covers {_those_tried(_unproved(result, lower))}"
+    if not every:
+        return [*lines, f"{covers}, and no others."]
+    return [*lines, f"{covers}. For every arrangement it is {rounded_down(every)}."]
