@@ -21,6 +21,8 @@ from limitopt.verification.polynomials import (
 ROUNDING_ERROR = 1e-14
 # No triangle is allowed the rounding errors of one that is flatter than this.
 _FLATTEST = 1e-4
+# Nor those of a part that swings more than this many times as far as the loads move.
+_WIDEST_SWING = 1e3
 _CAP_STEP = 100.0
 
 
@@ -90,12 +92,13 @@ def capped_dissipation(slab: MeshedSlab, bending: Bending, cap: float) -> Bendin
     )
 
 
-def _rounding_errors(mechanism: Mechanism, bending: Bending) -> Bending:
+def _rounding_errors(mechanism: Mechanism, bending: Bending, under_load: float) -> Bending:
     """Return what each place would dissipate, at unit capacity, through rounding errors alone."""
     slab, w = mechanism.slab, np.abs(mechanism.deflection)
     mesh, ribs = slab.mesh, slab.ribs
     # A part that is at rest has the errors of the mean deflection under the scaled loads.
     sizes = np.maximum(w.max(axis=1), min(w.max(), 1 / (slab.span_load(SCALED) or 1.0)))
+    sizes = np.minimum(sizes, _WIDEST_SWING * under_load)
     longest = mesh.lengths[mesh.side_edge].reshape(-1, 3).max(axis=1)
     heights = longest * np.maximum(mesh.flatness, _FLATTEST)
     slopes = ROUNDING_ERROR * mechanism.degree**2 * sizes / heights
@@ -118,13 +121,14 @@ def _given_capacities(plan: Plan) -> list[float]:
     return sorted(found - {0.0})
 
 
-def full_dissipation(mechanism: Mechanism, bending: Bending) -> Bending:
+def full_dissipation(mechanism: Mechanism, bending: Bending, under_load: float) -> Bending:
     """Return the dissipation with every capacity in full, wherever more than rounding bends it.
 
     A cap on the capacities is raised in steps. The dissipation of a place is concave in that cap,
     so once a step adds only rounding errors to it, so would every later one.
+    `under_load` is the largest deflection under a load.
     """
-    slab, errors = mechanism.slab, _rounding_errors(mechanism, bending)
+    slab, errors = mechanism.slab, _rounding_errors(mechanism, bending, under_load)
     capacities, error = _given_capacities(slab.plan) or [0.0], np.concatenate(errors)
     cap = capacities[0]
     spent = np.concatenate(capped_dissipation(slab, bending, cap))

@@ -14,7 +14,6 @@ from limitopt.mesh.tagging import MeshedSlab, Places
 from limitopt.mesh.triangles import Mesh
 from limitopt.verification.bending import (
     ROUNDING_ERROR,
-    Bending,
     capped_dissipation,
     deformations,
     full_dissipation,
@@ -163,32 +162,23 @@ def factor_of(dissipation: float, work: Floats) -> float:
     return float((dissipation - work[FIXED] + ROUNDING_ERROR * abs(work[FIXED])) / work[SCALED])
 
 
-def _bound_of(
-    mechanism: Mechanism, deflections: Places, bending: Bending, spent: Bending
-) -> UpperBound:
-    work = load_work(mechanism.slab, deflections)
+def work_equation(mechanism: Mechanism, cap: float | None = None) -> UpperBound:
+    """Return the work equation. Raises VerificationError if the mechanism is inadmissible.
+
+    With a `cap`, no capacity is counted as more than that, so the factor need not be a bound.
+    """
+    slab, deflections = mechanism.slab, _admissible_deflections(mechanism)
+    work = load_work(slab, deflections)
     if not abs(work[SCALED] - 1) < 1e-9:
         raise VerificationError("the scaled loads do not do unit work on the mechanism")
-    in_supports = _support_dissipation(mechanism.slab, deflections)
+    bending = deformations(mechanism, deflections)
+    if cap is None:
+        spent = full_dissipation(mechanism, bending, deflection_under_load(slab, deflections))
+    else:
+        spent = capped_dissipation(slab, bending, cap)
+    in_supports = _support_dissipation(slab, deflections)
     factor = factor_of(sum(part.sum() for part in (*spent, *in_supports)), work)
     return UpperBound(mechanism, factor, deflections, *bending, *spent, in_supports, work)
-
-
-def work_equation(mechanism: Mechanism, most: float = np.inf) -> UpperBound:
-    """Return the plain work equation. Raises VerificationError if the mechanism is inadmissible.
-
-    No capacity is counted as more than `most`, so the factor is a bound only if none is.
-    """
-    deflections = _admissible_deflections(mechanism)
-    bending = deformations(mechanism, deflections)
-    spent = capped_dissipation(mechanism.slab, bending, most)
-    return _bound_of(mechanism, deflections, bending, spent)
-
-
-def _checked(mechanism: Mechanism) -> UpperBound:
-    deflections = _admissible_deflections(mechanism)
-    bending = deformations(mechanism, deflections)
-    return _bound_of(mechanism, deflections, bending, full_dissipation(mechanism, bending))
 
 
 def _resistances(bound: UpperBound) -> Floats:
@@ -228,11 +218,11 @@ def _meets_no_resistance(bound: UpperBound) -> bool:
     left: Floats = np.zeros(1)
     if (narrow := _narrowed(bound.mechanism)) is not None:
         # Each term goes with a whole power of the width, so one that falls with it ends at zero.
-        bound, left = _checked(narrow), 2 * _resistances(bound) / _NARROWING
+        bound, left = work_equation(narrow), 2 * _resistances(bound) / _NARROWING
     return bool((_resistances(bound) <= left).all())
 
 
 def check_mechanism(mechanism: Mechanism) -> UpperBound:
     """Return the upper bound that the mechanism proves, or raise VerificationError."""
-    bound = _checked(mechanism)
+    bound = work_equation(mechanism)
     return replace(bound, factor=0.0) if bound.factor > 0 and _meets_no_resistance(bound) else bound

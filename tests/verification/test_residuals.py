@@ -89,3 +89,26 @@ def test_a_factor_within_the_residuals_of_the_unscaled_loads_is_no_bound():
     loads = [{"kind": "area", "value": 1}, {"kind": "area", "value": 8, "scaled": False}]
     field = beam_field(in_strips(slab(SPAN_X, loads=loads), [0, 0.5, 1]), 8)
     assert Proof().improved(None, check_field(replace(field, factor=1e-6))).low == 0
+
+
+@pytest.mark.parametrize("tilt", [0.0, 2.0**20, 2.0**50])
+def test_a_huge_tilt_that_does_no_work_does_not_pass_a_hinge_off_as_rounding(tilt):
+    """The load and the two columns lie on one line, about which the slab can tilt freely."""
+    columns = [{"at": (0, 0)}, {"at": (1, 0)}]
+    model = slab("free", columns=columns, loads=[{"kind": "point", "at": (0.5, 0), "value": 1}])
+    meshed = in_strips(model, [0, 0.5, 1])
+    w = np.repeat([0.0, 1.0, 0.0], 2) + np.tile([0.0, tilt], 3)
+    bound = check_mechanism(Mechanism(meshed, 1, w[meshed.mesh.triangles]))
+    assert bound.factor >= 4 * (1 - 1e-12)
+
+
+@pytest.mark.parametrize("m", [1.0, 1e6, 1e15])
+def test_a_slight_hinge_in_a_huge_capacity_counts_in_full(m):
+    """The strong half turns a millionth as much as the weak one."""
+    half = {"outline": [(0.5, 0), (1, 0), (1, 1), (0.5, 1)], "capacity": {"m": m}}
+    meshed = in_strips(slab(SPAN_X, NO_TOP, zones=[half]), [0, 0.5, 0.75, 1])
+    kink = 1e-6
+    w = np.repeat([0, 1, 0.5 + kink, 0], 2) / (0.5 + kink / 4)
+    dissipation = (4 - 4 * kink) + 8 * kink * m
+    bound = check_mechanism(Mechanism(meshed, 1, w[meshed.mesh.triangles]))
+    assert bound.factor == pytest.approx(dissipation / (0.5 + kink / 4), rel=1e-8)
