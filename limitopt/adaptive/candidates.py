@@ -81,7 +81,7 @@ def first_verified(attempt: Callable[[Solver], T], solvers: Iterable[Solver]) ->
     return None
 
 
-def spared(bound: UpperBound, above: float) -> UpperBound:
+def straightened_bound(bound: UpperBound, above: float) -> UpperBound:
     """Return the better of this bound and one that does not bend the capacities `above` a size."""
     with suppress(SolveError, VerificationError):
         straight = check_mechanism(straightened(bound.mechanism, above))
@@ -90,14 +90,18 @@ def spared(bound: UpperBound, above: float) -> UpperBound:
 
 
 def verified(mechanism: Mechanism, accuracy: float = 0.0) -> UpperBound:
-    """Return the bound of a solver's mechanism, without the errors that cost over this share."""
+    """Return the bound of a solver's mechanism, straightened if the solver's errors matter.
+
+    They matter if their dissipation in capacities that were cut down is over `accuracy` of it.
+    """
     bound, slab = check_mechanism(mechanism), mechanism.slab
     if is_cut_down(slab):
         as_solved = work_equation(mechanism, ceiling_of(slab)).factor
         if bound.factor - as_solved > accuracy * abs(as_solved):
-            bound = spared(bound, ceiling_of(slab))
+            bound = straightened_bound(bound, ceiling_of(slab))
     noise = _NOISE * slab.plan.least_capacity * deflection_under_load(slab, bound.deflections)
-    return spared(bound, 0.0) if 0 < bound.factor < noise else bound
+    # So small a factor may be the solver's errors alone, in a slab that moves without bending.
+    return straightened_bound(bound, 0.0) if 0 < bound.factor < noise else bound
 
 
 def upper_bound(slab: MeshedSlab, degree: int, settings: Settings) -> UpperBound | None:

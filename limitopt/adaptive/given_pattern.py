@@ -5,6 +5,7 @@ from contextlib import suppress
 import numpy as np
 import shapely
 
+from limitopt.adaptive.candidates import verified
 from limitopt.adaptive.proof import Proof
 from limitopt.adaptive.settings import Settings
 from limitopt.base.arrays import Bools, Floats
@@ -94,7 +95,7 @@ def _best(slab: MeshedSlab, settings: Settings) -> UpperBound:
             continue
         except SolveError as error:
             raise LimitoptError(f"the run ended before any bound was found ({error})") from None
-        bound = check_mechanism(found)
+        bound = verified(found)
         turns = np.abs(bound.rotations[:, 0]) * slab.mesh.lengths
         if count == rigid or turns[~may_turn].sum() < _MISFIT * turns.sum():
             return bound

@@ -50,10 +50,10 @@ def _can_be_proved(bound: UpperBound, most: float, factor: float) -> bool:
     """Return whether this mechanism, once straightened, or else a new one proves the factor."""
     # Most results need no solver, so it is imported only here.
     from limitopt.adaptive.bracket import bracket
-    from limitopt.adaptive.candidates import spared, with_expected_load
+    from limitopt.adaptive.candidates import straightened_bound, with_expected_load
     from limitopt.adaptive.settings import Settings
 
-    if any(spared(bound, above).factor <= factor for above in (most, 0.0)):
+    if any(straightened_bound(bound, above).factor <= factor for above in (most, 0.0)):
         return True
     slab = bound.mechanism.slab
     settings = Settings(_GAP, _SECONDS, max(_GROWTH * len(slab.mesh), _LEAST_ELEMENTS))

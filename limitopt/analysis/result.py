@@ -92,8 +92,9 @@ class Result(Collapse):
 
 
 def verify(path: FilePath) -> Result:
-    """Open a saved result and recheck its bounds from its fields, with no solver.
+    """Open a saved result and recheck its bounds from its fields.
 
+    Only the upper bound of an older format may need a solver.
     Raises VerificationError if they do not follow, and InputError if the file cannot be read.
     """
     found = read_result(path)
