@@ -26,3 +26,14 @@ def test_a_model_of_format_1_means_what_it_did():
     checked = limitopt.check(limitopt.load(FIXTURES / "model-format-1.toml")).to_dict()
     assert checked["area"] == pytest.approx(23)
     assert checked["supports"] == ["edge 1", "edge 2", "edge 4", "wall 1", "column 1"]
+
+
+def test_a_true_bound_of_format_2_that_capped_a_huge_rib_keeps_its_value():
+    result = limitopt.verify(FIXTURES / "huge-rib-format-2.npz")
+    assert (result.lower, result.upper) == pytest.approx((6.8705548311, 7.0999938432), rel=1e-9)
+
+
+def test_a_false_bound_of_format_2_is_rejected():
+    """The slab tips over at a factor of 1.5, and the file states an upper bound of 0."""
+    with pytest.raises(limitopt.VerificationError, match="leaves out some of the slab's resist"):
+        limitopt.verify(FIXTURES / "false-zero-format-2.npz")
