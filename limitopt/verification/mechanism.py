@@ -191,7 +191,8 @@ def _resistances(bound: UpperBound) -> Floats:
     means = pinned_means(slab, bound.deflections.triangles.mean(axis=1))
     stays = np.isin(slab.footprint, slab.pinned[np.abs(means) <= _ROUNDING * sizes.triangles.max()])
     parts = (bound.in_triangles, bound.in_hinges, bound.in_ribs, bound.in_joints)
-    return np.maximum(np.concatenate([*parts, on_areas * ~stays, *on_others, [lifting]]), 0.0)
+    terms: Floats = np.concatenate([*parts, on_areas * ~stays, *on_others, [lifting]])
+    return terms.clip(min=0.0)
 
 
 def _narrowed(mechanism: Mechanism) -> Mechanism | None:
