@@ -127,7 +127,7 @@ def best_patterned_field(bays: BayInfluences, solver: Solver) -> tuple[Patterned
     def constraints(field: SafeField) -> list[cp.Constraint]:
         def swing(values: Floats) -> cp.Expression:
             columns = values.reshape(-1, 2)
-            return field.factor * columns[:, SCALED] + cp.Constant(columns[:, FIXED])
+            return cp.multiply(field.factor, columns[:, SCALED]) + cp.Constant(columns[:, FIXED])
 
         rows = field.rows
         field.rows = rows._replace(bearing_loads=rows.bearing_loads - swings.bearing)
