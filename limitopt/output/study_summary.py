@@ -47,6 +47,10 @@ def _block(series: Series) -> str:
         lines.append(table([_HEADING, *map(_cells, series.rows)]))
     if rates := rates_text(series):
         lines.append(f"  Fitted rates: {rates}")
+    lines += [
+        f"  The {bound} bound has stalled: the finest mesh did not improve it, so it has no rate."
+        for bound in series.stalled
+    ]
     if series.stopped_by:
         lines.append(f"  {_STOPS[series.stopped_by]}")
     return "\n".join(lines)

@@ -2,18 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Literal
 
 import numpy as np
 from scipy.optimize import brentq
 
-from limitopt.results.series import Series, values_of
+from limitopt.results.series import Bound, Series, values_of
 
 # Triangles, and a value on that mesh.
 Points = Sequence[tuple[int, float]]
 
 # Relative errors below this are the solver's own, and say nothing about the mesh.
 NOISE = 1e-5
+# Bounds this close to each other have met.
+_MET = 10 * NOISE
 # Coarser meshes are seldom in the asymptotic range.
 _FITTED_MESHES = 3
 # Outside these rates a fit is a stall or a lucky mesh, not a trend.
@@ -21,9 +22,14 @@ _SLOWEST, _FASTEST = 0.25, 8.0
 
 
 def rate(errors: Points) -> float | None:
-    """The least-squares slope of log error over log h on the finest meshes."""
+    """Return the least-squares slope of log error over log h on the finest meshes.
+
+    An error that did not fall on the finest mesh has no rate, whatever it did before.
+    """
     finest = errors[-_FITTED_MESHES:]
     if len(finest) < 2 or min(error for _, error in finest) <= NOISE:
+        return None
+    if finest[-2][1] - finest[-1][1] <= NOISE:
         return None
     triangles, sizes = np.log(np.array(finest)).T
     return float(np.polyfit(-triangles / 2, sizes, 1)[0])
@@ -51,7 +57,7 @@ def limit(values: Points) -> float | None:
 def estimate(series: Sequence[Series], lower: float | None, upper: float | None) -> float | None:
     """Of the limits within the verified bounds, the one that is the shortest step from its data."""
     low, high = lower or 0.0, np.inf if upper is None else upper
-    if low >= high * (1 - 10 * NOISE):
+    if low >= high * (1 - _MET):
         return (low + high) / 2
     sequences = [values_of(each, "lower") for each in series]
     # Rigid triangles on fixed nodes tend to a limit that is not the collapse load.
@@ -68,7 +74,7 @@ def estimate(series: Sequence[Series], lower: float | None, upper: float | None)
     return min(steps)[1] if steps else None
 
 
-def errors(series: Series, bound: Literal["lower", "upper"], target: float | None) -> Points:
+def errors(series: Series, bound: Bound, target: float | None) -> Points:
     """How far a bound stays from the target, as a share of it."""
     if not target:
         return []
@@ -76,10 +82,21 @@ def errors(series: Series, bound: Literal["lower", "upper"], target: float | Non
     return [(elements, sign * (value / target - 1)) for elements, value in values_of(series, bound)]
 
 
+def has_stalled(series: Series, bound: Bound, target: float | None) -> bool:
+    """Tell whether the finest mesh left a bound no better, though it is not known to be exact."""
+    values = values_of(series, bound)
+    if len(values) < 2:
+        return False
+    (_, before), (_, last) = values[-2:]
+    gain = before - last if bound == "upper" else last - before
+    distances = errors(series, bound, target)[-1:] + values_of(series, "gap")[-1:]
+    return gain <= NOISE * abs(last) and all(each > _MET for _, each in distances)
+
+
 def with_rates(series: Series, target: float | None) -> Series:
-    return replace(
-        series,
-        lower_rate=rate(errors(series, "lower", target)),
-        upper_rate=rate(errors(series, "upper", target)),
-        gap_rate=rate(values_of(series, "gap")),
-    )
+    """Return the series with its rates, and with the bounds that have stalled and so have none."""
+    bounds: tuple[Bound, ...] = ("lower", "upper")
+    stalled = tuple(bound for bound in bounds if has_stalled(series, bound, target))
+    lower, upper = (None if b in stalled else rate(errors(series, b, target)) for b in bounds)
+    gap = rate(values_of(series, "gap"))
+    return replace(series, lower_rate=lower, upper_rate=upper, gap_rate=gap, stalled=stalled)

@@ -6,6 +6,7 @@ from typing import Literal
 from limitopt.adaptive.rounds import Stop, relative_gap
 
 End = Stop | Literal["level limit"]
+Bound = Literal["lower", "upper"]
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,8 @@ class Row:
 class Series:
     """One mesh family, refinement and pair of degrees.
 
-    A rate r says that an error falls as h^r, with h = 1/√triangles.
+    A rate r says that an error falls as h^r, with h = 1/√triangles. A bound that has `stalled`
+    did not improve on the finest mesh, and has no rate.
     """
 
     mesh: str
@@ -42,6 +44,7 @@ class Series:
     lower_rate: float | None = None
     upper_rate: float | None = None
     gap_rate: float | None = None
+    stalled: tuple[Bound, ...] = ()
 
     @property
     def name(self) -> str:
@@ -49,7 +52,7 @@ class Series:
         return f"{self.mesh}, {self.refinement}, degree {self.upper_degree}{lower}"
 
 
-def values_of(series: Series, column: Literal["lower", "upper", "gap"]) -> list[tuple[int, float]]:
+def values_of(series: Series, column: Bound | Literal["gap"]) -> list[tuple[int, float]]:
     """The triangles and the value, for each row that has one."""
     pairs = [(row.elements, getattr(row, column)) for row in series.rows]
     return [(elements, value) for elements, value in pairs if value is not None]

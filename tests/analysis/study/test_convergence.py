@@ -73,3 +73,39 @@ def test_the_estimate_respects_the_bounds_and_ignores_a_stall():
 
 def test_solver_noise_gets_no_rate():
     assert fitting.rate([(16, 3e-7), (64, 1e-8)]) is None
+
+
+def test_a_series_that_has_stalled_says_so_and_has_no_rate():
+    outline = [[0, 0], [2, 0], [2, 1], [1, 1], [1, 2], [0, 2]]
+    slab = {"outline": outline, "edges": "simple", "capacity": {"m": 1, "m_top": 1}}
+    model = limitopt.Model(slab=slab, loads=[{"kind": "area", "value": 1}])
+    found = limitopt.study(model, meshes="crossed", degrees=[(1, None), (3, 2)], levels=3)
+    rigid, cubic = found.series
+    assert [row.upper for row in rigid.rows] == approx([30, 160 / 11, 160 / 11], rel=1e-5)
+    assert (rigid.stalled, rigid.upper_rate) == (("upper",), None)
+    assert cubic.stalled == () and cubic.upper_rate > 1
+    assert found.summary().count("The upper bound has stalled") == 1
+    assert [list(each["stalled"]) for each in found.to_dict()["series"]] == [["upper"], []]
+
+
+@pytest.mark.parametrize(
+    ("uppers", "target", "stalled"),
+    [
+        ((9, 8, 8), 7, ("upper",)),
+        ((9, 8, 8), None, ("upper",)),
+        ((9, 8, 8.1), 7, ("upper",)),
+        ((9, 8, 8), 8, ()),
+        ((9, 9, 8), 7, ()),
+        ((9,), 7, ()),
+    ],
+)
+def test_a_bound_stalls_if_the_finest_mesh_leaves_it_short_of_the_answer(uppers, target, stalled):
+    series = fitting.with_rates(_series(zip(SIZES, uppers, strict=False)), target)
+    assert series.stalled == stalled
+    assert (series.upper_rate is not None) == (uppers == (9, 9, 8))
+
+
+def test_a_lower_bound_and_the_gap_stall_too():
+    rows = tuple(Row(n, 1, 1, low, 7, 0.0) for n, low in zip(SIZES, (5, 6, 6), strict=False))
+    series = fitting.with_rates(Series("crossed", "uniform", 3, 2, rows), 7)
+    assert (series.stalled, series.lower_rate, series.gap_rate) == (("lower",), None, None)
