@@ -2,19 +2,19 @@
 
 import math
 import re
-import unicodedata
 from typing import Annotated, Any
 
 from pydantic import PlainValidator
 
 from limitopt.base.document import METRES
+from limitopt.base.numerals import plain_text
 from limitopt.base.quantities import LENGTH, in_si
 from limitopt.base.schema import shown
 from limitopt.model.measures import size
 
 DESIGN = "design"
 # The nominal diameter and area of ASTM A615 bars, in inches.
-_US_BARS = {
+US_BARS = {
     "#3": (0.375, 0.11),
     "#4": (0.5, 0.2),
     "#5": (0.625, 0.31),
@@ -32,8 +32,8 @@ _US_BARS = {
 def _diameter(value: Any) -> float | str:
     if not isinstance(value, str) or "#" not in value:
         return size(value, LENGTH)
-    if (name := "".join(value.split())) not in _US_BARS:
-        raise ValueError(f"has the unknown bar {shown(name)}: choose from {', '.join(_US_BARS)}")
+    if (name := "".join(value.split())) not in US_BARS:
+        raise ValueError(f"has the unknown bar {shown(name)}: choose from {', '.join(US_BARS)}")
     return name
 
 
@@ -48,8 +48,8 @@ Spacing = Annotated[float | str, PlainValidator(_spacing)]
 
 def bar_size(diameter: float | str, metre: float) -> tuple[float, float]:
     """One bar's diameter and area, in metres. `metre` is the size of a plain number."""
-    if isinstance(diameter, str) and diameter in _US_BARS:
-        across, area = _US_BARS[diameter]
+    if isinstance(diameter, str) and diameter in US_BARS:
+        across, area = US_BARS[diameter]
         return across * METRES["in"], area * METRES["in"] ** 2
     across = in_si(diameter, metre)
     return across, math.pi * across**2 / 4
@@ -62,7 +62,7 @@ def usual_unit(diameter: float | str | None) -> str:
 
 def read_shorthand(text: str) -> dict[str, float | str]:
     """A bare diameter is in millimetres, and a bare spacing in the bar's usual unit."""
-    bar, _, apart = unicodedata.normalize("NFKC", text).partition("@")
+    bar, _, apart = plain_text(text).partition("@")
     if not bar.strip() or not apart.strip() or "@" in apart:
         raise ValueError(f'is {shown(text)}: write bars as in "16 @ 200" or "#5 @ 12 in"')
     diameter = _diameter(re.sub(r"^\s*[Øø⌀φΦ]", "", bar))
