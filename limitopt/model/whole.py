@@ -26,6 +26,9 @@ from limitopt.model.short_form import long_form
 class Model(Document):
     """A slab with its supports and loads. The arguments are the keys of a model file."""
 
+    # A slot is neither compared, copied nor pickled, so a changed copy never inherits these.
+    __slots__ = ("_forms",)
+
     job: str = ""
     notes: str = ""
     snap: Length | None = None
@@ -44,14 +47,23 @@ class Model(Document):
 
     def with_plain_numbers(self) -> Self:
         """Each quantity in the model's units, but for the sizes and strengths of sections."""
-        keys = without_units(self, self.units)
-        return self if keys is self else self.from_dict(keys)
+        return self._plain_and_long()[0]
 
     def expanded(self) -> Self:
         """The same model in the long form: plain numbers, whole sections, and each item listed."""
-        plain = self.with_plain_numbers()
-        changes = long_form(plain)
-        return plain.replace(**changes) if changes else plain
+        return self._plain_and_long()[1]
+
+    def _plain_and_long(self) -> tuple[Self, Self]:
+        """Return both forms. They are made once, since many overlapping zones take seconds."""
+        forms: tuple[Self, Self] | None = getattr(self, "_forms", None)
+        if forms is None:
+            if (keys := without_units(self, self.units)) is not self:
+                forms = self.from_dict(keys)._plain_and_long()
+            else:
+                changes = long_form(self)
+                forms = self, self.replace(**changes) if changes else self
+            object.__setattr__(self, "_forms", forms)
+        return forms
 
     def to_toml(self) -> str:
         """The text of a model file."""
@@ -110,7 +122,7 @@ class Model(Document):
     @model_validator(mode="after")
     def _long_form_is_valid(self) -> Self:
         # A short form is checked by making its long form, which comes back here.
-        if self.with_plain_numbers() is self and self.expanded() is self:
+        if self.expanded() is self:
             self._check_sections()
             self._check_loads()
         return self

@@ -286,3 +286,22 @@ def test_a_saved_result_verifies(tmp_path):
     again = limitopt.verify(tmp_path / "bay.npz")
     assert (again.lower, again.upper) == pytest.approx((result.lower, result.upper))
     assert again.model == model.expanded()
+
+
+def test_every_one_of_many_overlapping_zones_adds_its_steel():
+    zones = [
+        {"outline": box(k / 5, k / 8, 3 + k / 5, 2 + k / 8), "add": True, "capacity": {"m": 2**k}}
+        for k in range(8)
+    ]
+    pieces = bay(zones=zones).expanded().zones
+    for point in shapely.points(np.random.default_rng(0).random((200, 2)) * [4.5, 3]):
+        added = [z["capacity"]["m"] for z in zones if point.within(shapely.Polygon(z["outline"]))]
+        laid = [z.capacity.mx for z in pieces if point.within(shapely.Polygon(z.outline, z.holes))]
+        assert [30, *laid][-1] == 30 + sum(added)
+
+
+def test_the_long_form_is_made_once_and_no_changed_copy_inherits_it():
+    model = bay({"m": "12 @ 200"}, concrete=CONCRETE)
+    assert model.expanded() is model.expanded()
+    assert model.model_copy(update={"title": "Copy"}).expanded().title == "Copy"
+    assert pickle.loads(pickle.dumps(model)).expanded() == model.expanded()

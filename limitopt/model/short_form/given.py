@@ -9,9 +9,10 @@ from shapely.geometry.base import BaseGeometry
 
 from limitopt.base.document import Units
 from limitopt.model.gridlines import Gridlines
+from limitopt.model.labels import label
 from limitopt.model.loads import Load
 from limitopt.model.parts import Column, Opening, Slab, Zone
-from limitopt.model.section import Concrete
+from limitopt.model.section import Concrete, Section
 from limitopt.model.shapes import SNAP, Region
 
 
@@ -38,6 +39,14 @@ def about(name: str) -> Iterator[None]:
         raise ValueError(f"{name} {error}") from None
 
 
+def sections_of(model: Given) -> Iterator[tuple[str, list[Section]]]:
+    """Yield the label of the slab and of each zone, with each set of bars that it was given."""
+    zones = [(label("zone", index, zone), zone.capacity) for index, zone in enumerate(model.zones)]
+    for name, capacity in [("slab", model.slab.capacity), *zones]:
+        strengths = [layer.strength for layer in capacity.layers()] if capacity else []
+        yield name, [part for each in strengths if isinstance(each, Section) for part in each.parts]
+
+
 def shape_of(item: Region) -> BaseGeometry | None:
     """None if only a mesh file knows it. A circle is good for telling what overlaps, no more."""
     if item.circle is not None:
@@ -62,17 +71,18 @@ def has_area(part: BaseGeometry, whole: BaseGeometry) -> bool:
     return part.area > SNAP * whole.area
 
 
-def outlines(shape: BaseGeometry, whole: BaseGeometry) -> list[dict[str, Any]]:
-    """The keys that place an item on each polygon of a shape, which was cut from `whole`."""
-    return [
-        {
-            "circle": None,
-            "outline": part.exterior.coords[:-1],
-            "holes": [ring.coords[:-1] for ring in part.interiors],
-        }
-        for part in shapely.get_parts(shape)
-        if has_area(part, whole)
-    ]
+def polygons(shape: BaseGeometry, whole: BaseGeometry) -> list[shapely.Polygon]:
+    """Return the parts of a shape that was cut from `whole`, without lines and slivers."""
+    return [part for part in shapely.get_parts(shape) if has_area(part, whole)]
+
+
+def place_of(polygon: Any) -> dict[str, Any]:
+    """Return the keys that place an item on a polygon."""
+    return {
+        "circle": None,
+        "outline": polygon.exterior.coords[:-1],
+        "holes": [ring.coords[:-1] for ring in polygon.interiors],
+    }
 
 
 def cannot_cut(other: str) -> ValueError:

@@ -17,7 +17,8 @@ from limitopt.model.short_form.given import (
     about,
     cannot_cut,
     has_area,
-    outlines,
+    place_of,
+    polygons,
     shape_of,
     slab_shape,
 )
@@ -61,7 +62,7 @@ def _uncovered(item: Region, covers: Sequence[tuple[str, Region]]) -> list[dict[
                 raise cannot_cut(name)
             cut.append(other)
     if shape is not None and cut:
-        return outlines(shape - shapely.union_all(cut), shape)
+        return [place_of(part) for part in polygons(shape - shapely.union_all(cut), shape)]
     return [{key: getattr(item, key) for key in _PLACE} if isinstance(item, Zone) else {}]
 
 

@@ -1,6 +1,7 @@
 """Sections completed from `[concrete]`, and steel added to steel."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
@@ -104,7 +105,13 @@ def _whole(
     for key in ("fy", "fc"):
         if getattr(bars, key) is None and key not in keys:
             raise ValueError(f"{key} is missing: add it, here or in [concrete]")
-    return bars.replace(**keys) if keys else bars
+    return _with_keys(bars, **keys) if keys else bars
+
+
+@lru_cache(1024)
+def _with_keys(bars: Section, **keys: Any) -> Section:
+    """Return the bars with more keys. Many zones complete the same bars in the same way."""
+    return bars.replace(**keys)
 
 
 def completed(steel: Sequence[Steel], concrete: Concrete, units: Units) -> list[Layer]:

@@ -1,7 +1,7 @@
 """Zones that add to the steel under them, or have a thickness of their own."""
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -16,7 +16,8 @@ from limitopt.model.short_form.given import (
     about,
     cannot_cut,
     has_area,
-    outlines,
+    place_of,
+    polygons,
     shape_of,
     slab_shape,
 )
@@ -26,18 +27,26 @@ MAX_ZONES = 2000
 
 
 class Build(NamedTuple):
-    """What a part of the slab is made of. A rigid part has no capacity."""
+    """What a part of the slab is made of. A rigid part has no steel."""
 
     thickness: float | None
-    steel: Sequence[Steel]
-    capacity: Capacity | None
+    steel: Sequence[Steel] | None
+    capacity: Capacity | None = None  # as it was given, unless it lies on other steel
 
 
 class Laid(NamedTuple):
+    """A zone, or a part of one that lies on another. A part that `is_cut` has only its `shape`."""
+
     given: str
     zone: Zone
+    name: str
     build: Build
     shape: BaseGeometry | None
+    is_cut: bool = False
+
+    @property
+    def is_circle(self) -> bool:
+        return self.zone.circle is not None and not self.is_cut
 
 
 def thickness_of(item: Zone | Concrete, units: Units) -> float | None:
@@ -57,19 +66,25 @@ def _adds(zone: Zone) -> bool:
     return zone.add or (zone.capacity is None and not zone.rigid)
 
 
-def _fresh(capacity: Capacity, thickness: float | None, concrete: Concrete, units: Units) -> Build:
-    steel = steel_of(capacity, concrete, thickness)
-    layers = completed(steel, concrete, units)
-    is_whole = layers == [each.layer for each in steel]
-    return Build(thickness, steel, capacity if is_whole else capacity_of(layers))
+def _fresh(capacity: Capacity, thickness: float | None, concrete: Concrete) -> Build:
+    return Build(thickness, steel_of(capacity, concrete, thickness), capacity)
+
+
+def _capacity(build: Build, concrete: Concrete, units: Units) -> Capacity | None:
+    """Return the capacity in the long form: the given one itself, if that lacks nothing."""
+    if build.steel is None:
+        return None
+    layers = completed(build.steel, concrete, units)
+    is_whole = build.capacity is not None and layers == [each.layer for each in build.steel]
+    return build.capacity if is_whole else capacity_of(layers)
 
 
 def _built_on(under: Build, zone: Zone, concrete: Concrete, units: Units) -> Build:
     thickness = thickness_of(zone, units) or under.thickness
     if zone.capacity is not None and not zone.add:
-        return _fresh(zone.capacity, thickness, concrete, units)
-    if zone.rigid or under.capacity is None:
-        return Build(thickness, (), None)
+        return _fresh(zone.capacity, thickness, concrete)
+    if zone.rigid or under.steel is None:
+        return Build(thickness, None)
     if any(each and each.criterion != "johansen" for each in (under.capacity, zone.capacity)):
         raise ValueError("cannot add to or thicken a metal plate: give its whole 'capacity'")
     # The top is level, so bottom bars that run on through a drop panel get no deeper.
@@ -78,11 +93,11 @@ def _built_on(under: Build, zone: Zone, concrete: Concrete, units: Units) -> Bui
         for layer, own in under.steel
     ]
     steel += steel_of(zone.capacity, concrete, thickness) if zone.capacity else []
-    return Build(thickness, steel, capacity_of(completed(steel, concrete, units)))
+    return Build(thickness, steel)
 
 
-def _pieces(new: Laid, earlier: Sequence[Laid], model: Given, concrete: Concrete) -> Iterator[Laid]:
-    """The zone on the bare slab, and then each part of it that lies on an earlier zone."""
+def _pieces(new: Laid, earlier: Sequence[Laid], model: Given, concrete: Concrete) -> list[Laid]:
+    """Return the zone on the bare slab, and then each part of it that lies on an earlier zone."""
     under = [
         old
         for old in earlier
@@ -91,8 +106,7 @@ def _pieces(new: Laid, earlier: Sequence[Laid], model: Given, concrete: Concrete
     ]
     builds = [_built_on(old.build, new.zone, concrete, model.units) for old in under]
     if not under or not (_adds(new.zone) or {b.thickness for b in builds} - {new.build.thickness}):
-        yield new
-        return
+        return [new]
     if (whole := new.shape) is None:
         raise cannot_cut(under[0].given)
     pieces = [new]
@@ -100,21 +114,30 @@ def _pieces(new: Laid, earlier: Sequence[Laid], model: Given, concrete: Concrete
         if old.shape is None:
             raise cannot_cut(old.given)
         if not has_area(whole - old.shape, whole):
-            places = [new.zone]
+            parts = [new]
         elif not has_area(old.shape - whole, old.shape):
-            places = [old.zone]
-        elif new.zone.circle or old.zone.circle:
+            parts = [old]
+        elif new.is_circle or old.is_circle:
             raise cannot_cut(old.given)
         else:
-            places = [new.zone.replace(**keys) for keys in outlines(whole & old.shape, whole)]
-        name = f"{new.zone.name or new.given} on {old.zone.name or old.given}"
-        pieces += [Laid(new.given, z.replace(name=name), build, shape_of(z)) for z in places]
+            parts = [
+                new._replace(shape=part, is_cut=True) for part in polygons(whole & old.shape, whole)
+            ]
+        name = f"{new.name or new.given} on {old.name or old.given}"
+        pieces += [part._replace(given=new.given, name=name, build=build) for part in parts]
     seen = slab_shape(model) or whole
-    for index, piece in enumerate(pieces):
-        later = shapely.union_all([each.shape for each in pieces[index + 1 :]])
-        # A zone that is wholly off the slab stays, to be refused like any other.
-        if piece.shape and (has_area((piece.shape & seen) - later, whole) or seen.disjoint(whole)):
-            yield piece
+    # A zone that is wholly off the slab stays, to be refused like any other.
+    return pieces if seen.disjoint(whole) else _showing(pieces, seen & whole, whole)
+
+
+def _showing(pieces: Sequence[Laid], bare: BaseGeometry, whole: BaseGeometry) -> list[Laid]:
+    """Return the pieces that cover some of `bare` that no later piece covers."""
+    showing = []
+    for piece in reversed(pieces):
+        if piece.shape and has_area(piece.shape & bare, whole):
+            showing.append(piece)
+            bare -= piece.shape
+    return showing[::-1]
 
 
 def _without_hidden(laid: list[Laid], count: int) -> list[Laid]:
@@ -136,25 +159,31 @@ def long_steel(
     with about("concrete"):
         thickness = thickness_of(concrete, units)
     with about("slab"):
-        slab = _fresh(model.slab.capacity, thickness, concrete, units)
+        slab = _fresh(model.slab.capacity, thickness, concrete)
+        capacity = _capacity(slab, concrete, units)
     is_layered = any(_adds(zone) or zone.thickness for _, zone in zones)
     laid: list[Laid] = []
     for given, zone in zones:
         with about(given):
             build = _built_on(slab, zone, concrete, units)
-            new = Laid(given, zone, build, shape_of(zone) if is_layered else None)
-            pieces = list(_pieces(new, laid, model, concrete)) if is_layered else [new]
+            new = Laid(given, zone, zone.name, build, shape_of(zone) if is_layered else None)
+            pieces = _pieces(new, laid, model, concrete) if is_layered else [new]
             laid += pieces
             if pieces and _adds(zone):
                 laid = _without_hidden(laid, len(pieces))
             if is_layered and len(laid) > MAX_ZONES:
                 raise ValueError(f"takes the model over {MAX_ZONES:,} zones: let fewer overlap")
-    assert slab.capacity is not None
-    return slab.capacity, tuple(map(_long_zone, laid))
+    assert capacity is not None
+    # Most pieces are hidden by later ones, so capacities and outlines are only made now.
+    return capacity, tuple(_long_zone(each, concrete, units) for each in laid)
 
 
-def _long_zone(laid: Laid) -> Zone:
-    zone, capacity = laid.zone, laid.build.capacity
-    if capacity is zone.capacity and not zone.add and zone.thickness is None:
-        return zone
-    return zone.replace(capacity=capacity, rigid=capacity is None, add=False, thickness=None)
+def _long_zone(laid: Laid, concrete: Concrete, units: Units) -> Zone:
+    with about(laid.given):
+        zone, capacity = laid.zone, _capacity(laid.build, concrete, units)
+        keys: dict[str, Any] = {"name": laid.name, "capacity": capacity, "rigid": capacity is None}
+        keys |= {"add": False, "thickness": None}
+        if laid.is_cut:
+            keys |= place_of(laid.shape)
+        is_long = all(getattr(zone, key) == value for key, value in keys.items())
+        return zone if is_long else zone.replace(**keys)
