@@ -38,9 +38,9 @@ def folded(name: str) -> str:
     return "".join(name.split()).casefold()
 
 
-def _letters(index: int) -> str:
-    """A to Z, then AA, AB, …"""
-    return (_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+def letters(index: int) -> str:
+    """Return the name of a line of constant x: A to Z, then AA, AB, …"""
+    return (letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
 
 
 class Gridlines(Item):
@@ -64,21 +64,21 @@ class Gridlines(Item):
             raise ValueError("needs crossings: give both 'x' and 'y' in [gridlines]")
         if len(self.x) * len(self.y) > MAX_POINTS:
             raise ValueError(f"needs gridlines with at most {MAX_POINTS:,} crossings")
-        letters = [_letters(index) for index in range(len(self.x))]
-        whole = f"A1:{letters[-1]}{len(self.y)}"
+        names_x = [letters(index) for index in range(len(self.x))]
+        whole = f"A1:{names_x[-1]}{len(self.y)}"
         ends = (whole if folded(names) == "gridlines" else folded(names).upper()).split(":")
         across, up = [], []
         for end in ends:
             found = re.fullmatch(r"([A-Z]+)[-/]?([1-9]\d{0,5})", end)
-            if not found or found[1] not in letters or int(found[2]) > len(self.y) or len(ends) > 2:
+            if not found or found[1] not in names_x or int(found[2]) > len(self.y) or len(ends) > 2:
                 raise ValueError(
                     f"names {shown(names)}, which is no crossing: give one such as "
                     f'"A1", a block such as "{whole}", or "gridlines"'
                 )
-            across.append(letters.index(found[1]))
+            across.append(names_x.index(found[1]))
             up.append(int(found[2]) - 1)
         return {
-            f"{letters[i]}{j + 1}": (self.x[i], self.y[j])
+            f"{names_x[i]}{j + 1}": (self.x[i], self.y[j])
             for i in range(min(across), max(across) + 1)
             for j in range(min(up), max(up) + 1)
         }

@@ -4,13 +4,13 @@ from typing import Any
 
 from limitopt.model.short_form.given import Given
 from limitopt.model.short_form.loads import long_loads
-from limitopt.model.short_form.places import long_columns, placed_zones
+from limitopt.model.short_form.places import placed_columns, placed_zones
 from limitopt.model.short_form.zones import long_steel
 
 
 def long_form(model: Given) -> dict[str, Any]:
     """The keys that change, for a model whose numbers are already plain. Raises ValueError."""
-    columns = long_columns(model)
+    columns, _ = placed_columns(model)
     placed = placed_zones(model, columns)
     capacity, zones = long_steel(model, placed)
     keys = {
