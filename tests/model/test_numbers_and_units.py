@@ -13,7 +13,7 @@ INCH, FOOT, POUND = 0.0254, 0.3048, 4.4482216152605
 SPELLINGS = """
     m metre meters km dm cm centimetres mm millimeter um micron in inch inches ft foot feet yd yards
     thou mile survey_foot sq_in sq_ft sq_yd cu_in cu_ft cu_yd litre cc
-    N newtons daN kN kilonewton MN dyne gf kgf kilopond tf megapond lbf pound_force ozf kip klbf
+    N newtons daN kN kilonewton MN dyne gf kgf tf lbf pound_force ozf kip klbf
     short_ton_force long_ton_force Pa hPa kPa MPa megapascal GPa mbar bar kbar atm at torr psi ksi
     kpsi millinewton foot_pound joule kgf/cm^2 N/mm^2 kN*m/m
     lbf*in/in kg*standard_gravity kg*m/second^2
@@ -110,6 +110,12 @@ def test_a_unit_has_the_size_and_dimension_that_pint_gives_it(name):
         amount, unit = split(read_measure(given))
         expected = quantity.m_as(f"N**{unit.force} * m**{unit.length}")
         assert (amount * unit.size, unit.mass) == (approx(expected, rel=1e-12), 0)
+
+
+def test_a_kilopond_is_a_kilogram_force():
+    # Pint 0.24 makes the pond a thousand times too large, so it is no reference here.
+    assert in_si(read_measure("1 kilopond"), 1) == approx(9.80665, rel=1e-12)
+    assert in_si(read_measure("1 megapond"), 1) == approx(9806.65, rel=1e-12)
 
 
 @pytest.mark.parametrize(("name", "newtons"), [("mN", 1e-3), ("Mlbf", 1e6 * POUND), ("TN", 1e12)])
