@@ -33,7 +33,7 @@ AREA_PER_WIDTH = Dimension(Unit(1, length=1), "an area per width", "1005 mm2/m")
 _NAMED = (ANGLE, LENGTH, FORCE, LINE_LOAD, PRESSURE, UNIT_WEIGHT, MOMENT, AREA)
 
 _MEASURE = re.compile(rf"([-+]?) ?({AMOUNT}) ?((?:[^\W\d]|['\"°]).*)")
-_INCHES_TOO = re.compile(rf"(?:'|ft|feet|foot) ?-? ?({AMOUNT}) ?(?:\"|in|inch|inches)", re.I)
+_INCHES_TOO = re.compile(rf"(?:'|ft|feet|foot) ?-? ?({AMOUNT}) ?(?:\"|ins?|inch|inches)", re.I)
 _LONGEST = 80
 
 

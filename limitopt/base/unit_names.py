@@ -36,7 +36,7 @@ _UNITS = {
     "mm millimetre millimeter": Unit(0.001, length=1),
     "μm um micrometre micrometer micron": Unit(1e-6, length=1),
     'in inch inches ins "': Unit(_IN, length=1),
-    "ft foot feet '": Unit(_FT, length=1),
+    "ft foot feet fts '": Unit(_FT, length=1),
     "yd yard yds": Unit(3 * _FT, length=1),
     "thou": Unit(_IN / 1e3, length=1),
     "mile mi": Unit(5280 * _FT, length=1),
@@ -47,11 +47,12 @@ _UNITS = {
     "cu_in cubic_inch": Unit(_IN**3, length=3),
     "cu_ft cubic_foot cubic_feet": Unit(_FT**3, length=3),
     "cu_yd cubic_yard": Unit((3 * _FT) ** 3, length=3),
-    "litre liter": Unit(1e-3, length=3),
+    "litre liter l": Unit(1e-3, length=3),
+    "gallon gal": Unit(231 * _IN**3, length=3),
     "cc cubic_centimeter": Unit(1e-6, length=3),
     "N newton": Unit(1.0, force=1),
     "daN decanewton dekanewton": Unit(10.0, force=1),
-    "kN kilonewton": Unit(1e3, force=1),
+    "kN kilonewton knewton": Unit(1e3, force=1),
     "MN meganewton": Unit(1e6, force=1),
     "dyn dyne": Unit(1e-5, force=1),
     "gf gram_force force_gram pond": Unit(NEWTONS["kgf"] / 1e3, force=1),
@@ -65,7 +66,7 @@ _UNITS = {
     "plf": Unit(_LBF / _FT, force=1, length=-1),
     "klf": Unit(_KIP / _FT, force=1, length=-1),
     "Pa pascal": Unit(1.0, force=1, length=-2),
-    "kPa kilopascal": Unit(1e3, force=1, length=-2),
+    "kPa kilopascal kpascal": Unit(1e3, force=1, length=-2),
     "MPa megapascal": Unit(1e6, force=1, length=-2),
     "GPa gigapascal": Unit(1e9, force=1, length=-2),
     "mbar millibar hPa hectopascal": Unit(100.0, force=1, length=-2),
@@ -95,7 +96,7 @@ _UNITS = {
     "gram": Unit(1e-3, mass=1),
     "t tonne metric_ton": Unit(1e3, mass=1),
     "gravity standard_gravity": Unit(NEWTONS["kgf"], force=1, mass=-1),
-    "second": Unit(1.0, force=-0.5, length=0.5, mass=0.5),  # since N = kg·m/s²
+    "second sec s": Unit(1.0, force=-0.5, length=0.5, mass=0.5),  # since N = kg·m/s²
 }
 _PREFIXES = {"micro": 1e-6, "milli": 1e-3, "centi": 0.01, "deci": 0.1, "deca": 10.0, "hecto": 100.0}
 _PREFIXES |= {"kilo": 1e3, "mega": 1e6, "giga": 1e9}
@@ -107,25 +108,25 @@ _PREFIXED = {
     if len(name) > 2
 }
 _BY_SYMBOL = {names.split()[0]: unit for names, unit in (_PREFIXED | _UNITS).items()}
-# Words take a plural, but symbols do not: "ms" is no length.
+# The shortest symbols take no plural: "ms" is no length.
 _SYMBOLS = {
     name.lower() + plural: names.split()[0]
     for names in (*_PREFIXED, *_UNITS)
     for name in names.split()
-    for plural in ("", "s" * (len(name) > 3))
+    for plural in ("", "s" * (len(name) > 2))
 }
 _ADVISED = (*METRES, *NEWTONS, "kNm", "kPa", "MPa", "psi", "ksi", "psf", "ksf", "pcf", "plf", "klf")
 # A higher power, as in "24 ft 6", is more likely a second number.
-_FACTOR = re.compile(r" ?([*/.-]?) ?([^\W\d]+|['\"°]) ?(?:(?:\^|\*\*)? ?((?<=[*^ ])-\d|[2-4]))?")
-# A running metre is written m¹ in some countries. No other unit is given the power 1.
-_RUNNING_METRE = re.compile(r"(?<=/m)(?:\^|\*\*)?1$", re.I)
+_FACTOR = re.compile(r" ?([*/.-]?) ?([^\W\d]+|['\"°]) ?(?:(?:\^|\*\*)? ?((?<=[*^ ])-\d|[1-4]))?")
+# So is a bare 1, as in "24 ft 1", except in a divisor: "kN/m1" is a load per running metre.
+_SECOND_NUMBER = re.compile(r"[^/]*(?<![-^* ]) ?1|.*-0")
 
 
 def _factors(text: str) -> list[tuple[str, int]]:
     """Return the symbol and the power of each unit in a product."""
-    found, rest = [], _RUNNING_METRE.sub("", text)
+    found, rest = [], text
     while rest:
-        if not (factor := _FACTOR.match(rest)) or factor[3] == "-0":
+        if not (factor := _FACTOR.match(rest)) or _SECOND_NUMBER.fullmatch(factor[0]):
             raise ValueError(
                 f"has the unit {shown(text)}: write it as in kN*m/m or lbf/ft2, "
                 'and feet and inches as in "24 ft 1 in"'

@@ -16,7 +16,7 @@ SPELLINGS = """
     N newtons daN kN kilonewton MN dyne gf kgf tf lbf pound_force ozf kip klbf
     short_ton_force long_ton_force Pa hPa kPa MPa megapascal GPa mbar bar kbar atm at torr psi ksi
     kpsi millinewton foot_pound joule kgf/cm^2 N/mm^2 kN*m/m
-    lbf*in/in kg*standard_gravity kg*m/second^2
+    lbf*in/in kg*standard_gravity kg*m/second^2 kg*m/s^2 kgf/l lbf/gal lbfs kgfs psis fts knewton
 """
 
 
@@ -46,6 +46,11 @@ def slab(capacity=30, **keys):
         ("１０ ｍｍ", 0.01),
         ("5 kN/㎡", 5e3),
         ("5 kN/m¹", 5e3),
+        ("5 kN / m1", 5e3),
+        ("5 kip/ft1", 5e3 * POUND / FOOT),
+        ("5 kN*m^1", 5e3),
+        ("5 kN m^-1", 5e3),
+        ("24 ft 6 ins", 24.5 * FOOT),
         ("2 kN m⁻²", 2e3),
         ("4 k-ft/ft", 4e3 * POUND),
     ],
@@ -79,6 +84,8 @@ def test_a_spacing_with_half_an_inch_gives_its_capacity():
     [
         ("24 ft 1", 'feet and inches as in "24 ft 1 in"'),
         ("24 ft 6", 'feet and inches as in "24 ft 1 in"'),
+        ("24'1", 'feet and inches as in "24 ft 1 in"'),
+        ("5 daN/ml", "unknown unit 'ml'"),
         ("2 Mlbf", "unknown unit 'Mlbf'"),
         ("2 Mpsi", "unknown unit 'Mpsi'"),
         ("5 kN/rm", "unknown unit 'rm'"),
