@@ -14,6 +14,8 @@ _FRACTION = re.compile(rf"[¼-¾⅐-⅟↉]|{_RAISED}+ ?/ ?(?:{_LOWERED}+|{_RAIS
 _POWER = re.compile(rf"[⁺⁻]?{_RAISED}+")
 _POWER_OF_TEN = re.compile(r"^([-+]? ?)(?:([\d.]+) ?[*x] ?)?10\^([-+]?\d+)")
 _INCH_DIVISIONS = (2, 4, 8, 16, 32, 64)
+# Divisors that change a unit, as in "450/1000 m".
+_CONVERSIONS = (100, 144, 1000, 1728)
 
 
 def _unstyled(text: str) -> str:
@@ -34,30 +36,32 @@ def plain_text(text: str) -> str:
     return _POWER_OF_TEN.sub(lambda found: f"{found[1]}{found[2] or 1}e{found[3]}", text)
 
 
-def read_amount(text: str, *, in_inches: bool = False) -> float:
+def read_amount(text: str) -> float:
     """Return the value of a decimal, a fraction, or a whole number and a fraction."""
     if "/" not in text:
         return number(text)
     *whole, above, below = map(int, re.findall(r"\d+", text))
     if not below:
         raise ValueError(f"has the fraction {shown(text)}, which divides by zero")
-    if doubt := _other_reading(whole, above, below, in_inches):
-        raise ValueError(f"has the fraction {shown(text)}, which {doubt}, or give a decimal")
+    if whole and above >= below:
+        raise ValueError(
+            f"has the fraction {shown(text)}, which is not a whole number and a part of one: "
+            "correct it, or give a decimal"
+        )
     return sum(whole) + above / below
 
 
-def _other_reading(whole: list[int], above: int, below: int, in_inches: bool) -> str | None:
-    """Say what else a fraction may stand for, and how to write that."""
-    is_division = below in _INCH_DIVISIONS
-    # As in "40/50 psf". Nobody divides by so large a number to get so nearly one.
-    if below > 16 and not is_division and below <= 3 * above <= 9 * below:
-        return "may be two values: keep one"
-    if above < below:
+def other_reading(amount: str, unit: str) -> str | None:
+    """Return what else a fraction may stand for, or None if the amount has only one reading."""
+    if not (fraction := re.fullmatch(r"(-?)(\d+) ?/ ?(\d+)", amount)):
         return None
-    if whole:
-        return "is not a whole number and a part of one: correct it"
+    sign, above, below = fraction[1], int(fraction[2]), int(fraction[3])
+    if below not in _INCH_DIVISIONS:
+        # As in "40/50 psf". Few divide by so large a number to get so nearly one.
+        is_pair = below > 16 and below not in _CONVERSIONS and below <= 3 * above <= 9 * below
+        return f'"{sign}{above} {unit}" or "{sign}{below} {unit}"' if is_pair else None
     # Text that is copied from a drawing often loses the space in "1 1/2".
-    for front, back in (divmod(above, 10), divmod(above, 100)):
-        if in_inches and is_division and front and back % 2 and back < below:
-            return f'may mean "{front} {back}/{below}": write that'
+    for whole, part in (divmod(above, 10), divmod(above, 100)):
+        if unit == "in" and above > below and whole and part % 2 and part < below:
+            return f'"{sign}{whole} {part}/{below} in"'
     return None

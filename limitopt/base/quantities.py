@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from limitopt.base.document import METRES, NEWTONS, Units
-from limitopt.base.numerals import AMOUNT, DECIMAL, plain_text, read_amount
+from limitopt.base.numerals import AMOUNT, DECIMAL, other_reading, plain_text, read_amount
 from limitopt.base.schema import DECIMAL_COMMA, number, shown
 from limitopt.base.unit_names import PASCALS as PASCALS
 from limitopt.base.unit_names import Unit, spelled, unit_of
@@ -48,8 +48,7 @@ class Measure(str):
 
 
 def split(measure: str) -> tuple[float, Unit]:
-    amount, unit = measure.split()
-    return float(amount), unit_of(unit)
+    return amount_of(measure), unit_of(measure.split()[1])
 
 
 def read_measure(value: Any) -> float | Measure:
@@ -66,12 +65,15 @@ def _read_text(value: str) -> float | Measure:
         raise ValueError(f"is {shown(value)}: {DECIMAL_COMMA}")
     if re.fullmatch(rf"[-+]?{DECIMAL}|[\d_.]+", text) or not (found := _MEASURE.fullmatch(text)):
         return number(value)
+    sign, amount = found[1].strip("+"), read_amount(found[2])
     if inches := _INCHES_TOO.fullmatch(found[3]):
-        unit, amount = "ft", read_amount(found[2]) + read_amount(inches[1], in_inches=True) / 12
-    else:
-        unit = spelled(found[3])
-        amount = read_amount(found[2], in_inches=unit == "in")
-    return Measure(f"{-amount if found[1] == '-' else amount:.15g} {unit}")
+        if meant := other_reading(inches[1], "in"):
+            raise ValueError(f"has the inches {shown(inches[1])}: write {meant}, or a decimal")
+        return Measure(f"{sign}{amount + read_amount(inches[1]) / 12:.15g} ft")
+    if other_reading(found[2], unit := spelled(found[3])):
+        # The fraction is kept, so that the model can be warned of it.
+        return Measure(f"{sign}{found[2].replace(' ', '')} {unit}")
+    return Measure(f"{sign}{amount:.15g} {unit}")
 
 
 def _read_quantity(quantity: Any) -> float | Measure:
@@ -107,8 +109,11 @@ def check_dimension(value: object, wanted: Dimension) -> None:
 
 
 def amount_of(value: float | str) -> float:
-    """The number alone, which is enough to tell its sign."""
-    return float(value.split()[0]) if isinstance(value, str) else value
+    """Return the number alone, which is enough to tell its sign."""
+    if not isinstance(value, str):
+        return value
+    above, _, below = value.split()[0].partition("/")
+    return float(above) / float(below or 1)
 
 
 def in_si(value: float | str, plain_unit: float) -> float:

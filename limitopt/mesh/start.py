@@ -12,6 +12,7 @@ from limitopt.mesh.stability import can_move_loads, check_supports
 from limitopt.mesh.tagging import MeshedSlab, tag
 from limitopt.model import Model
 from limitopt.model.short_form.cautions import cautions
+from limitopt.model.short_form.slips import doubtful_fractions
 
 START_ELEMENTS = 60
 
@@ -21,7 +22,7 @@ def starting_meshes(model: Model, elements: int = START_ELEMENTS) -> dict[str | 
 
     `elements` is roughly how many triangles to start from, unless the model has its own mesh.
     """
-    own, warnings = None, tuple(cautions(model.with_plain_numbers()))
+    own, warnings = None, (*doubtful_fractions(model), *cautions(model.with_plain_numbers()))
     model = model.expanded()
     if model.slab.mesh is not None:
         from limitopt.importers.meshes import expand

@@ -94,6 +94,30 @@ def test_a_value_that_no_slab_has_gets_its_likely_unit(key, typed, keys, meant):
     assert found(meant) == ()
 
 
+def test_a_fraction_with_two_readings_is_a_quotient_and_gets_a_warning():
+    model = bay(loads=[{"kind": "area", "value": "40/50 kPa"}])
+    assert model.expanded().loads[0].value == 0.8
+    (warning,) = warnings(model)
+    assert warning.startswith('"40/50 kPa" is read as 0.8 kPa: did you mean "40 kPa" or "50 kPa"?')
+    assert warnings(Model.from_dict(model.to_dict())) == (warning,)
+
+
+def test_inches_that_may_have_lost_a_space_get_a_warning():
+    def strength(model):
+        return model.expanded().slab.capacity.mx.moment(model.units)
+
+    model = bay('#4 @ 11/2"', concrete=METRIC)
+    assert strength(model) == strength(bay("#4 @ 5.5", concrete=METRIC))
+    (warning,) = warnings(model)
+    assert warning.startswith('"11/2 in" is read as 5.5 in: did you mean "1 1/2 in"?')
+
+
+@pytest.mark.parametrize("thickness", ["450/1000 m", "45/100 m", "15/2 in", "7 1/2 in"])
+def test_a_plain_fraction_and_free_text_are_quiet(thickness):
+    concrete = METRIC | {"thickness": thickness}
+    assert warnings(bay("12 @ 200", concrete=concrete, title="40/50 psf")) == ()
+
+
 def test_sizes_in_millimetres_in_a_model_in_metres_are_named():
     (warning,) = warnings(bay(side=6000))
     assert warning.startswith("slab has a width of 6000 m") and '"6000 mm"' in warning

@@ -24,6 +24,7 @@ from limitopt.geometry.review.findings import from_layout, grouped
 from limitopt.geometry.strength import ductility_warnings
 from limitopt.model import Model
 from limitopt.model.short_form.cautions import cautions
+from limitopt.model.short_form.slips import doubtful_fractions
 
 # The shares of the time limit by which the least steel, and then the uniform steel, are due.
 _LEAST_BY, _UNIFORM_BY = 0.45, 0.65
@@ -113,6 +114,7 @@ def design(
     built = problem.built(final.capacities)
     warnings = [*geometry_warnings(final.slab.plan), *tie_warnings(problem.unknowns.slots)]
     of_bars = [*cautions(built.with_plain_numbers()), *ductility_warnings(built.expanded())]
+    of_bars += doubtful_fractions(model)
     warnings += grouped(
         from_layout(each) for each in of_bars if each not in final.slab.plan.warnings
     )

@@ -1,4 +1,4 @@
-"""Sizes and strengths that are legal, but were probably typed in another unit."""
+"""Sizes and strengths that are legal, but were probably typed in another unit or form."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from limitopt.base.document import METRES, NEWTONS, Units
+from limitopt.base.numerals import other_reading
 from limitopt.base.quantities import amount_of, in_si
+from limitopt.base.schema import Item
 from limitopt.base.unit_names import unit_of
 from limitopt.model.bars import DESIGN, US_BARS, bar_size, read_shorthand
 from limitopt.model.labels import label
@@ -16,6 +18,7 @@ from limitopt.model.short_form.given import Given, sections_of, shape_of
 _CLOSEST_BARS = 0.045
 # In metres. No reading beyond these is suggested.
 _THINNEST_BAR, _WIDEST_BARS = 0.003, 0.61
+_FREE_TEXT = ("title", "job", "notes", "name", "mark", "case")
 
 
 class Usual(NamedTuple):
@@ -132,4 +135,26 @@ def crowded_bars(model: Given) -> Iterator[str]:
             yield (
                 f"{name} has bars of {' and of '.join(found)}, which leave no room for concrete "
                 f"between them: {advice}"
+            )
+
+
+def _texts(value: object) -> Iterator[str]:
+    """Yield all the text in an item, at any depth, that may be a quantity."""
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, Item):
+        yield from _texts(tuple(each for key, each in value if key not in _FREE_TEXT))
+    elif isinstance(value, tuple | dict):
+        for each in value.values() if isinstance(value, dict) else value:
+            yield from _texts(each)
+
+
+def doubtful_fractions(model: Item) -> Iterator[str]:
+    """Warn of each fraction that has a second reading, in a model as it was given."""
+    for text in dict.fromkeys(_texts(model)):
+        amount, _, unit = text.partition(" ")
+        if meant := other_reading(amount, unit):
+            yield (
+                f'"{text}" is read as {amount_of(text):.5g} {unit}: did you mean {meant}? '
+                "If not, write it as a decimal"
             )
