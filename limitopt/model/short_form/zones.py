@@ -11,6 +11,7 @@ from limitopt.base.quantities import in_si
 from limitopt.model.capacity import Capacity
 from limitopt.model.parts import Zone
 from limitopt.model.section import Concrete
+from limitopt.model.shapes import SNAP
 from limitopt.model.short_form.given import (
     Given,
     about,
@@ -96,6 +97,11 @@ def _built_on(under: Build, zone: Zone, concrete: Concrete, units: Units) -> Bui
     return Build(thickness, steel)
 
 
+def _fills(part: BaseGeometry, whole: BaseGeometry) -> bool:
+    """Tell whether a part leaves no more than a sliver of the whole."""
+    return part.area >= (1 - SNAP) * whole.area
+
+
 def _pieces(new: Laid, earlier: Sequence[Laid], model: Given, concrete: Concrete) -> list[Laid]:
     """Return the zone on the bare slab, and then each part of it that lies on an earlier zone."""
     under = [
@@ -113,16 +119,15 @@ def _pieces(new: Laid, earlier: Sequence[Laid], model: Given, concrete: Concrete
     for old, build in zip(under, builds, strict=True):
         if old.shape is None:
             raise cannot_cut(old.given)
-        if not has_area(whole - old.shape, whole):
+        shared = whole & old.shape
+        if _fills(shared, whole):
             parts = [new]
-        elif not has_area(old.shape - whole, old.shape):
+        elif _fills(shared, old.shape):
             parts = [old]
         elif new.is_circle or old.is_circle:
             raise cannot_cut(old.given)
         else:
-            parts = [
-                new._replace(shape=part, is_cut=True) for part in polygons(whole & old.shape, whole)
-            ]
+            parts = [new._replace(shape=part, is_cut=True) for part in polygons(shared, whole)]
         name = f"{new.name or new.given} on {old.name or old.given}"
         pieces += [part._replace(given=new.given, name=name, build=build) for part in parts]
     seen = slab_shape(model) or whole
