@@ -89,7 +89,7 @@ def has_stalled(series: Series, bound: Bound, target: float | None) -> bool:
         return False
     (_, before), (_, last) = values[-2:]
     gain = before - last if bound == "upper" else last - before
-    distances = errors(series, bound, target)[-1:] + values_of(series, "gap")[-1:]
+    distances = [*errors(series, bound, target)[-1:], *values_of(series, "gap")[-1:]]
     return gain <= NOISE * abs(last) and all(each > _MET for _, each in distances)
 
 

@@ -88,6 +88,7 @@ def placed_columns(model: Given) -> tuple[tuple[Column, ...], tuple[Column, ...]
     if not any(is_off for _, is_off in every):
         return tuple(column for column, _ in every), ()
     slab = slab_shape(model)
+    assert slab is not None  # a crossing was found to be off it
     taken = shapely.union_all([footprint(column) for column, is_off in every if not is_off])
 
     def has_room(column: Column) -> bool:
