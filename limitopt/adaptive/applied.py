@@ -13,6 +13,8 @@ from limitopt.adaptive.settings import Settings
 from limitopt.base.arrays import Floats
 from limitopt.bounds.applied import least_energy_field
 from limitopt.bounds.solver import Solver
+from limitopt.geometry.arranging import arranged
+from limitopt.geometry.bays import Arrangement
 from limitopt.geometry.plan import Plan
 from limitopt.geometry.subgrade import stiffness_radii
 from limitopt.mesh.fans import with_fans
@@ -91,19 +93,34 @@ def _verified(slab: MeshedSlab, degree: int, factor: float, solver: Solver) -> L
     return check_field(least_energy_field(slab, degree, factor, solver))
 
 
+def _solvers(slab: MeshedSlab, settings: Settings) -> tuple[Solver, Solver]:
+    quick = replace(settings.solver(1e-5, 1e-8), degenerate=is_degenerate(slab))
+    return quick, replace(quick, feasibility=1e-9, careful=True, degenerate=True)
+
+
 def applied_state(case: Case, settings: Settings) -> LowerBound | None:
     """At factor 1, or just under the lower bound. None if no field is found that verifies.
 
     For an overloaded slab the factor is on the unscaled loads alone, as its bounds are.
     """
     bound = case.shown.lower
-    if bound is None or bound.factor <= 0 or case.shown.high == 0:
+    if bound is None or bound.factor <= 0 or case.shown.high == 0 or settings.halt():
         return None
     factor = 1.0 if bound.factor >= 1 else _JUST_UNDER * bound.factor
-    quick = replace(settings.solver(1e-5, 1e-8), degenerate=is_degenerate(bound.field.slab))
-    careful = replace(quick, feasibility=1e-9, careful=True, degenerate=True)
     for attempt in _attempts(bound, factor):
-        found = first_verified(partial(_verified, *attempt), (quick, careful))
+        found = first_verified(partial(_verified, *attempt), _solvers(bound.field.slab, settings))
         if found is not None or settings.halt():
             return found
     return None
+
+
+def state_under(
+    state: LowerBound, arrangement: Arrangement, settings: Settings
+) -> LowerBound | None:
+    """Return the state on the same mesh and at the same factor, under another arrangement."""
+    if settings.halt():
+        return None
+    field = state.field
+    slab = replace(field.slab, plan=arranged(field.slab.plan, arrangement))
+    attempt = partial(_verified, slab, field.degree, field.factor)
+    return first_verified(attempt, _solvers(slab, settings)) if slab.load_at(field.factor) else None

@@ -4,25 +4,42 @@ from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
-from limitopt.adaptive.applied import applied_state
+from limitopt.adaptive.applied import applied_state, state_under
 from limitopt.adaptive.rigid import yield_lines
 from limitopt.adaptive.settings import Settings
 from limitopt.bounds.solver import solver_name
+from limitopt.results.applied import CombinationStates
 from limitopt.results.collapse import Collapse
+from limitopt.verification.moments import LowerBound
 
 # The search trades this gap for fewer lines, which suits a check by hand.
 _GAP_OF_LINES = 0.05
+# Where a support lifts off or yields, each combination is solved in this many more arrangements.
+_MOST_FURTHER_STATES = 8
 
 R = TypeVar("R", bound=Collapse)
 
 
+def _further_states(states: CombinationStates, settings: Settings) -> tuple[LowerBound, ...]:
+    """Return the states that the elastic envelope points to, where it cannot be trusted."""
+    if (state := states.patterned) is None or (elastic := states.elastic) is None:
+        return ()
+    solved = [each.field.slab.plan.arrangement for each in states.named.values() if each]
+    wanted = [each for each in elastic.doubtful if each not in solved][:_MOST_FURTHER_STATES]
+    found = settings.results_of([partial(state_under, state, each, settings) for each in wanted])
+    return tuple(filter(None, found))
+
+
 def with_applied(result: R, time_limit: float, solver: str | None) -> R:
     settings = Settings(time_limit=time_limit, solver_name=solver_name(solver))
-    # The governing combination comes first, in case the time runs out.
-    cases = sorted(result._stated_cases, key=lambda each: each is not result._case)
+    # The governing combination comes first and all bays loaded last, in case the time runs out.
+    cases = sorted(
+        result._stated_cases, key=lambda each: (each is not result._case, each not in result._cases)
+    )
     found = settings.results_of([partial(applied_state, case, settings) for case in cases])
-    states = {case.name: state for case, state in zip(cases, found, strict=True)}
-    return replace(result, _states=states)
+    result = replace(result, _states={c.name: state for c, state in zip(cases, found, strict=True)})
+    further = {c.name: _further_states(result._states_of(c), settings) for c in result._cases}
+    return replace(result, _further_states=further)
 
 
 def with_yield_lines(result: R, time_limit: float, solver: str | None) -> R:

@@ -18,6 +18,7 @@ from limitopt.analysis.result import Result
 from limitopt.base.errors import InputError
 from limitopt.base.gaps import read_gap
 from limitopt.base.limits import MAX_TRIANGLES
+from limitopt.base.time_shares import TimeShares
 from limitopt.bounds.solver import solver_name
 from limitopt.bounds.statics import check_lower_degree
 from limitopt.mesh.start import START_ELEMENTS, starting_meshes
@@ -49,7 +50,7 @@ def solve(
     cvxpy solver; degrees left as None are chosen as the run goes. `parallel` solves both bounds
     at once, in threads. `progress` is called after each mesh. Raises InputError for a bad model.
     `until_decided` stops each combination once its bracket lies wholly above or below 1.
-    `applied` also finds the state under the applied loads.
+    `applied` also finds the state under the applied loads, within the same time limit.
     """
     require_model("solve", model)
     check_method(method)
@@ -84,7 +85,9 @@ def solve(
     if lower_degree is not None:
         for slab in slabs.values():
             check_lower_degree(slab, lower_degree)
-    cases = solve_combinations(slabs, method, settings)
+    shares = TimeShares(settings.started, time_limit, has_state=applied)
+    cases = solve_combinations(slabs, method, replace(settings, time_limit=shares.bounds_by))
     result = Result(model, method, float(settings.gap), settings.seconds, tuple(cases))
-    wanted = applied and not settings.cancelled.is_set()
-    return result.with_applied(time_limit=time_limit, solver=solver) if wanted else result
+    if applied and not settings.cancelled.is_set():
+        return result.with_applied(time_limit=shares.for_state, solver=solver)
+    return result

@@ -127,7 +127,8 @@ def best_patterned_field(bays: BayInfluences, solver: Solver) -> tuple[Patterned
     def constraints(field: SafeField) -> list[cp.Constraint]:
         def swing(values: Floats) -> cp.Expression:
             columns = values.reshape(-1, 2)
-            return cp.multiply(field.factor, columns[:, SCALED]) + cp.Constant(columns[:, FIXED])
+            total: cp.Expression = field.factor * columns[:, SCALED] + columns[:, FIXED]
+            return total
 
         rows = field.rows
         field.rows = rows._replace(bearing_loads=rows.bearing_loads - swings.bearing)

@@ -1,5 +1,6 @@
 """`limitopt solve`, `check` and `verify`."""
 
+import time
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -7,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from limitopt.base.errors import InputError, naming
+from limitopt.base.time_shares import TimeShares
 from limitopt.cli.common import (
     TOO_WIDE,
     AsJson,
@@ -88,13 +90,14 @@ def solve(
     quiet: Quiet = False,
 ) -> None:
     """Bracket a slab's collapse load between verified bounds."""
+    started = time.monotonic()
     import limitopt
+    from limitopt.adaptive.settings import DEFAULT_TIME_LIMIT, Settings
     from limitopt.cli.progress import describe, status_line
 
     options: dict[str, Any] = without_none(
         gap=parse_gap(gap),
         method=method.lower(),
-        time_limit=time_limit,
         max_elements=max_elements,
         start_elements=start_elements,
         solver=solver,
@@ -108,14 +111,25 @@ def solve(
     model = limitopt.load(file)
     check_outputs(file, picture=plot, html=report, vtu=vtu, npz=save)
     with naming(file), status_line("meshing", quiet=quiet) as update:
-        result = limitopt.solve(model, progress=lambda latest: update(describe(latest)), **options)
-        if (applied or plot or report) and result.stopped_by != "interrupted":
-            limits = without_none(time_limit=time_limit, solver=solver)
-            update("finding the state under the applied loads")
-            result = result.with_applied(**limits)
-            if report or save:
+        limit = Settings(
+            time_limit=DEFAULT_TIME_LIMIT if time_limit is None else time_limit
+        ).time_limit
+        has_state = bool(applied or plot or report) and options["method"] == "bracket"
+        has_lines = bool(report or (save and (applied or plot)))
+        shares = TimeShares(started, limit, has_state, has_lines, has_pictures=bool(plot or report))
+        result = limitopt.solve(
+            model,
+            time_limit=shares.for_bounds,
+            progress=lambda latest: update(describe(latest)),
+            **options,
+        )
+        if result.stopped_by != "interrupted":
+            if has_state:
+                update("finding the state under the applied loads")
+                result = result.with_applied(time_limit=shares.for_state, solver=solver)
+            if has_lines:
                 update("finding straight yield lines")
-                result = result.with_yield_lines(**limits)
+                result = result.with_yield_lines(time_limit=shares.for_lines, solver=solver)
     result = replace(result, _model_file=file.name)
     present(result, as_json=as_json)
     if save:

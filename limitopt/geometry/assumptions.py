@@ -36,8 +36,7 @@ def assumptions(plan: Plan) -> list[str]:
         )
     if plan.bays is not None:
         notes.append(
-            "Patterned loads are tried on all bays, on alternate and adjacent strips, as a "
-            "chequerboard, and where the worst mechanism goes down. Reactions under the applied "
-            "loads are for the worst arrangement and for all bays loaded."
+            "A patterned load is either on a bay or off it, and all the patterned loads are on the "
+            "same bays. Bays are numbered from the least x and y, along y first."
         )
     return notes

@@ -1,5 +1,6 @@
 """Find a line about which a plan is its own mirror image: its shape, steel, supports and loads."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -137,7 +138,8 @@ def _candidates(plan: Plan) -> list[Axis]:
     return [Axis(normal, float(normal @ centre)) for normal in normals]
 
 
-def axis_of(plan: Plan) -> Axis | None:
+def axes_of(plan: Plan) -> Iterator[Axis]:
+    """Yield each line about which the plan is its own mirror image."""
     tree = KDTree(plan.points)
     for axis in _candidates(plan):
         distances, nearest = tree.query(axis.points(plan.points))
@@ -149,5 +151,9 @@ def axis_of(plan: Plan) -> Axis | None:
             and _regions_match(plan, axis)
             and _ribs_match(plan, image, axis)
         ):
-            return axis
-    return None
+            yield axis
+
+
+def axis_of(plan: Plan) -> Axis | None:
+    """Return the first of the plan's axes, if it has any."""
+    return next(axes_of(plan), None)

@@ -23,6 +23,31 @@ def _swapped(degree: int) -> Ints:
     return np.asarray((powers[:, None, _SWAP] == powers).all(axis=-1).argmax(axis=1))
 
 
+def _reflected(field: MomentField, axis: Axis) -> tuple[Floats, SumOfSquares]:
+    """Return the moments and the squares on the images of the field's triangles."""
+    squares = field.squares._replace(
+        basis=_swapped(field.degree - 2)[field.squares.basis],
+        vectors=field.squares.vectors[:, _SWAP] @ axis.reflection,
+    )
+    return axis.tensors(field.moments[:, _swapped(field.degree)]), squares
+
+
+def _along_ribs(field: MomentField, rib_moments: Floats, ends: Ints) -> Floats:
+    """Return these moments of the field's rib pieces, for the pieces between these vertices."""
+    along: dict[tuple[int, int], Floats] = {}
+    for (a, b), moments in zip(field.slab.ribs.ends.tolist(), rib_moments, strict=True):
+        along[a, b], along[b, a] = moments, moments[::-1]
+    return np.array([along[a, b] for a, b in ends.tolist()]).reshape(-1, field.degree + 2)
+
+
+def mirror_image(field: MomentField, axis: Axis, plan: Plan) -> MomentField:
+    """Return the field reflected onto this plan. Raises VerificationError if it does not fit."""
+    mesh, (moments, squares) = field.slab.mesh, _reflected(field, axis)
+    slab = tag(plan, Mesh(axis.points(mesh.points), mesh.triangles[:, _SWAP]))
+    in_ribs = _along_ribs(field, field.rib_moments, slab.ribs.ends)
+    return MomentField(slab, field.degree, field.factor, moments, in_ribs, squares)
+
+
 @dataclass(frozen=True, eq=False)
 class Mirror:
     whole: Plan
@@ -47,22 +72,14 @@ class Mirror:
     def _rib_moments(self, half: MomentField, whole: MeshedSlab) -> Floats:
         sides = self.axis.side(half.slab.mesh.points)
         source = np.append(np.arange(len(sides)), np.flatnonzero(sides))
-        along: dict[tuple[int, int], Floats] = {}
-        for (a, b), moments in zip(half.slab.ribs.ends.tolist(), half.rib_moments, strict=True):
-            along[a, b] = moments if sides[a] or sides[b] else 2 * moments
-            along[b, a] = along[a, b][::-1]
-        found = [along[a, b] for a, b in source[whole.ribs.ends].tolist()]
-        return np.array(found).reshape(-1, half.degree + 2)
+        # The half has only half of a rib that lies on the axis.
+        copies = np.where(sides[half.slab.ribs.ends].any(axis=1), 1.0, 2.0)
+        return _along_ribs(half, copies[:, None] * half.rib_moments, source[whole.ribs.ends])
 
     def field(self, half: MomentField) -> MomentField:
-        whole, squares = self.slab(half.slab), half.squares
-        squares = SumOfSquares(
-            np.append(squares.triangle, squares.triangle + len(half.moments)),
-            np.tile(squares.face, 2),
-            np.append(squares.basis, _swapped(half.degree - 2)[squares.basis]),
-            np.vstack([squares.vectors, squares.vectors[:, _SWAP] @ self.axis.reflection]),
-        )
-        moments = self.axis.tensors(half.moments[:, _swapped(half.degree)])
+        whole, (moments, image) = self.slab(half.slab), _reflected(half, self.axis)
+        image = image._replace(triangle=image.triangle + len(half.moments))
+        squares = SumOfSquares._make(map(np.concatenate, zip(half.squares, image, strict=True)))
         return MomentField(
             slab=whole,
             degree=half.degree,

@@ -1,13 +1,18 @@
 """The state under the applied loads in words and rows, for the summary and the report alike."""
 
+from textwrap import shorten
+
 from limitopt.base.text import rounded_down, table
 from limitopt.geometry.stiffness import stiffness_assumptions
 from limitopt.output.numbers import force_text
-from limitopt.results.applied import Applied
+from limitopt.results.applied import Applied, ReactionEnvelope
 from limitopt.verification.envelope import STRETCHES
 
 NOT_FOUND = "No state under the applied loads was found."
 NO_SHEAR_CHECK = "A punching or shear check starts from these; limitopt does not make those checks."
+_NEARLY = 0.95
+# The name of an arrangement is cut to this length in a table.
+_LONGEST_SOURCE = 36
 
 
 def loading(applied: Applied, name: str | None) -> str:
@@ -15,8 +20,21 @@ def loading(applied: Applied, name: str | None) -> str:
     factor = applied.factors[name]
     if factor is None or factor == 1:
         return "the applied loads"
-    loads = "the unscaled loads alone" if name in applied._overloaded else "the scaled loads"
-    return f"{rounded_down(factor, 3)} times {loads}, just under the lower bound"
+    owner = applied._owners[name]
+    loads = "the unscaled loads alone" if owner.is_overloaded else "the scaled loads"
+    is_just_under = _NEARLY * owner.lower < factor <= owner.lower
+    return (
+        f"{rounded_down(factor, 3)} times {loads}" + ", just under the lower bound" * is_just_under
+    )
+
+
+def scope(applied: Applied) -> str:
+    """Return what the least and the greatest values are taken over, or "" for a single state."""
+    patterned = [each for each in applied._combinations if each.patterned]
+    is_whole = all(each.elastic for each in patterned)
+    over = ["all combinations"] * (len(applied._combinations) > 1)
+    over += ["every arrangement" if is_whole else "the solved arrangements"] * bool(patterned)
+    return " and ".join(over)
 
 
 def reactions_title(applied: Applied) -> str:
@@ -32,7 +50,18 @@ def shortfalls(applied: Applied) -> list[str]:
             notes.append(f"{whose} is left out: no safe field was found for it.")
         elif factor < 1:
             notes.append(f"{whose} is taken at {loading(applied, name)}, not at the full loads.")
+    if any(each.patterned and each.elastic for each in applied._combinations):
+        notes.append(
+            "Over the arrangements, each value is the worse of its elastic extreme and of the "
+            "states that were solved with yielding and lift-off."
+        )
     return notes
+
+
+def _source_of_greatest(reaction: ReactionEnvelope) -> str:
+    state, bays = reaction.greatest_in or "", reaction.greatest_under or ""
+    text = state if state.endswith(bays) else ", ".join(filter(None, [state, bays]))
+    return shorten(text, max(_LONGEST_SOURCE, len(state) + 12), placeholder=" …") if bays else text
 
 
 def reaction_tables(applied: Applied) -> list[tuple[str, list[list[str]]]]:
@@ -40,10 +69,14 @@ def reaction_tables(applied: Applied) -> list[tuple[str, list[list[str]]]]:
     units, reactions = applied._plan.model.units, applied.reactions
     most = max(max(-each.least, each.greatest) for each in reactions)
     forces = [["", "least", "greatest", "greatest in"]] + [
-        [r.support, *(force_text(f, most, 4) for f in (r.least, r.greatest)), r.greatest_in or ""]
+        [
+            r.support,
+            *(force_text(f, most, 4) for f in (r.least, r.greatest)),
+            _source_of_greatest(r),
+        ]
         for r in reactions
     ]
-    if len(applied.factors) == 1:
+    if not scope(applied):
         forces = [["", "force"], *(row[:2] for row in forces[1:])]
     walls = {
         r.support: [min(s.least for s in r.per_length), max(s.greatest for s in r.per_length)]
@@ -79,7 +112,7 @@ def reaction_tables(applied: Applied) -> list[tuple[str, list[list[str]]]]:
 
 
 def blocks(applied: Applied) -> list[str]:
-    over = ", over all combinations" * (len(applied.factors) > 1)
+    over = f", over {scope(applied)}" * bool(scope(applied))
     tables = [f"{caption}\n{table(rows)}" for caption, rows in reaction_tables(applied)]
     return [
         "\n".join([reactions_title(applied) + over, *shortfalls(applied), tables[0]]),

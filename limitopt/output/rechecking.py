@@ -185,6 +185,11 @@ def _checked_case(
     return with_coverage_checked(case, slab, version)
 
 
+def _check_state(state: LowerBound | None) -> None:
+    if state is not None and not 0 < state.factor <= 1:
+        raise VerificationError("its state under the applied loads is at another factor")
+
+
 def _checked_additions(
     header: StoredHeader, cases: tuple[Case, ...], arrays: Arrays
 ) -> tuple[dict[str | None, LowerBound | None], dict[str | None, UpperBound]]:
@@ -201,8 +206,7 @@ def _checked_additions(
         plan, added = unscaled_alone(case.plan) if case.overloaded else case.plan, Proof()
         if stored.added is not None:
             added = _checked_proof(stored.added, f"{key}.added", arrays, plan, header.format)
-        if added.lower is not None and not 0 < added.low <= 1:
-            raise VerificationError("its state under the applied loads is at another factor")
+        _check_state(added.lower)
         if header.applied:
             states[case.name] = added.lower
         if added.upper is not None:
@@ -210,6 +214,18 @@ def _checked_additions(
                 raise VerificationError("its yield lines are not straight")
             straight[case.name] = added.upper
     return states, straight
+
+
+def _further_states(
+    stored: StoredCase, key: str, arrays: Arrays, case: Case
+) -> tuple[LowerBound, ...]:
+    """Return the states under the applied loads in further arrangements."""
+    plan, states = unscaled_alone(case.plan) if case.overloaded else case.plan, []
+    for number, (bays, bound) in enumerate(stored.further):
+        own = arranged(plan, named_arrangement(plan, bays))
+        states.append(check_field(_field(bound, f"{key}.further.{number}", arrays, own)))
+        _check_state(states[-1])
+    return tuple(states)
 
 
 def _header(arrays: Arrays) -> StoredHeader:
@@ -255,6 +271,10 @@ def read_result(path: str | os.PathLike[str]) -> Collapse:
             cases,
             _states=states,
             _straight=straight,
+            _further_states={
+                case.name: _further_states(stored, str(index), arrays, case)
+                for index, (stored, case) in enumerate(zip(header.cases, cases, strict=True))
+            },
             _model_file=header.model_file,
             _format=header.format,
         )

@@ -48,6 +48,8 @@ class StoredCase(Item):
     searched: bool = True
     every: StoredBound | None = None
     every_unscaled: StoredBound | None = None
+    # The loaded bays and the field of each further state under the applied loads.
+    further: tuple[tuple[tuple[int, ...], StoredBound], ...] = ()
 
 
 class StoredHeader(Item):
@@ -126,7 +128,13 @@ def _store_combination(result: Collapse, case: Case, key: str, arrays: Arrays) -
             _store_case(other, f"{key}.{number}", arrays, Proof(None, state), case.unscaled)
         )
     added = Proof(result._straight.get(case.name), result._states.get(case.name))
-    return _store_case(case, key, arrays, added).model_copy(update={"others": tuple(others)})
+    further = [
+        (loaded.bays, _store_field(state.field, f"{key}.further.{number}", arrays))
+        for number, state in enumerate(result._further_states.get(case.name, ()))
+        if (loaded := state.field.slab.plan.arrangement)
+    ]
+    more = {"others": tuple(others), "further": tuple(further)}
+    return _store_case(case, key, arrays, added).model_copy(update=more)
 
 
 def save_result(result: Collapse, path: str | os.PathLike[str]) -> None:

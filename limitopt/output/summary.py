@@ -3,6 +3,7 @@
 from limitopt.adaptive.pattern import Pattern, YieldLine
 from limitopt.base.document import Units
 from limitopt.base.text import bounds_text, figure, place, printable, rounded_up, table
+from limitopt.geometry.arranging import arranged
 from limitopt.geometry.assumptions import NOT_CHECKED, assumptions
 from limitopt.geometry.plan import SCALED, Plan
 from limitopt.model import Load
@@ -43,7 +44,7 @@ def load_ends(load: Load) -> list[tuple[str, float]]:
 
 def given_loads(plan: Plan) -> list[list[str]]:
     """The heading, and a row for each load as the model gives it, before any combination."""
-    model, units = plan.model, plan.model.units
+    model, units, plan = plan.model, plan.model.units, arranged(plan, None)
     return [["Loads", "", "given", "in all"]] + [
         [
             label("load", index, load),

@@ -1,18 +1,29 @@
-"""The state under the applied loads, and the envelope of its reactions over the combinations."""
+"""The state under the applied loads, and its envelope over the combinations and arrangements."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
-import numpy as np
-import shapely
-
 from limitopt.base.arrays import Floats
+from limitopt.geometry.arranging import patterned_bays
+from limitopt.geometry.bays import ALL_BAYS
 from limitopt.geometry.plan import Plan
 from limitopt.geometry.stiffness import poissons_ratio, stiffness_assumptions
+from limitopt.results.elastic_envelope import ElasticEnvelope, elastic_envelope
+from limitopt.results.extremes import (
+    FORCE,
+    MOMENT_X,
+    MOMENT_Y,
+    PER_LENGTH,
+    PRESSURE,
+    Extremes,
+    Source,
+    extremes_of,
+)
+from limitopt.results.mirrored_states import with_mirror_images
 from limitopt.results.samples import MomentSamples, sample_moments
-from limitopt.verification.envelope import along_wall, column_moment, under_soil
+from limitopt.verification.envelope import is_rigid_column, is_wall, stretch_middles
 from limitopt.verification.moments import LowerBound
 from limitopt.verification.reactions import support_forces, total_load
 
@@ -48,10 +59,62 @@ class ReactionEnvelope:
     moment_y: Range | None
     per_length: tuple[Stretch, ...]  # along a wall or an edge
     pressure: Range | None = None  # anywhere on soil
+    # The arrangements of the patterned loads that give the least and the greatest force.
+    least_under: str | None = None
+    greatest_under: str | None = None
+
+
+@dataclass(frozen=True)
+class Peaks:
+    """The extremes anywhere in the slab, per unit width and sagging positive."""
+
+    mx: Range
+    my: Range
+    mxy: Range
+    shear: float
 
 
 def _range(values: Floats) -> Range:
-    return Range(float(values.min()), float(values.max()))
+    return Range(*values.tolist())
+
+
+class CombinationStates(NamedTuple):
+    """The solved states of one combination."""
+
+    name: str | None
+    lower: float  # the bound that a state below factor 1 lies under
+    is_overloaded: bool
+    # Under the combination's name; and with all bays loaded, if they are not its worst arrangement.
+    named: Mapping[str | None, LowerBound | None]
+    further: Sequence[LowerBound]  # under arrangements in which a support lifts off or yields
+
+    @property
+    def patterned(self) -> LowerBound | None:
+        """Return the state whose mesh and factor the elastic envelope takes, if one is needed."""
+        state = next(filter(None, self.named.values()), None)
+        return state if state and len(patterned_bays(state.field.slab.plan)) else None
+
+    @property
+    def elastic(self) -> ElasticEnvelope | None:
+        return elastic_envelope(state) if (state := self.patterned) else None
+
+    def extremes(self) -> Iterator[Extremes]:
+        """Yield those of each solved state and its mirror images, and of the elastic envelope."""
+        solved = [*self.named.items(), *((self.name, each) for each in self.further)]
+        for name, state in solved:
+            yield from (
+                extremes_of(each, name) for each in (with_mirror_images(state) if state else ())
+            )
+        if elastic := self.elastic:
+            all_bays = list(self.named)[-1]
+            least, greatest = (
+                [
+                    Source(all_bays if under == ALL_BAYS else self.name, under)
+                    for _, under in sources
+                ]
+                for sources in elastic.extremes.sources
+            )
+            yield elastic.extremes._replace(sources=(least, greatest))
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,9 +122,17 @@ class Applied:
     """For each combination, the verified safe field of least complementary energy."""
 
     _plan: Plan = field(repr=False)
-    _states: Mapping[str | None, LowerBound | None] = field(repr=False)
-    _overloaded: frozenset[str | None] = field(repr=False)
+    _combinations: Sequence[CombinationStates] = field(repr=False)
     combination: str | None  # the one that `moments` is for
+
+    @cached_property
+    def _owners(self) -> dict[str | None, CombinationStates]:
+        """Return the combination of each state, by the state's name."""
+        return {name: each for each in self._combinations for name in each.named}
+
+    @cached_property
+    def _states(self) -> dict[str | None, LowerBound | None]:
+        return {name: each.named[name] for name, each in self._owners.items()}
 
     @property
     def factors(self) -> dict[str | None, float | None]:
@@ -85,45 +156,54 @@ class Applied:
         state = self._states[self.combination]
         return sample_moments(state.field) if state else None
 
-    def _envelopes(self) -> Iterator[ReactionEnvelope]:
-        plan, states = self._plan, {name: each for name, each in self._states.items() if each}
-        names, forces = list(states), np.array([support_forces(s) for s in states.values()])
-        footprints = {each.label: each.parts for each in plan.features if each.role == "column"}
-        for index, support in enumerate(plan.supports if states else ()):
-            moments: list[Range | None] = [None, None]
-            stretches: tuple[Stretch, ...] = ()
-            if len(support.segments) and support.role == "column":
-                outline = shapely.Polygon(plan.scale.to_unit(footprints[support.label][0]))
-                centre = shapely.get_coordinates(outline.centroid)[0]
-                couples = np.array([column_moment(s, index, centre) for s in states.values()])
-                moments = [_range(each) for each in couples.T]
-            elif len(support.segments):
-                points, values = zip(*(along_wall(s, index) for s in states.values()), strict=True)
-                stretches = tuple(
-                    Stretch((x, y), *_range(each))
-                    for (x, y), each in zip(points[0].tolist(), np.transpose(values), strict=True)
-                )
-            pressures = np.concatenate([under_soil(s, index) for s in states.values()])
-            pressure = _range(pressures) if support.role == "soil" and len(pressures) else None
-            own = forces[:, index]
-            extremes = names[own.argmin()], names[own.argmax()]
-            yield ReactionEnvelope(
-                support.label, *_range(own), *extremes, moments[0], moments[1], stretches, pressure
-            )
+    @cached_property
+    def _extremes(self) -> Extremes | None:
+        parts = [part for each in self._combinations for part in each.extremes()]
+        return Extremes.over(parts) if parts else None
+
+    def _reaction(self, extremes: Extremes, index: int) -> ReactionEnvelope:
+        support, own = self._plan.supports[index], extremes.supports[:, index]
+        least, greatest = (sources[index] for sources in extremes.sources)
+        middles = stretch_middles(self._plan, support).tolist() if is_wall(support) else []
+        stretches = zip(middles, own[:, PER_LENGTH].T, strict=False)
+        has_soil = support.role == "soil" and (self._plan.region_support == index).any()
+        return ReactionEnvelope(
+            support.label,
+            *_range(own[:, FORCE]),
+            least_in=least.state,
+            greatest_in=greatest.state,
+            moment_x=_range(own[:, MOMENT_X]) if is_rigid_column(support) else None,
+            moment_y=_range(own[:, MOMENT_Y]) if is_rigid_column(support) else None,
+            per_length=tuple(Stretch((x, y), *_range(each)) for (x, y), each in stretches),
+            pressure=_range(own[:, PRESSURE]) if has_soil else None,
+            least_under=least.arrangement,
+            greatest_under=greatest.arrangement,
+        )
 
     @cached_property
     def reactions(self) -> tuple[ReactionEnvelope, ...]:
-        return tuple(self._envelopes())
+        if (extremes := self._extremes) is None:
+            return ()
+        return tuple(self._reaction(extremes, index) for index in range(len(self._plan.supports)))
+
+    @property
+    def peaks(self) -> Peaks | None:
+        """The extremes of moment and shear over all combinations and arrangements."""
+        if self._extremes is None:
+            return None
+        mx, my, mxy, shear = map(_range, self._extremes.in_slab.T)
+        return Peaks(mx, my, mxy, shear.greatest)
 
     def to_dict(self) -> dict[str, Any]:
         return {
             "in_full": self.in_full,
             "reactions": [asdict(each) for each in self.reactions],
+            "peaks": asdict(self.peaks) if self.peaks else None,
             "combinations": [
                 {
                     "name": name,
                     "factor": state and state.factor,
-                    "overloaded": name in self._overloaded,
+                    "overloaded": self._owners[name].is_overloaded,
                     "total_load": state and total_load(state),
                     "forces": state and support_forces(state).tolist(),
                 }

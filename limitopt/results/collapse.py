@@ -10,11 +10,11 @@ from limitopt.adaptive.proof import Case
 from limitopt.adaptive.rounds import Method, Round, Stop, relative_gap
 from limitopt.base.errors import VerificationError
 from limitopt.base.text import rounded_up
-from limitopt.geometry.arranging import patterned_bays
+from limitopt.geometry.arranging import arranged, patterned_bays
 from limitopt.geometry.assumptions import assumptions
 from limitopt.geometry.review import plan_warnings
 from limitopt.model import Model
-from limitopt.results.applied import Applied
+from limitopt.results.applied import Applied, CombinationStates
 from limitopt.results.arrangements import TriedArrangement, tried_arrangements
 from limitopt.results.reaction_warnings import reaction_warnings
 from limitopt.results.samples import (
@@ -70,6 +70,10 @@ class Collapse:
     # there is none, and a mechanism of straight yield lines. Neither changes the bounds.
     _states: Mapping[str | None, LowerBound | None] = field(default_factory=dict, kw_only=True)
     _straight: Mapping[str | None, UpperBound] = field(default_factory=dict, kw_only=True)
+    # By combination: the states under arrangements in which a support lifts off or yields.
+    _further_states: Mapping[str | None, tuple[LowerBound, ...]] = field(
+        default_factory=dict, kw_only=True
+    )
     _model_file: str = field(default="", kw_only=True)
     # A result that was read in an older format proves only what that format asks, so it keeps it.
     _format: Literal[1, 2, 3] = field(default=FORMAT, kw_only=True)
@@ -206,7 +210,7 @@ class Collapse:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Those of `check`, any about the reactions, and one if yield lines fall short."""
-        found = plan_warnings(self._case.plan) + reaction_warnings(self._cases)
+        found = plan_warnings(arranged(self._case.plan, None)) + reaction_warnings(self._cases)
         least = min((each.upper for case in self._cases for each in case.main.history), default=0)
         if self.method == "rigid" and 0 < least < (1 - self.requested_gap) * self.upper:
             found += (
@@ -244,9 +248,17 @@ class Collapse:
         """The state under the applied loads. None unless it was sought."""
         if not self._states:
             return None
-        states = {case.name: self._states.get(case.name) for case in self._stated_cases}
-        overloaded = frozenset(case.name for case in self._cases if case.overloaded)
-        return Applied(self._case.plan, states, overloaded, self.combination)
+        return Applied(self._case.plan, list(map(self._states_of, self._cases)), self.combination)
+
+    def _states_of(self, case: Case) -> CombinationStates:
+        names = [each.name for each in (case, case.with_all_bays) if each]
+        return CombinationStates(
+            name=case.name,
+            lower=case.shown.low if case.overloaded else case.lower,
+            is_overloaded=case.overloaded,
+            named={name: self._states.get(name) for name in names},
+            further=self._further_states.get(case.name, ()),
+        )
 
     @property
     def _upper_bound(self) -> UpperBound:

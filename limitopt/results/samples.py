@@ -177,13 +177,25 @@ def _pressures(field: MomentField) -> Floats:
     return np.asarray(pressures / slab.plan.scale.length**2)
 
 
-def sample_moments(field: MomentField) -> MomentSamples:
-    slab, plan = field.slab, field.slab.plan
+def _section_forces(field: MomentField) -> Floats:
+    """Return the control values (T, n, 5) of mx, my, mxy, vx and vy, in the unit of force."""
+    slab = field.slab
     slopes = gradient(slab.mesh, field.degree, field.moments[..., [[0, 2], [2, 1]]])
     shears = elevation(field.degree - 1, field.degree) @ np.einsum("tnijj->tni", slopes)
-    controls = np.concatenate([field.moments, shears / plan.scale.length], axis=-1)
+    controls = np.concatenate([field.moments, shears / slab.plan.scale.length], axis=-1)
     controls[slab.is_rigid] = 0.0
-    controls = np.concatenate([controls, _pressures(field)], axis=-1)
+    return controls
+
+
+def sample_section_forces(field: MomentField) -> tuple[Floats, Ints]:
+    """Return mx, my, mxy, vx and vy (N, 5) in the model's units, and each sample's triangle."""
+    _, _, values, elements = _sampled(field.slab.mesh, field.degree, _section_forces(field))
+    return values * field.slab.plan.scale.force, elements
+
+
+def sample_moments(field: MomentField) -> MomentSamples:
+    slab, plan = field.slab, field.slab.plan
+    controls = np.concatenate([_section_forces(field), _pressures(field)], axis=-1)
     points, triangles, values, elements = _sampled(slab.mesh, field.degree, controls)
     is_rigid = slab.is_rigid[elements]
     used = np.zeros(len(points))

@@ -1,83 +1,106 @@
-"""How a checked field's reactions are spread: along walls, over soil, and on rigid columns."""
+"""How a field's reactions are spread: along walls, over soil, and on rigid columns."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import shapely
 
-from limitopt.base.arrays import Floats
-from limitopt.geometry.plan import Support
-from limitopt.mesh.tagging import Places
+from limitopt.base.arrays import Floats, Ints
+from limitopt.geometry.plan import Plan, Support
 from limitopt.verification.moments import LowerBound
 from limitopt.verification.polynomials import line_basis
-from limitopt.verification.reactions import support_forces
+from limitopt.verification.reactions import Sharing
 
 # A wall's reaction is averaged over this many equal stretches.
 STRETCHES = 9
 
 
-def _taken(bound: LowerBound, edges: Floats, vertices: Floats) -> Floats:
-    """Each support's part of these line loads (E,) and forces (V,), shared as reactions are.
-
-    Which supports share a place depends on the sign of its reaction. So each value is split into
-    the difference of two that both have that sign.
-    """
-    actual = bound.reactions
-
-    def forces(way: float) -> Floats:
-        lines, points = (
-            np.where(signs >= 0, np.maximum(way * values, 0), np.minimum(way * values, 0))
-            for values, signs in [(edges, actual.edges.mean(axis=1)), (vertices, actual.vertices)]
-        )
-        places = Places(np.zeros_like(actual.triangles), lines[:, None], points)
-        return support_forces(replace(bound, reactions=places))
-
-    return forces(1.0) - forces(-1.0)
+def is_rigid_column(support: Support) -> bool:
+    """Return whether this support is a column that takes moment from the slab."""
+    return support.role == "column" and len(support.segments) > 0
 
 
-def column_moment(bound: LowerBound, index: int, centre: Floats) -> Floats:
-    """(2,) what the slab puts on a rigid column: as a downward force beyond `centre` in x, in y.
+def is_wall(support: Support) -> bool:
+    """Return whether this support is a wall or an edge."""
+    return support.role != "column" and len(support.segments) > 0
 
-    `centre` is in unit scale, and the moments are in the model's units.
-    """
-    slab, reactions = bound.field.slab, bound.reactions
-    mesh, plan, ribs = slab.mesh, slab.plan, slab.ribs
-    arms, count = mesh.points - centre, reactions.edges.shape[1]
-    # A Bernstein polynomial's centroid is at (k + 1) / (degree + 2).
-    levers = line_basis(1, np.arange(1, count + 1) / (count + 1)) @ arms[mesh.edges]
-    on_edges = (reactions.edges[..., None] * levers).mean(axis=1)
-    of_forces = [_taken(bound, on_edges[:, i], reactions.vertices * arms[:, i]) for i in (0, 1)]
 
-    rim = np.isin(slab.segment, plan.supports[index].segments) & mesh.is_boundary
-    couples = (mesh.lengths * bound.normal_moments.mean(axis=1))[rim] @ mesh.edge_normals[rim]
+def _column_of_edges(bound: LowerBound) -> Ints:
+    """Return the rigid column whose rim each edge lies on, or −1."""
+    slab = bound.field.slab
+    by_segment = np.full(len(slab.plan.segments) + 1, -1)
+    for index, support in enumerate(slab.plan.supports):
+        if is_rigid_column(support):
+            by_segment[support.segments] = index
+    return np.where(slab.mesh.is_boundary, by_segment[slab.segment], -1)
+
+
+def _couples_on_columns(bound: LowerBound) -> Floats:
+    """Return the bending moments (supports, 2) that the slab and its ribs put on each rim."""
+    slab, column = bound.field.slab, _column_of_edges(bound)
+    mesh, ribs = slab.mesh, slab.ribs
+    couples = np.zeros((len(slab.plan.supports) + 1, 2))
+    on_edges = mesh.lengths * bound.normal_moments.mean(axis=1)
+    np.add.at(couples, column, on_edges[:, None] * mesh.edge_normals)
+    at_vertex = np.full(len(mesh.points), -1)
+    at_vertex[mesh.edges[column >= 0]] = column[column >= 0, None]
     for end in (0, 1):
         pieces = ribs.joints[ribs.joints[:, end] < 0, 1 - end]
-        pieces = pieces[np.isin(ribs.ends[pieces, end], mesh.edges[rim])]
-        outwards = arms[ribs.ends[pieces, end]] - arms[ribs.ends[pieces, 1 - end]]
-        couples += (
-            bound.field.rib_moments[pieces, -end] / mesh.lengths[ribs.edge[pieces]]
-        ) @ outwards
-    return np.asarray(
-        np.array(of_forces)[:, index] * plan.scale.length + couples * plan.scale.moment
-    )
+        here, before = ribs.ends[pieces, end], ribs.ends[pieces, 1 - end]
+        per_length = bound.field.rib_moments[pieces, -end] / mesh.lengths[ribs.edge[pieces]]
+        outwards = mesh.points[here] - mesh.points[before]
+        np.add.at(couples, at_vertex[here], per_length[:, None] * outwards)
+    return couples[:-1]
 
 
-def _path(bound: LowerBound, support: Support) -> Any:
-    plan = bound.field.slab.plan
+def _column_centres(plan: Plan) -> Floats:
+    footprints = {each.label: each.parts for each in plan.features if each.role == "column"}
+    centres = np.zeros((len(plan.supports), 2))
+    for index, support in enumerate(plan.supports):
+        if is_rigid_column(support):
+            outline = shapely.Polygon(plan.scale.to_unit(footprints[support.label][0]))
+            centres[index] = shapely.get_coordinates(outline.centroid)[0]
+    return centres
+
+
+def column_moments(bound: LowerBound, sharing: Sharing) -> Floats:
+    """Return the moments (supports, 2) that the slab puts on rigid columns, in the model's units.
+
+    They are those of a downward force beyond the column's centre, in x and in y.
+    """
+    slab, reactions = bound.field.slab, bound.reactions
+    mesh, plan, count = slab.mesh, slab.plan, reactions.edges.shape[1]
+    # A Bernstein polynomial's centroid is at (k + 1) / (degree + 2).
+    levers = line_basis(1, np.arange(1, count + 1) / (count + 1)) @ mesh.points[mesh.edges]
+    on_edges = (reactions.edges[..., None] * levers).mean(axis=1)
+    at_vertices = reactions.vertices[:, None] * mesh.points
+    about_origin = [sharing.taken(reactions, on_edges[:, i], at_vertices[:, i]) for i in (0, 1)]
+    forces = sharing.taken(reactions, reactions.edges.mean(axis=1), reactions.vertices)
+    moments = np.transpose(about_origin) - forces[:, None] * _column_centres(plan)
+    return np.asarray((moments + _couples_on_columns(bound)) * plan.scale.moment)
+
+
+def _path(plan: Plan, support: Support) -> Any:
     return shapely.line_merge(
         shapely.multilinestrings(plan.points[plan.segments[support.segments]])
     )
 
 
-def along_wall(bound: LowerBound, index: int) -> tuple[Floats, Floats]:
-    """The middle of each stretch of a wall or an edge, and its mean upward force per length.
+def stretch_middles(plan: Plan, support: Support) -> Floats:
+    """Return the middle of each stretch of a wall or an edge, in the model's coordinates."""
+    middles = (np.arange(STRETCHES) + 0.5) / STRETCHES
+    points = shapely.line_interpolate_point(_path(plan, support), middles, normalized=True)
+    return plan.scale.to_model(shapely.get_coordinates(points))
+
+
+def along_wall(bound: LowerBound, sharing: Sharing, index: int) -> Floats:
+    """Return the mean upward force per length on each stretch of a wall or an edge.
 
     A force at a node, as at a corner, counts as spread over the mesh edges beside it.
     """
     slab, reactions = bound.field.slab, bound.reactions
     mesh, plan = slab.mesh, slab.plan
-    path = _path(bound, plan.supports[index])
+    path = _path(plan, plan.supports[index])
     own = np.flatnonzero(np.isin(slab.segment, plan.supports[index].segments))
     ends, lengths, count = mesh.edges[own], mesh.lengths[own], len(mesh.points)
     shares = (np.arange(8 * STRETCHES) + 0.5) / (8 * STRETCHES)
@@ -91,10 +114,10 @@ def along_wall(bound: LowerBound, index: int) -> tuple[Floats, Floats]:
         inside, on_edges = stretch.clip(max=STRETCHES - 1) == number, np.zeros(len(mesh.edges))
         on_edges[own] = (values * inside).mean(axis=1)
         covered = np.bincount(ends.ravel(), np.repeat(lengths * inside.mean(axis=1), 2), count)
-        forces.append(_taken(bound, on_edges, reactions.vertices * covered / beside)[index])
-    middles = (np.arange(STRETCHES) + 0.5) / STRETCHES
-    at = shapely.get_coordinates(shapely.line_interpolate_point(path, middles, normalized=True))
-    return plan.scale.to_model(at), np.array(forces) * STRETCHES / (path.length * plan.scale.length)
+        at_vertices = reactions.vertices * covered / beside
+        forces.append(sharing.taken(reactions, on_edges, at_vertices)[index])
+    stretch_length = float(path.length) * plan.scale.length / STRETCHES
+    return np.array(forces) * plan.scale.force / stretch_length
 
 
 def under_soil(bound: LowerBound, index: int) -> Floats:

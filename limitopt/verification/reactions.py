@@ -1,10 +1,11 @@
 """The force on each support, from a checked moment field."""
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from limitopt.base.arrays import Floats, Ints
 from limitopt.geometry.plan import FIXED, GREATEST, HELD, LEAST, RESTING, SCALED, hold_of
-from limitopt.mesh.places import unlimited
+from limitopt.mesh.places import Places, unlimited
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.verification.moments import LowerBound
 
@@ -20,32 +21,30 @@ def total_load(bound: LowerBound) -> float:
     return float(plan.load_totals @ _load_values(bound)) * plan.scale.force
 
 
-def _shared(slab: MeshedSlab, forces: Floats, place: Ints, owner: Ints, limits: Floats) -> Floats:
-    """The force at each place, summed by support. Each pair gives a place, its owner and limits.
+def _shares(count: int, pairs: Ints, limits: Floats, supports: int) -> tuple[csr_array, csr_array]:
+    """Return each support's share of a downward reaction at `count` places, and of an upward one.
 
-    The firmest of the supports that can act in a force's direction take it: equally if they have
-    no limit, and otherwise in proportion to their limits.
+    Each pair is a place and a support that reaches it, with these limits there. The firmest of the
+    supports that can act in a force's direction take it: equally if they have no limit, and
+    otherwise in proportion to their limits.
     """
-    strengths = np.abs(np.where(forces[place] >= 0, limits[:, GREATEST], limits[:, LEAST]))
-    ranks = np.where(np.isinf(strengths), hold_of(limits), 0)
-    firmest = np.zeros(len(forces), dtype=int)
-    np.maximum.at(firmest, place, ranks)
-    weights = np.where(ranks > 0, 1.0, strengths) * (ranks == firmest[place])
-    totals = np.bincount(place, weights, len(forces))
-    shares = weights / np.where(totals > 0, totals, 1.0)[place]
-    return np.asarray(np.bincount(owner, shares * forces[place], len(slab.plan.supports)), float)
+    (place, owner), found = pairs.T, []
+    for side in (LEAST, GREATEST):
+        strengths = np.abs(limits[:, side])
+        ranks = np.where(np.isinf(strengths), hold_of(limits), 0)
+        firmest = np.zeros(count, dtype=int)
+        np.maximum.at(firmest, place, ranks)
+        weights = np.where(ranks > 0, 1.0, strengths) * (ranks == firmest[place])
+        totals = np.bincount(place, weights, count)
+        shares = weights / np.where(totals > 0, totals, 1.0)[place]
+        found.append(csr_array((shares, (owner, place)), (supports, count)))
+    return found[LEAST], found[GREATEST]
 
 
-def support_forces(bound: LowerBound) -> Floats:
-    """Upwards, in the model's units. Sides and walls that meet share the force at that point."""
-    slab, reactions = bound.field.slab, bound.reactions
-    mesh, plan, limits = slab.mesh, slab.plan, slab.plan.support_limits
-    forces = plan.unit_loads.direct @ _load_values(bound)
-    in_triangles = mesh.areas * reactions.triangles.mean(axis=1)
-    forces += np.bincount(slab.footprint + 1, in_triangles, len(limits))[1:]
-
-    # A support reaches the rim of its area, or the ends of its line, only where it has no limit.
-    by_segment = np.full(len(plan.segments) + 1, -1)
+def _held_places(slab: MeshedSlab) -> tuple[Ints, Ints]:
+    """Return the pairs of an edge and a support along it, and of a vertex and a point column."""
+    plan = slab.plan
+    limits, by_segment = plan.support_limits, np.full(len(plan.segments) + 1, -1)
     on_edges, at_points = [np.zeros((0, 2), dtype=int)], [np.zeros((0, 2), dtype=int)]
     for index, support in enumerate(plan.supports):
         edges = np.flatnonzero(np.isin(slab.segment, support.segments))
@@ -56,16 +55,49 @@ def support_forces(bound: LowerBound) -> Floats:
         on_edges.append(np.column_stack([edges, np.full(len(edges), index)]))
         if support.point is not None:
             at_points.append(np.array([[slab.vertex[support.point], index]]))
-    under = np.repeat(np.where(slab.on_pinned, -1, slab.footprint), 3)
-    rims = np.unique(np.column_stack([mesh.side_edge, under])[under >= 0], axis=0)
-    lines, points = np.vstack(on_edges), np.vstack(at_points)
-    edge, owner = np.vstack([lines, rims]).T
-    along = mesh.lengths * reactions.edges.mean(axis=1)
-    reach = np.vstack([limits[lines[:, 1]], unlimited(limits[rims[:, 1]])])
-    forces += _shared(slab, along, edge, owner, reach)
+    return np.vstack(on_edges), np.vstack(at_points)
 
-    ends = np.unique(np.column_stack([mesh.edges[edge].ravel(), np.repeat(owner, 2)]), axis=0)
-    vertex, owner = np.vstack([points, ends]).T
-    reach = np.vstack([limits[points[:, 1]], unlimited(limits[ends[:, 1]])])
-    forces += _shared(slab, reactions.vertices, vertex, owner, reach)
+
+class Sharing:
+    """How the supports share the reactions on a mesh. Walls that meet share that point."""
+
+    def __init__(self, slab: MeshedSlab) -> None:
+        mesh, limits, count = slab.mesh, slab.plan.support_limits, len(slab.plan.supports)
+        lines, points = _held_places(slab)
+        # A support reaches the rim of its area, or the ends of its line, only if it has no limit.
+        under = np.repeat(np.where(slab.on_pinned, -1, slab.footprint), 3)
+        rims = np.unique(np.column_stack([mesh.side_edge, under])[under >= 0], axis=0)
+        edges = np.vstack([lines, rims])
+        reach = np.vstack([limits[lines[:, 1]], unlimited(limits[rims[:, 1]])])
+        self._of_edges, self._lengths = _shares(len(mesh.edges), edges, reach, count), mesh.lengths
+        edge, owner = edges.T
+        ends = np.unique(np.column_stack([mesh.edges[edge].ravel(), np.repeat(owner, 2)]), axis=0)
+        reach = np.vstack([limits[points[:, 1]], unlimited(limits[ends[:, 1]])])
+        self._of_vertices = _shares(len(mesh.points), np.vstack([points, ends]), reach, count)
+
+    def taken(self, reactions: Places, lines: Floats, forces: Floats) -> Floats:
+        """Return each support's part of these line loads (E,) and forces (V,).
+
+        They are shared as the `reactions` at the same places are, which depends on their sign.
+        """
+        kinds = [
+            (self._of_edges, self._lengths * lines, reactions.edges.mean(axis=1) >= 0),
+            (self._of_vertices, forces, reactions.vertices >= 0),
+        ]
+        return np.asarray(
+            sum(
+                down @ (values * ~is_up) + up @ (values * is_up)
+                for (down, up), values, is_up in kinds
+            )
+        )
+
+
+def support_forces(bound: LowerBound, sharing: Sharing | None = None) -> Floats:
+    """Return the upward force on each support, in the model's units."""
+    slab, reactions = bound.field.slab, bound.reactions
+    plan, sharing = slab.plan, sharing or Sharing(slab)
+    forces = plan.unit_loads.direct @ _load_values(bound)
+    in_triangles = slab.mesh.areas * reactions.triangles.mean(axis=1)
+    forces += np.bincount(slab.footprint + 1, in_triangles, len(plan.supports) + 1)[1:]
+    forces += sharing.taken(reactions, reactions.edges.mean(axis=1), reactions.vertices)
     return np.asarray(forces * plan.scale.force)

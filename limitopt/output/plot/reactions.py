@@ -2,7 +2,7 @@
 
 from matplotlib.axes import Axes
 
-from limitopt.output.applied_summary import reactions_title
+from limitopt.output.applied_summary import reactions_title, scope
 from limitopt.output.numbers import force_text
 from limitopt.output.plot.model import draw_plan
 from limitopt.output.plot.sheet import Legend, heading
@@ -20,6 +20,6 @@ def draw_reactions(axes: Axes, applied: Applied) -> Legend:
         notes[each.support] = (f"{least} to {greatest}" if both else greatest).replace("-", "−")
     legend = draw_plan(axes, plan, loads=False, tint_zones=False)
     name_supports(axes, plan, notes)
-    greatest = ", greatest" * (len(applied.factors) > 1)
+    greatest = ", greatest" * bool(scope(applied))
     heading(axes, f"{reactions_title(applied)}{greatest} ({plan.model.units.force})")
     return {text: key for text, key in legend.items() if text.startswith("bars")}

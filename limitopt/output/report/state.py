@@ -17,7 +17,8 @@ from limitopt.results.collapse import Collapse
 def reactions_chapter(result: Collapse) -> Chapter:
     plan, applied = result._case.plan, result.applied
     if applied and applied.reactions:
-        over = ["Least and greatest are over all combinations."] * (len(applied.factors) > 1)
+        scope = applied_summary.scope(applied)
+        over = [f"Least and greatest are over {scope}."] * bool(scope)
         notes = [*applied_summary.shortfalls(applied), *over, applied_summary.NO_SHEAR_CHECK]
         blocks: list[Block] = [" ".join(notes + stiffness_assumptions(plan))]
         for caption, (heading, *rows) in applied_summary.reaction_tables(applied):
@@ -35,22 +36,24 @@ def reactions_chapter(result: Collapse) -> Chapter:
 
 
 def _peaks(result: Collapse) -> Table:
-    units, found = result.model.units, {}
+    units, rows = result.model.units, []
     for name, each in (result.combinations or {"": result}).items():
-        if each.applied and (field := each.applied.moments):
-            moments = [field.mx.max(), field.mx.min(), field.my.max(), field.my.min()]
-            found[name] = [*moments, abs(field.mxy).max()], field
-    rows = [
-        [
-            name,
-            *(force_text(each, max(map(abs, moments)), 3) for each in moments),
-            force_text(field.shear.max(), field.shear.max(), 3),
-            "yes" if field.utilisation.max() >= YIELDED else "no",
-        ]
-        for name, (moments, field) in found.items()
-    ]
+        if each.applied and (peaks := each.applied.peaks):
+            moments = [*peaks.mx[::-1], *peaks.my[::-1], max(map(abs, peaks.mxy))]
+            field = each.applied.moments
+            rows.append(
+                [
+                    name,
+                    *(force_text(value, max(map(abs, moments)), 3) for value in moments),
+                    force_text(peaks.shear, peaks.shear, 3),
+                    "" if field is None else "yes" if field.utilisation.max() >= YIELDED else "no",
+                ]
+            )
     heading = ["", "mx max", "mx min", "my max", "my min", "|mxy|", "shear", "yields"]
-    return Table(f"Peaks, in {units.moment_per_width} and {units.line_load}", heading, rows, 1)
+    over = " over the arrangements" * bool(result._patterned_cases)
+    return Table(
+        f"Peaks{over}, in {units.moment_per_width} and {units.line_load}", heading, rows, 1
+    )
 
 
 def moments_chapter(result: Collapse) -> Chapter:
@@ -80,6 +83,8 @@ def moments_chapter(result: Collapse) -> Chapter:
         )
     note += " Rigid zones are not checked, and show no moments." * bool(plan.is_rigid.any())
     whose = f", for {shown_combination(result)}" if result.combinations else ""
+    if result.arrangements and shown.is_applied:
+        whose += f", with the patterned load on {result.arrangements[0].name}"
     blocks: list[Block] = [f"These are the moments {shown.loads}{whose}. {note}"]
     for start in range(0, len(panels), 2):
         row, caption = (
