@@ -9,7 +9,7 @@ from limitopt.adaptive.given_pattern import given_pattern, with_yield_lines
 from limitopt.adaptive.placements import PlacementSearch
 from limitopt.adaptive.proof import Case
 from limitopt.adaptive.settings import Settings
-from limitopt.adaptive.worst_bays import WORTH_TRYING, worse_arrangement
+from limitopt.adaptive.worst_bays import WORTH_TRYING, are_alike, worse_arrangement
 from limitopt.base.errors import InputError
 from limitopt.geometry.arranging import arranged, required_arrangements, scattered_bays
 from limitopt.geometry.bays import Arrangement
@@ -40,7 +40,25 @@ def arrangement_search(whole: MeshedSlab, gap: float) -> PlacementSearch[Arrange
         has_mechanism = can_move_loads(slab)
         return upper_bound(slab, _DEGREE, replace(settings, gap=_GAP)) if has_mechanism else None
 
-    return PlacementSearch(rough, partial(worse_arrangement, by=min(gap / 5, WORTH_TRYING)))
+    def propose(bound: UpperBound) -> tuple[Arrangement, UpperBound] | None:
+        """A proposal is not new if a worse arrangement is known that fails in the same way."""
+        if (proposal := worse_arrangement(bound, min(gap / 5, WORTH_TRYING))) is None:
+            return None
+        known = (each for each in search.bounds.items() if each[1].factor <= proposal[1].factor)
+        return next((each for each in known if are_alike(each, proposal)), proposal)
+
+    search = PlacementSearch(rough, propose)
+    return search
+
+
+def ways_to_fail(search: PlacementSearch[Arrangement]) -> list[Arrangement]:
+    """Return the worst arrangement for each way to fail, and any that got no mechanism."""
+    bounds, locally_worst = search.bounds.copy(), search.locally_worst
+    found: list[tuple[Arrangement, UpperBound]] = []
+    for each in sorted(bounds.items(), key=lambda each: each[1].factor):
+        if each[0] in locally_worst and not any(are_alike(each, worse) for worse in found):
+            found.append(each)
+    return [each for each, _ in found] + [each for each in locally_worst if each not in bounds]
 
 
 def given_pattern_case(name: str | None, whole: MeshedSlab, settings: Settings) -> Case:

@@ -6,7 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from limitopt.adaptive.arrangement_search import arrangement_search, starting_arrangements, under
+from limitopt.adaptive.arrangement_search import (
+    arrangement_search,
+    starting_arrangements,
+    under,
+    ways_to_fail,
+)
 from limitopt.adaptive.borrowing import borrowed_mechanism
 from limitopt.adaptive.bracket import Enough
 from limitopt.adaptive.candidates import with_expected_load
@@ -16,7 +21,12 @@ from limitopt.adaptive.every_arrangement import EveryArrangement
 from limitopt.adaptive.proof import Case, Proof
 from limitopt.adaptive.settings import Settings
 from limitopt.adaptive.unscaled_arrangements import unscaled_loads
-from limitopt.geometry.arranging import FEW_BAYS, patterned_bays, required_arrangements
+from limitopt.geometry.arranging import (
+    FEW_BAYS,
+    code_arrangements,
+    patterned_bays,
+    required_arrangements,
+)
 from limitopt.geometry.bays import Arrangement
 from limitopt.mesh.stability import can_move_loads
 from limitopt.mesh.tagging import MeshedSlab
@@ -37,7 +47,6 @@ class ArrangementRun:
     def __init__(self, name: str | None, whole: MeshedSlab, settings: Settings) -> None:
         self._name, self._whole = name, with_expected_load(whole, settings)
         self._required = required_arrangements(whole.plan)
-        self._has_many_bays = len(patterned_bays(whole.plan)) > FEW_BAYS
         self._search = arrangement_search(self._whole, settings.gap)
         self._has_all_starts = False
         self._every = EveryArrangement(self._whole)
@@ -59,7 +68,7 @@ class ArrangementRun:
 
     def _cases(self) -> dict[Arrangement, Case]:
         """Return the arrangements that the lower bound must cover, with the worst first."""
-        found = [*self._unscaled.arrangements, *self._search.locally_worst, *self._solved_for]
+        found = [*self._unscaled.arrangements, *ways_to_fail(self._search), *self._solved_for]
         cases = {each: self._run(each).case for each in dict.fromkeys(self._required + found)}
         return dict(sorted(cases.items(), key=lambda pair: (not pair[1].overloaded, pair[1].upper)))
 
@@ -97,17 +106,19 @@ class ArrangementRun:
                 self._take_proof(arrangement, case.main.improved(None, field))
 
     def start(self, settings: Settings, earlier: Sequence[Case]) -> None:
-        """Find rough bounds, from the mechanisms' own proposals and one proof for all of them."""
-        everywhere, search = self._required[0], self._search
-        search.add([everywhere])
-        with settings.meanwhile(search.step):
+        """Find a first upper bound, and whether the unscaled loads are carried."""
+        everywhere = self._required[0]
+        self._search.add([everywhere])
+        with settings.meanwhile(self._search.step):
             self._unscaled.start(settings, earlier)
         if not self.case.overloaded:
-            case, slab = self._run(everywhere).case, self._run(everywhere).slab
-            known = case.main.improved(borrowed_mechanism(slab.plan, earlier))
-            self._take_proof(everywhere, with_mechanism(known, slab, settings))
-            with settings.meanwhile(partial(self._every.improve, self.case.upper)):
-                search.run(settings)
+            run = self._run(everywhere)
+            known = run.case.main.improved(borrowed_mechanism(run.slab.plan, earlier))
+            self._take_proof(everywhere, with_mechanism(known, run.slab, settings))
+
+    def prove_roughly(self, settings: Settings) -> None:
+        """Find a first lower bound, which holds for every arrangement."""
+        self._every.improve(self.case.upper, settings)
         self._complete_shown(settings)
 
     def _is_settled(self, ceiling: float, settings: Settings) -> bool:
@@ -124,20 +135,27 @@ class ArrangementRun:
         self._take_proof(worst, run.case.main)
         return run.case.main
 
-    def narrow(self, ceiling: float, settings: Settings) -> None:
-        """Improve each bound by one round, which on a large floor takes far less than to finish."""
-        if self._has_many_bays and not self._is_settled(ceiling, settings):
-            with settings.meanwhile(partial(self._every.improve, self.case.upper)):
-                self._bracket_worst(lambda _: True, settings)
-            self._complete_shown(settings)
+    def _run_search(self, settings: Settings) -> None:
+        self._search.run(settings, below=1.0 if settings.until_decided else 0.0)
 
-    def _prove_what_decides(self, ceiling: float, settings: Settings) -> None:
-        """Improve the proof while it might show this combination adequate, or not to govern."""
-        least = min(self.case.upper, ceiling)
-        goals = [1.0] if settings.until_decided else [1.0, ceiling]
-        goals = [each for each in goals if each <= least < np.inf and self._has_many_bays]
-        while any(map(self._every.may_reach, goals)) and not settings.halt():
-            self._every.improve(self.case.upper, settings)
+    def narrow(self, gap: float, ceiling: float, settings: Settings) -> None:
+        """Bring the upper bound down: try the codes' arrangements, and refine the worst."""
+        if self._is_settled(ceiling, settings):
+            return
+        self._search.add(code_arrangements(self._whole.plan))
+        self._run_search(settings)
+        if not self._is_settled(ceiling, settings):
+            self._bracket_worst(lambda proof: proof.gap <= gap or proof.low >= ceiling, settings)
+        self._complete_shown(settings)
+
+    def _improve_proof(self, ceiling: float, settings: Settings) -> None:
+        """Give the proof its second round, and more while they might settle the verdict."""
+        every, least = self._every, min(self.case.upper, ceiling)
+        goals = [each for each in (1.0, ceiling) if each <= least]
+        while not (settings.halt() or self._is_settled(ceiling, settings)):
+            if every.rounds >= 2 and not any(map(every.may_reach, goals)):
+                return
+            every.improve(self.case.upper, settings)
 
     def _cover_others(self, ceiling: float, settings: Settings) -> bool:
         """Prove the other arrangements no worse than the worst. Return whether any needed that."""
@@ -167,7 +185,7 @@ class ArrangementRun:
     def _advance(self, ceiling: float, settings: Settings) -> bool:
         """Take the next step towards the gap. Return False if there is none."""
         if not self._search.is_finished:
-            self._search.run(settings, below=1.0 if settings.until_decided else 0.0)
+            self._run_search(settings)
             return True
         if self._unscaled.prove(list(self._cases()), settings):
             return True
@@ -183,7 +201,8 @@ class ArrangementRun:
 
     def finish(self, ceiling: float, settings: Settings) -> None:
         """Search all the arrangements, bracket the worst to the gap, and cover the others."""
-        self._prove_what_decides(ceiling, settings.for_share(_SHARE_OF_PROOF))
+        if len(patterned_bays(self._whole.plan)) > FEW_BAYS:
+            self._improve_proof(ceiling, settings.for_share(_SHARE_OF_PROOF))
         self._search.add(starting_arrangements(self._whole.plan))
         self._has_all_starts = True
         while not (settings.halt() or self._is_settled(ceiling, settings)):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -45,9 +46,9 @@ class _PlainRun:
     def start(self, settings: Settings, earlier: Sequence[Case]) -> None:
         self._advance(lambda _: True, settings)
 
-    def narrow(self, ceiling: float, settings: Settings) -> None:
+    def narrow(self, gap: float, ceiling: float, settings: Settings) -> None:
         if ceiling < np.inf:
-            self._advance(lambda proof: proof.gap <= _NARROW or proof.low >= ceiling, settings)
+            self._advance(lambda proof: proof.gap <= gap or proof.low >= ceiling, settings)
 
     def finish(self, ceiling: float, settings: Settings) -> None:
         self._advance(lambda proof: proof.low >= ceiling, settings)
@@ -79,8 +80,11 @@ def _finish(chosen: Sequence[_Run], rivals: Sequence[_Run], settings: Settings) 
 
 
 def _refine(runs: Sequence[_Run], settings: Settings) -> None:
+    patterned = [run for run in runs if isinstance(run, ArrangementRun)]
+    quiet = replace(settings, progress=None)
+    settings.results_of([partial(run.prove_roughly, quiet) for run in patterned])
     for run in _may_govern(runs):
-        run.narrow(_ceiling(run, runs), _staged(settings, run.case.name))
+        run.narrow(_NARROW, _ceiling(run, runs), _staged(settings, run.case.name))
     _finish(_may_govern(runs), runs, settings)
     if not settings.halt():
         # Some may have run out of their share of the time, while others left theirs unused.

@@ -1,6 +1,7 @@
 """The verified fields behind a result, and the bounds that follow from them."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -9,11 +10,12 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from limitopt.adaptive.rounds import Round, Stop, relative_gap
+from limitopt.base.errors import VerificationError
 from limitopt.geometry.arranging import has_unscaled_pattern, patterned_bays
 from limitopt.geometry.bays import ALL_BAYS
 from limitopt.geometry.plan import FIXED, SCALED, Plan
 from limitopt.mesh.mirroring import Mirror, whole_field, whole_mechanism
-from limitopt.verification.every_arrangement import EveryBound
+from limitopt.verification.every_arrangement import EveryBound, bound_under
 from limitopt.verification.mechanism import UpperBound, check_mechanism
 from limitopt.verification.moments import TOLERANCE, LowerBound, check_field
 
@@ -140,6 +142,18 @@ class Case:
         if len(tried) >= 2 ** len(patterned_bays(self.plan)):
             return self.lower
         return self.lower_at_once or None
+
+    @cached_property
+    def fields(self) -> list[LowerBound]:
+        """Return the field that the lower bound rests on in each arrangement that was tried."""
+        found = []
+        for each in (self, *self.others):
+            bound = each.main.lower
+            if self.every and each.main.low < self.lower_at_once and not each.is_idle:
+                with suppress(VerificationError):
+                    bound = bound_under(self.every, each.plan)
+            found += [bound] if bound else []
+        return found
 
     @property
     def with_all_bays(self) -> "Case | None":

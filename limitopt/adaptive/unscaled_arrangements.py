@@ -4,7 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from limitopt.adaptive.arrangement_search import arrangement_search, starting_arrangements, under
+from limitopt.adaptive.arrangement_search import (
+    arrangement_search,
+    starting_arrangements,
+    under,
+    ways_to_fail,
+)
 from limitopt.adaptive.candidates import with_expected_load
 from limitopt.adaptive.cases import unscaled_proof, with_unscaled_proof
 from limitopt.adaptive.every_arrangement import EveryArrangement
@@ -65,7 +70,7 @@ class PatternedUnscaledLoads(SameUnscaledLoads):
 
     @property
     def arrangements(self) -> list[Arrangement]:
-        found = self._search.locally_worst
+        found = ways_to_fail(self._search)
         return [named_arrangement(self._whole.plan, each.bays) for each in found]
 
     @property

@@ -1,9 +1,12 @@
-"""The arrangement of the patterned loads that is worst for a given mechanism."""
+"""What a mechanism says of the arrangements of the patterned loads, without any solve."""
+
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from limitopt.adaptive.borrowing import under_loads
-from limitopt.base.arrays import Bools, Floats
+from limitopt.base.arrays import Floats
 from limitopt.geometry.arranging import arranged, is_patterned, named_arrangement
 from limitopt.geometry.bays import Arrangement
 from limitopt.geometry.plan import FIXED, SCALED
@@ -14,37 +17,65 @@ from limitopt.verification.work import unit_load_work
 WORTH_TRYING = 2e-3
 # A bay goes down if its load does this share of the most work that any does.
 _GOES_DOWN = 1e-3
+# Two mechanisms are alike if each is within this share of its own factor under the other's loads.
+_ALIKE = 0.05
 
 
-def _going_down(spare: float, others: float, by_bay: Floats, factor: float) -> Bools:
-    """Return the bays that give the least factor, by Dinkelbach's method.
+class _BayWork(NamedTuple):
+    """The terms of a mechanism's work equation, with the patterned loads kept apart by bay."""
 
-    `spare` is the dissipation less the work of the unscaled loads that are always there, `others`
-    the work of the scaled ones, and `by_bay` (bays, 2) that of the patterned loads.
-    """
-    while True:
-        gains = by_bay @ [1.0, factor]
-        loaded = np.asarray(gains > _GOES_DOWN * np.abs(gains).max())
-        added = by_bay[loaded].sum(axis=0)
-        resisting, driving = spare - added[FIXED], others + added[SCALED]
-        if not 0 < resisting < factor * driving * (1 - 1e-9):
-            return loaded
-        factor = resisting / driving
+    spare: float  # the dissipation, less the work of the unscaled loads that are always there
+    scaled: float  # the work of the scaled loads that are always there
+    by_bay: Floats  # (bays, 2) the work of the FIXED and the SCALED patterned loads
+
+    def factor(self, bays: tuple[int, ...]) -> float:
+        """Return the mechanism's factor with these bays loaded; infinite if nothing drives it."""
+        added = self.by_bay[list(bays)].sum(axis=0)
+        driving = self.scaled + added[SCALED]
+        return float((self.spare - added[FIXED]) / driving) if driving > 0 else np.inf
+
+    def worst(self, factor: float) -> tuple[int, ...]:
+        """Return the bays that give the least factor, by Dinkelbach's method from this one."""
+        while True:
+            gains = self.by_bay @ [1.0, factor]
+            bays = tuple(np.flatnonzero(gains > _GOES_DOWN * np.abs(gains).max()).tolist())
+            if not 0 < self.factor(bays) < factor * (1 - 1e-9):
+                return bays
+            factor = self.factor(bays)
+
+
+_WORK: WeakKeyDictionary[UpperBound, _BayWork] = WeakKeyDictionary()
+
+
+def _work_of(bound: UpperBound) -> _BayWork:
+    if bound not in _WORK:
+        plan = bound.mechanism.slab.plan
+        assert plan.loads_by_bay is not None, "only a plan with patterned loads has arrangements"
+        patterned = is_patterned(plan)
+        works = unit_load_work(bound, plan.loads_by_bay).reshape(-1, len(patterned))
+        always = (works * ~patterned).sum(axis=0) @ plan.load_values
+        by_bay = (works * patterned) @ plan.load_values
+        _WORK[bound] = _BayWork(bound.dissipation - always[FIXED], always[SCALED], by_bay)
+    return _WORK[bound]
 
 
 def worse_arrangement(
     bound: UpperBound, by: float = WORTH_TRYING
 ) -> tuple[Arrangement, UpperBound] | None:
     """Return the mechanism's worst arrangement and its bound, if that is lower `by` a share."""
-    plan = bound.mechanism.slab.plan
-    assert plan.loads_by_bay is not None, "only a plan with patterned loads has arrangements"
-    patterned = is_patterned(plan)
-    works = unit_load_work(bound, plan.loads_by_bay).reshape(-1, len(patterned))
-    always = (works * ~patterned).sum(axis=0) @ plan.load_values
-    by_bay = (works * patterned) @ plan.load_values
-    loaded = _going_down(bound.dissipation - always[FIXED], always[SCALED], by_bay, bound.factor)
-    arrangement = named_arrangement(plan, np.flatnonzero(loaded).tolist())
+    plan, work = bound.mechanism.slab.plan, _work_of(bound)
+    bays = work.worst(bound.factor)
+    worth_trying = max((1 - by) * bound.factor, 1.0 if bound.factor >= 1 else 0.0)
+    if work.factor(bays) >= worth_trying:
+        return None
+    arrangement = named_arrangement(plan, bays)
     found = under_loads(bound, arranged(plan, arrangement))
-    if found and (found.factor < (1 - by) * bound.factor or found.factor < 1 <= bound.factor):
-        return arrangement, found
-    return None
+    return (arrangement, found) if found and found.factor < worth_trying else None
+
+
+def are_alike(one: tuple[Arrangement, UpperBound], other: tuple[Arrangement, UpperBound]) -> bool:
+    """Return whether two arrangements, each with its mechanism, make the slab fail in one way."""
+    return all(
+        _work_of(bound).factor(loaded.bays) <= (1 + _ALIKE) * bound.factor
+        for (_, bound), (loaded, _) in [(one, other), (other, one)]
+    )

@@ -34,7 +34,7 @@ from limitopt.model.criteria import BOTTOM, TOP, Cone, Metal, absolute
 # the moments range over more than this share of the sagging and the hogging capacity together:
 # in two directions, or in one as for a rib.
 _TWO_WAY_RANGE, _ONE_WAY_RANGE = 0.35, 0.7
-_RELIEF_ROUNDS, _MOST_RELIEF = 4, 10.0
+_RELIEF_ROUNDS, _MOST_RELIEF = 3, 10.0
 # A support that has a limit spreads its reaction over about this share of the slab's width.
 _SPREAD = 0.1
 
@@ -69,15 +69,18 @@ class BayInfluences:
         self.influence = Influence(self.solved, degree, parts, 1.0, _vanishing(self.solved, degree))
         flexibilities = [self._springs(), np.ones(len(slab.mesh)), np.ones(len(slab.ribs.rib))]
         for _ in range(_RELIEF_ROUNDS):
-            if solver.must_stop():
-                raise SolveError("the influence fields were stopped")
-            self.x = self.influence.solve(*flexibilities)
-            self.swings = self._swings()
-            excesses = self._excesses(about)
+            excesses = self._excesses(self._solve(flexibilities, solver, roughly=True), about)
             if max(each.max(initial=0.0) for each in excesses) <= 1:
                 break
             for flexibility, excess in zip(flexibilities, excesses, strict=True):
                 flexibility *= np.clip(excess, 1.0, _MOST_RELIEF)
+        self.x = self._solve(flexibilities, solver, roughly=False)
+        self.swings = self._swings(self.x)
+
+    def _solve(self, flexibilities: list[Floats], solver: Solver, *, roughly: bool) -> Floats:
+        if solver.must_stop():
+            raise SolveError("the influence fields were stopped")
+        return self.influence.solve(*flexibilities, roughly=roughly)
 
     def _springs(self) -> Floats:
         """Return flexibilities that keep the reactions from gathering in peaks."""
@@ -87,8 +90,8 @@ class BayInfluences:
         springs = soil_springs(slab, self.degree, rows)
         return np.where(springs > 0, springs, reach**3 / weights)
 
-    def _swings(self) -> Swings:
-        slab, rows, x = self.solved, self.influence.rows, self.x
+    def _swings(self, x: Floats) -> Swings:
+        slab, rows = self.solved, self.influence.rows
         moments = np.array([each.moments for each in self.influence.fields(x)])
         metal = np.zeros(moments.shape[:-1])
         for index, criterion in enumerate(slab.plan.criteria):
@@ -99,10 +102,10 @@ class BayInfluences:
         linear = (x[rows.rib_unknowns], self.influence.reactions(x), rows.limits @ x)
         return Swings(*(each @ self._halves for each in (*sizes, *map(np.abs, linear))))
 
-    def _excesses(self, about: float) -> list[Floats]:
+    def _excesses(self, x: Floats, about: float) -> list[Floats]:
         """Return how many times too wide the range is, at each reaction, triangle and rib piece."""
         slab, rows, plan = self.solved, self.influence.rows, self.solved.plan
-        ranges = Swings(*(each @ [2.0, 2.0 * about] for each in self.swings))
+        ranges = Swings(*(each @ [2.0, 2.0 * about] for each in self._swings(x)))
         # The two rows of a reaction with two limits add up to the room between them.
         is_bounded = np.bincount(rows.bearing_rows)[rows.bearing_rows] == 2
         room = np.bincount(rows.bearing_rows, rows.bearing_loads[:, FIXED])[rows.bearing_rows]

@@ -86,11 +86,14 @@ class Influence:
         weights = relief * slab.mesh.lengths[slab.ribs.edge] / rib_widths(slab.plan)[slab.ribs.rib]
         return csr_array(values.T @ kron(diags_array(weights), root.T @ root) @ values)
 
-    def solve(self, springs: Floats, in_slab: Floats, in_ribs: Floats) -> Floats:
+    def solve(
+        self, springs: Floats, in_slab: Floats, in_ribs: Floats, *, roughly: bool = False
+    ) -> Floats:
         """Return the unknowns of `Equilibrium` for each set of loads, as columns.
 
         `springs` is the flexibility of each bearing row, which is zero for a firm support. The
         flexibility of each triangle, and each piece of rib, is multiplied by the other two.
+        Fields that are solved `roughly` show their peaks, but are not in balance to every digit.
         Raises VerificationError if the equations are singular.
         """
         rows, soft = self.rows, springs > 0
@@ -115,8 +118,9 @@ class Influence:
         equations, unknowns = matrix.shape
         x, deflection = (np.zeros((each, loads.shape[1])) for each in (unknowns, equations))
         left = loads
-        for _ in range(_REFINEMENTS):
-            step = -scale[:, None] * factors.solve(scale[:, None] * left)
+        for _ in range(1 if roughly else _REFINEMENTS):
+            # One column at a time, since BLAS would start threads that fight the other solves.
+            step = -scale[:, None] * np.column_stack([factors.solve(scale * b) for b in left.T])
             deflection += step[:equations]
             x += stiffness @ (matrix.T @ step[:equations])
             x[rows.rib_unknowns] += step[equations:]

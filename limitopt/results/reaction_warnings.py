@@ -45,11 +45,10 @@ def _levers(case: Case) -> Iterator[Finding]:
 def relied_fields(case: Case) -> Iterator[tuple[LowerBound, float]]:
     """Yield each field that the case's lower bound rests on, and the share of it that is needed."""
     if case.lower > 0:
-        for each in (case, *case.others):
-            if each.main.lower:
-                yield each.main.lower, 1.0
-            if each.unscaled and each.unscaled.lower:
-                yield each.unscaled.lower, 1 / each.unscaled.low
+        yield from ((each, 1.0) for each in case.fields)
+        for unscaled in dict.fromkeys(each.unscaled for each in (case, *case.others)):
+            if unscaled and unscaled.lower:
+                yield unscaled.lower, 1 / unscaled.low
 
 
 def _unlimited_forces(case: Case) -> Iterator[Finding]:

@@ -117,7 +117,7 @@ def along_wall(bound: LowerBound, sharing: Sharing, index: int) -> Floats:
         at_vertices = reactions.vertices * covered / beside
         forces.append(sharing.taken(reactions, on_edges, at_vertices)[index])
     stretch_length = float(path.length) * plan.scale.length / STRETCHES
-    return np.array(forces) * plan.scale.force / stretch_length
+    return np.asarray(np.array(forces) * plan.scale.force / stretch_length)
 
 
 def under_soil(bound: LowerBound, index: int) -> Floats:
