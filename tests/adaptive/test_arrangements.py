@@ -7,7 +7,7 @@ import pytest
 
 import limitopt
 from benchmarks.hard_slabs import slab
-from limitopt.geometry.arranging import usual_arrangements
+from limitopt.geometry.arranging import code_arrangements
 
 PATTERNED = {"kind": "area", "value": 1, "pattern": True}
 
@@ -39,7 +39,7 @@ def test_the_span_is_worst_with_its_cantilever_bare(overhang):
     assert worst.bays == (((0, 0), (1, 0.5)),)
     assert len(others) == 2 and all(each.lower >= overhang.lower for each in others)
     assert overhang.statics.total_load == pytest.approx(0.5 * worst.lower, rel=0.03)
-    assert "covers the 3 arrangements that were tried" in overhang.summary()
+    assert "The lower bound holds for every arrangement." in overhang.summary()
     everywhere = OVERHANG.replace(loads=[PATTERNED | {"pattern": False}])
     assert limitopt.solve(everywhere, 0.03).lower > 9
 
@@ -98,8 +98,8 @@ def test_the_usual_arrangements_of_three_bays_by_two():
         gridlines={"x": [0, 1, 2, 3], "y": [0, 1, 2]},
         loads=[PATTERNED],
     )
-    found = usual_arrangements(limitopt.check(model)._slab.plan)
-    assert ["".join(map(str, each.loaded.astype(int))) for each in found] == [
+    found = code_arrangements(limitopt.check(model)._slab.plan)
+    assert ["".join(str(int(bay in each.bays)) for bay in range(6)) for each in found] == [
         *("111111", "110011", "001100", "111100", "001111"),
         *("101010", "010101", "100110", "011001"),
     ]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import limitopt
-from limitopt.verification import envelope
+from limitopt.verification.reactions import Sharing
 
 STEEL = {"criterion": "von-mises", "m": 1}
 STRONG = {"m": 10, "m_top": 10}
@@ -201,5 +201,6 @@ def test_parts_of_reactions_go_to_one_way_supports_whatever_their_sign():
     state = result._states[None]
     edges, vertices = state.reactions.edges.mean(axis=1), state.reactions.vertices
     for arm in (2, -2):
-        parts = envelope._taken(state, arm * edges, arm * vertices)
+        taken = Sharing(state.field.slab).taken(state.reactions, arm * edges, arm * vertices)
+        parts = taken * state.field.slab.plan.scale.force
         assert parts == pytest.approx([1.5 * arm] * 2, rel=1e-5)
