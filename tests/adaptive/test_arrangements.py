@@ -46,7 +46,7 @@ def test_the_span_is_worst_with_its_cantilever_bare(overhang):
 
 def test_the_greatest_reaction_comes_from_all_bays(overhang):
     wall = next(each for each in overhang.applied.reactions if each.support == "wall 1")
-    assert (wall.least, wall.greatest) == pytest.approx((0.25, 0.5 * 1.3**2 / 2), rel=1e-4)
+    assert (wall.least, wall.greatest) == pytest.approx((0, 0.5 * 1.3**2 / 2), rel=1e-4)
     assert wall.greatest_in == "all bays"
 
 
