@@ -1,0 +1,186 @@
+"""Slabs whose worst arrangement is none of those that the design codes name."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import limitopt
+from benchmarks.patterned_floors import least_upper_bound, small_floor
+from limitopt.adaptive.candidates import upper_bound
+from limitopt.adaptive.settings import Settings
+from limitopt.geometry.arranging import arranged, named_arrangement, one_bay_alone, scattered_bays
+from limitopt.mesh.start import starting_meshes
+from limitopt.verification.mechanism import load_work
+from limitopt.verification.work import unit_load_work
+
+
+def box(x0, y0, x1, y1):
+    return [(x0, y0), (x1, y0), (x1, y1), (x0, y1)]
+
+
+def area(value, **rest):
+    return {"kind": "area", "value": value} | rest
+
+
+def wall(x, **rest):
+    return {"line": [(x, 0), (x, 2)]} | rest
+
+
+def two_cantilevers(m):
+    """One loaded cantilever tips it: 2·10·2 holds it down, and 12·3·1.5 turns it over."""
+    return limitopt.Model(
+        gridlines={"x": [0, 4], "y": [0, 2]},
+        slab={"outline": box(-3, 0, 7, 2), "capacity": {"m": m, "m_top": 90}},
+        walls=[wall(0, resting=True), wall(4, resting=True)],
+        loads=[area(2, scaled=False), area(12, pattern=True)],
+    )
+
+
+def under_uplift(uplift):
+    """With no bay loaded, the uplift meets a top capacity of 2 over a span of 5."""
+    return limitopt.Model(
+        gridlines={"x": [0, 5], "y": [0, 2]},
+        slab={
+            "outline": box(0, 0, 5, 2),
+            "edges": ["free", "simple", "free", "simple"],
+            "capacity": {"m": 20, "m_top": 2},
+        },
+        loads=[area(5, pattern=True), area(-uplift)],
+    )
+
+
+def edited(path, change):
+    with np.load(path) as file:
+        arrays = dict(file)
+    header = json.loads(arrays["header"].tobytes())
+    change(header, arrays)
+    np.savez(path, **arrays | {"header": np.frombuffer(json.dumps(header).encode(), np.uint8)})
+
+
+@pytest.mark.parametrize("method", ["bracket", "rigid"])
+def test_one_loaded_cantilever_tips_the_slab(method):
+    result = limitopt.solve(two_cantilevers(25), 0.05, method=method)
+    assert result.adequate is False and result.upper == pytest.approx(40 / 54, rel=1e-3)
+    assert result.lower_every_arrangement == result.lower
+
+
+@pytest.mark.parametrize("uplift", [3, 2.5])
+def test_the_slab_may_be_worst_with_no_bay_loaded(uplift):
+    """At 2.5 the uplift cancels half the patterned load, about which the proof is built."""
+    result = limitopt.solve(under_uplift(uplift), 0.03)
+    assert result.converged and result.lower <= 8 * 2 / (25 * uplift) <= result.upper
+    assert result.arrangements[0].name == "no bays"
+
+
+@pytest.mark.parametrize(("value", "tips"), [(5, True), (1, False)])
+def test_an_unscaled_load_counts_in_bays_that_have_no_scaled_one(value, tips, tmp_path):
+    """On the cantilever it turns the slab with 4.5 times its value, against 12.5 − 4.5."""
+    model = limitopt.Model(
+        gridlines={"x": [0, 5], "y": [0, 2]},
+        slab={
+            "outline": box(0, 0, 8, 2),
+            "edges": ["free", "free", "free", "resting"],
+            "capacity": {"m": 60, "m_top": 60},
+        },
+        walls=[wall(5)],
+        loads=[
+            area(1, scaled=False),
+            area(value, scaled=False, pattern=True),
+            {"kind": "line", "line": [(2.5, 0), (2.5, 2)], "value": 10, "pattern": True},
+        ],
+    )
+    result = limitopt.solve(model, 0.1)
+    assert result.overloaded == tips and result.adequate == (not tips)
+    result.save(tmp_path / "result.npz")
+    again = limitopt.verify(tmp_path / "result.npz")
+    assert (again.lower, again.lower_every_arrangement) == (result.lower, result.lower)
+
+
+def test_the_outer_bays_lift_the_middle_one():
+    weak = [(box(1, 1, 4, 4), 4), (box(-2, -2, -1, 7), 12.5)]
+    model = limitopt.Model(
+        gridlines={"x": [0, 5], "y": [0, 5]},
+        slab={"outline": box(-2, -2, 7, 7), "capacity": {"m": 12, "m_top": 60}},
+        zones=[{"outline": outline, "capacity": {"m": 12, "m_top": top}} for outline, top in weak],
+        walls=[{"line": [*box(0, 0, 5, 5), (0, 0)]}],
+        loads=[area(3, scaled=False), area(20, pattern=True)],
+    )
+    result = limitopt.solve(model, until_decided=True)
+    assert result.adequate is False and result.stopped_by is None
+    assert ((0, 0), (5, 5)) not in result.arrangements[0].bays
+    assert result.lower == result.lower_every_arrangement <= 0.827
+
+
+def test_a_cover_that_touches_a_gridline_loads_only_its_own_bay():
+    cover = box(4, 0.5, 6, 3.5)
+    model = limitopt.Model(
+        gridlines={"x": [0, 4, 8], "y": [0, 4]},
+        slab={"outline": box(0, 0, 8, 4), "edges": "simple", "capacity": {"m": 30}},
+        openings=[{"outline": cover, "loaded": True}],
+        loads=[area(10, outline=cover, pattern=True)],
+    )
+    plan = starting_meshes(model)[None].plan
+    first, second = (one_bay_alone(plan, bay).unit_loads for bay in (0, 1))
+    assert abs(first.segments).sum() == 0 and first.totals == 0
+    assert abs(second.segments - plan.unit_loads.segments).sum() < 1e-12
+
+
+def test_the_work_of_each_bay_is_that_of_its_loads():
+    model = two_cantilevers(25).replace(
+        loads=[
+            area([2, 9], between=[(-3, 0), (7, 0)], pattern=True),
+            {"kind": "line", "line": [(-2, 1), (6, 0.5)], "value": 3, "pattern": True},
+            {"kind": "point", "at": (2, 1.5), "value": 8, "pattern": True},
+            {"kind": "moment", "line": [(7, 0), (7, 2)], "value": -4},
+        ]
+    )
+    slab = starting_meshes(model)[None]
+    bound, plan = upper_bound(slab, 3, Settings(gap=0.1)), slab.plan
+    works = unit_load_work(bound, plan.loads_by_bay).reshape(3, 4)
+    for bay in range(3):
+        alone = replace(slab, plan=arranged(plan, named_arrangement(plan, [bay])))
+        work = np.append(works[bay, :3], works[:, 3].sum()) @ plan.load_values
+        assert work == pytest.approx(load_work(alone, bound.deflections), abs=1e-9)
+
+
+def test_the_bays_of_a_large_floor_are_tried_in_a_few_groups():
+    lines = list(range(9))
+    model = limitopt.Model(
+        gridlines={"x": lines, "y": lines},
+        slab={"outline": box(0, 0, 8, 8), "edges": "simple", "capacity": {"m": 1}},
+        loads=[area(1, pattern=True)],
+    )
+    groups = scattered_bays(starting_meshes(model)[None].plan)
+    assert len(groups) == 25 and sorted(b for each in groups for b in each.bays) == list(range(64))
+
+
+@pytest.mark.parametrize("seed", [1, 4])
+def test_the_search_finds_the_worst_of_all_arrangements_and_the_proof_stays_below(seed):
+    floor = small_floor(seed)
+    result = limitopt.solve(floor.patterned, 0.05)
+    least = least_upper_bound(floor, result.upper, 0.05)
+    assert result.converged and 0 < result.lower_every_arrangement <= result.lower <= least
+
+
+@pytest.fixture(scope="module")
+def tipping():
+    return limitopt.solve(two_cantilevers(60), 0.05)
+
+
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_file_cut_down_to_all_bays_is_rejected(tipping, version, tmp_path):
+    def keep_all_bays(header, arrays):
+        others = header["cases"][0]["others"]
+        number = [each["arrangement"][0] for each in others].index("all bays")
+        case = others[number] | {"unscaled": header["cases"][0]["unscaled"]}
+        for key in [key for key in arrays if key.startswith(f"0.{number}.main")]:
+            arrays[key.replace(f"0.{number}.", "0.")] = arrays[key]
+        lower, upper = (case["main"][bound]["factor"] for bound in ("lower", "upper"))
+        header.update(format=version, cases=[case], lower=lower, upper=upper)
+
+    tipping.save(path := tmp_path / "result.npz")
+    edited(path, keep_all_bays)
+    with pytest.raises(limitopt.VerificationError, match="leaves out an arrangement"):
+        limitopt.verify(path)

@@ -1,0 +1,116 @@
+"""Envelopes over every arrangement, against the three-moment equation for continuous beams."""
+
+from itertools import product
+
+import numpy as np
+import pytest
+
+import limitopt
+from limitopt.output.summary import given_loads
+
+DEAD, IMPOSED, WIDTH = 2.0, 10.0, 0.5
+
+
+def continuous_strip(spans, capacity=200, **rest):
+    """Its sides are lines of symmetry, so it bends as a beam does."""
+    xs = np.append(0, np.cumsum(spans)).tolist()
+    keys = {
+        "gridlines": {"x": xs},
+        "slab": {
+            "outline": [(0, 0), (xs[-1], 0), (xs[-1], WIDTH), (0, WIDTH)],
+            "edges": ["symmetry", "free", "symmetry", "free"],
+            "capacity": {"m": capacity, "m_top": capacity},
+        },
+        "walls": [{"line": [(x, 0), (x, WIDTH)]} for x in xs],
+        "loads": [
+            {"kind": "area", "value": DEAD, "scaled": False, "case": "G"},
+            {"kind": "area", "value": IMPOSED, "pattern": True, "case": "Q"},
+        ],
+    }
+    return limitopt.Model(**keys | rest)
+
+
+def beam(spans, loads):
+    """Return the reactions, the moments at many points, and the shear forces at the supports."""
+    spans, inner = np.array(spans, dtype=float), len(spans) - 1
+    matrix = np.diag(2 * (spans[:-1] + spans[1:]))
+    matrix += np.diag(spans[1:inner], 1) + np.diag(spans[1:inner], -1)
+    terms = loads * spans**3 / 4
+    ends = np.pad(np.linalg.solve(matrix, -terms[:-1] - terms[1:]), 1)
+    left = loads * spans / 2 + np.diff(ends) / spans
+    right = loads * spans - left
+    x = np.linspace(0, 1, 201)[:, None] * spans
+    moments = ends[:-1] + left * x - loads * x**2 / 2
+    return np.append(left, 0) + np.append(0, right), moments, np.append(left, right)
+
+
+def over_all_arrangements(spans, factors):
+    found = [
+        beam(spans, g * DEAD + q * IMPOSED * np.array(loaded))
+        for g, q in factors
+        for loaded in product([0, 1], repeat=len(spans))
+    ]
+    return [np.array(each) for each in zip(*found, strict=True)]
+
+
+@pytest.mark.parametrize(
+    ("spans", "factors"),
+    [((6, 6, 6), [(1, 1)]), ((4, 7, 3, 6, 5), [(1.35, 1.05), (0.9, 1.5)])],
+)
+def test_the_envelope_of_a_continuous_strip(spans, factors):
+    combinations = [{"name": f"{g}", "factors": {"G": g, "Q": q}} for g, q in factors]
+    model = continuous_strip(spans, combinations=combinations)
+    applied = limitopt.solve(model, until_decided=True, applied=True).applied
+    reactions, moments, shears = over_all_arrangements(spans, factors)
+    ranges = np.array([reactions.min(axis=0), reactions.max(axis=0)]).T
+    assert applied.in_full
+    found = [(each.least, each.greatest) for each in applied.reactions]
+    assert found == pytest.approx(WIDTH * ranges, abs=1e-3 * ranges.max())
+    for reaction, expected in zip(applied.reactions, ranges, strict=True):
+        middle = reaction.per_length[4]
+        assert (middle.least, middle.greatest) == pytest.approx(expected, abs=0.01 * ranges.max())
+    assert applied.peaks.mx == pytest.approx((moments.min(), moments.max()), rel=0.01)
+    assert applied.peaks.shear == pytest.approx(np.abs(shears).max(), rel=0.01)
+
+
+def test_a_rigid_column_takes_the_moment_of_one_loaded_span():
+    """The end span is propped, and the middle one clamped: wL²/8 against wL²/12."""
+    columns = [{"at": (x, WIDTH / 2), "size": (0.02, WIDTH), "joint": "rigid"} for x in (6, 12)]
+    walls = [{"line": [(x, 0), (x, WIDTH)]} for x in (0, 18)]
+    model = continuous_strip((6, 6, 6), walls=walls, columns=columns)
+    result = limitopt.solve(model, until_decided=True, applied=True)
+    first, second = result.applied.reactions[2:]
+    full = DEAD + IMPOSED
+    expected = WIDTH * 36 * np.array([DEAD / 12 - full / 8, full / 12 - DEAD / 8])
+    assert first.moment_x == pytest.approx(expected, rel=0.01)
+    assert second.moment_x == pytest.approx(-expected[::-1], rel=0.01)
+    assert first.least == pytest.approx(WIDTH * DEAD * 6 * (5 / 8 + 1 / 2), rel=0.01)
+
+
+def test_a_symmetric_floor_that_yields_has_a_symmetric_envelope():
+    """Little top steel sends more load to the end of the loaded span than elastic theory does."""
+    model = continuous_strip((6, 6, 6))
+    model = model.replace(slab=model.slab.replace(capacity={"m": 50, "m_top": 15}))
+    reactions = limitopt.solve(model, 0.02, applied=True).applied.reactions
+    ranges = np.array([(each.least, each.greatest) for each in reactions])
+    assert ranges == pytest.approx(ranges[::-1], rel=2e-3)
+    assert ranges[0, 1] == pytest.approx(WIDTH * ((DEAD + IMPOSED) * 3 - 15 / 6), rel=0.01)
+
+
+def test_a_support_that_lifts_off_is_solved_and_saved(tmp_path):
+    """With the long span alone loaded, the short one lifts off its end and is a cantilever."""
+    walls = [{"line": [(x, 0), (x, WIDTH)], "resting": True} for x in (0, 8, 10)]
+    result = limitopt.solve(continuous_strip((8, 2), walls=walls), until_decided=True, applied=True)
+    far, _, near = result.applied.reactions
+    assert near.least == pytest.approx(0, abs=1e-4)
+    assert far.greatest == pytest.approx(WIDTH * ((DEAD + IMPOSED) * 4 - DEAD * 2 / 8), rel=1e-3)
+    assert result._further_states[None]
+    result.save(tmp_path / "result.npz")
+    assert limitopt.verify(tmp_path / "result.npz").applied.reactions == result.applied.reactions
+
+
+def test_the_loads_are_listed_in_full_whichever_arrangement_is_worst():
+    walls = [{"line": [(x, 0), (x, WIDTH)]} for x in (0, 6)]
+    result = limitopt.solve(continuous_strip((6, 2), walls=walls), 0.05)
+    assert len(result.arrangements[0].bays) == 1
+    assert given_loads(result._case.plan)[2][3] == "40.00 kN"
