@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import limitopt
+from limitopt.adaptive.bracket import bracket
 from limitopt.adaptive.candidates import quick_lower_bound
+from limitopt.adaptive.proof import Proof
 from limitopt.adaptive.settings import Settings
-from limitopt.base.errors import IdleLoadsError
 from limitopt.mesh.start import starting_meshes
 
 Table = dict[str, Any]
@@ -78,17 +79,17 @@ def small_floor(seed: int) -> Floor:
     return Floor(keys, bays, imposed)
 
 
-def least_upper_bound(floor: Floor, below: float, gap: float) -> float:
-    """Return the least upper bound of any arrangement, or `below` if none can be under that."""
-    least = below
+def least_bounds(floor: Floor, enough: float, gap: float) -> tuple[float, float]:
+    """Return the least lower and the least upper bound over all the arrangements.
+
+    Each is a model of its own, which is solved to the gap, or until it carries `enough`.
+    """
+    lower, upper, settings = np.inf, np.inf, Settings(gap, np.inf, parallel=False)
     for count in range(1, len(floor.bays) + 1):
         for bays in combinations(floor.bays, count):
-            model = floor.loaded_on(bays)
-            try:
-                field = quick_lower_bound(starting_meshes(model)[None], Settings())
-            except IdleLoadsError:
-                continue
-            # A moment field at that factor spares most arrangements a whole bracket.
-            if field is None or field.factor < least:
-                least = min(least, limitopt.solve(model, gap, parallel=False).upper)
-    return least
+            slab = starting_meshes(floor.loaded_on(bays))[None]
+            proof = Proof().improved(None, quick_lower_bound(slab, settings))
+            if proof.low < enough:
+                proof = bracket(slab, settings, lambda found: found.low >= enough)
+            lower, upper = min(lower, proof.low), min(upper, proof.high)
+    return lower, upper

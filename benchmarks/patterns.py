@@ -13,32 +13,35 @@ from pathlib import Path
 import numpy as np
 
 import limitopt
-from benchmarks.patterned_floors import least_upper_bound, small_floor
+from benchmarks.patterned_floors import least_bounds, small_floor
 
 GAP = 0.03
 OFFICE = Path(__file__).parent / "data" / "office.toml"
 
 
 def floors(first: int = 100, count: int = 50) -> None:
-    """Print each floor's bounds beside the least upper bound of all its arrangements."""
-    rows = []
+    """Print each floor's bounds beside the least ones of all its arrangements."""
+    rows, without_strength = [], 0
     for seed in range(first, first + count):
         floor = small_floor(seed)
         result = limitopt.solve(floor.patterned, GAP, parallel=False)
-        least = least_upper_bound(floor, result.upper, GAP) if result.upper else 0.0
-        lower, every = result.lower or 0.0, result.lower_every_arrangement or 0.0
-        rows.append((every, lower, result.upper, least, result.converged))
+        if result.upper == 0:
+            without_strength += 1
+            continue
+        every, wanted = result.lower_every_arrangement or 0.0, (1 - GAP) * result.upper
+        lower, upper = least_bounds(floor, max(wanted, every), GAP / 2)
+        rows.append((every, wanted, lower, min(upper, result.upper), result.converged))
         print(
-            f"{seed}: every {every:.4f}, tried {lower:.4f} to {result.upper:.4f}, "
-            f"least of all {least:.4f}, {len(result.arrangements)} tried, {result.seconds:.0f} s",
+            f"{seed}: proof {every:.4f}; {len(result.arrangements)} tried, {result.lower:.4f} to "
+            f"{result.upper:.4f} in {result.seconds:.0f} s; all, {lower:.4f} to {upper:.4f}",
             flush=True,
         )
-    every, lower, upper, least, converged = np.array([row for row in rows if row[2] > 0]).T
-    print(f"{len(least)} of {count} floors have some strength; {converged.sum():g} reach the gap")
-    print(f"the proof exceeds the least upper bound on {(every > least).sum()}")
-    print(f"an arrangement fails below the lower bound on {(least < lower).sum()}")
-    print(f"the upper bound is at most {(upper / least - 1).max():.1%} above the least of all")
-    shares = np.percentile(every / least, [0, 10, 50, 90])
+    every, wanted, lower, upper, converged = np.transpose(rows)
+    print(f"{without_strength} floors have no strength; {converged.sum():g} others reach the gap")
+    print(f"every arrangement is shown to be within the gap on {(lower >= wanted).sum()}")
+    print(f"an arrangement is shown to be worse than that on {(upper < wanted).sum()}")
+    print(f"the proof exceeds the least upper bound on {(every > upper).sum()}")
+    shares = np.percentile(every / upper, [0, 10, 50, 90])
     print(f"the proof over that bound: least, 10%, median and 90%: {shares.round(2).tolist()}")
 
 

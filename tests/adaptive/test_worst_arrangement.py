@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import limitopt
-from benchmarks.patterned_floors import least_upper_bound, small_floor
+from benchmarks.patterned_floors import least_bounds, small_floor
 from limitopt.adaptive.candidates import upper_bound
 from limitopt.adaptive.settings import Settings
 from limitopt.geometry.arranging import arranged, named_arrangement, one_bay_alone, scattered_bays
@@ -156,12 +156,13 @@ def test_the_bays_of_a_large_floor_are_tried_in_a_few_groups():
     assert len(groups) == 25 and sorted(b for each in groups for b in each.bays) == list(range(64))
 
 
-@pytest.mark.parametrize("seed", [1, 4])
+@pytest.mark.parametrize("seed", [9, 11])
 def test_the_search_finds_the_worst_of_all_arrangements_and_the_proof_stays_below(seed):
     floor = small_floor(seed)
     result = limitopt.solve(floor.patterned, 0.05)
-    least = least_upper_bound(floor, result.upper, 0.05)
-    assert result.converged and 0 < result.lower_every_arrangement <= result.lower <= least
+    lower, upper = least_bounds(floor, 0.95 * result.upper, 0.02)
+    assert result.converged and lower >= 0.95 * result.upper
+    assert 0 < result.lower_every_arrangement <= min(upper, result.upper)
 
 
 @pytest.fixture(scope="module")
