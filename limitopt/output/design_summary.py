@@ -28,22 +28,51 @@ def _amount_of_steel(design: DesignedSteel) -> str:
     return steel + f", about {100 * design.saving:.1f}% less than uniform steel."
 
 
+def _those_tried(count: int) -> str:
+    return f"the {count} arrangements of the patterned load that were tried"
+
+
+def arrangements_covered(design: DesignedSteel) -> str:
+    """Return the words that say which arrangements the design holds for, if it has any."""
+    if design.every_arrangement is None:
+        return ""
+    if design.every_arrangement:
+        return " in every arrangement of the patterned load"
+    return f" in {_those_tried(design.arrangements_tried)}"
+
+
+def _limits_of_proof(design: DesignedSteel) -> list[str]:
+    """Return what was left unproved, and what stopped the run."""
+    stop, is_partial = design.stopped_by, design.every_arrangement is False
+    if stop and is_partial and not design._trial.is_searched:
+        return [
+            f"{STOPS[stop]} before the search for worse arrangements was over: the design holds "
+            "only for the arrangements tried, and another may need more steel."
+        ]
+    lines = ["The design is not proved for every arrangement."] * is_partial
+    if stop:
+        safe = "safe for the arrangements tried" if is_partial else "safe"
+        lines.append(f"{STOPS[stop]}: the design is {safe}, but less steel may do.")
+    return lines
+
+
 def design_verdict(design: DesignedSteel) -> list[str]:
     lines = [
         _amount_of_steel(design),
-        f"These {'capacities' if design.mass is None else 'bars'} carry the loads: rechecked after "
-        f"rounding, on {design.elements:,} triangles.",
+        f"These {'capacities' if design.mass is None else 'bars'} carry the loads"
+        f"{arrangements_covered(design)}: "
+        f"rechecked after rounding, on {design.elements:,} triangles.",
     ]
     if (solved := design.confirmation) is not None:
         bounds = bounds_text(solved.lower, solved.upper)
         lines.append(f"`limitopt solve` gives them a collapse factor of {bounds}.")
+        if design.every_arrangement is False and (every := solved.lower_every_arrangement):
+            lines.append(f"For every arrangement at once, it proves {rounded_down(every)}.")
         if (solved.lower or 0.0) < 1:
             lines.append(
                 "That does not confirm the design, whose own moment fields prove a factor of 1."
             )
-    if design.stopped_by:
-        lines.append(f"{STOPS[design.stopped_by]}: the design is safe, but less steel may do.")
-    return lines
+    return lines + _limits_of_proof(design)
 
 
 def schedule_rows(design: DesignedSteel) -> list[list[str]]:
@@ -98,7 +127,9 @@ def map_summary(required: RequiredCapacities) -> str:
         for name, values in required.capacities.items()
     ]
     share = required.steel / required._designed_steel if required._designed_steel else 1.0
+    tried = required.arrangements_tried
+    covers = f"The map is proved for {_those_tried(tried)}.\n" if tried else ""
     return printable(
         f"Following the map takes {figure(required.steel)} {units.force}·{units.length}² of steel, "
-        f"{100 * share:.0f}% of the design's.\n{table(rows, '')}"
+        f"{100 * share:.0f}% of the design's.\n{covers}{table(rows, '')}"
     )

@@ -1,10 +1,12 @@
 """Designed capacities, and the map of those that each part needs."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
+from limitopt.adaptive.design.loadings import combination_plans
 from limitopt.adaptive.design.problem import Problem
 from limitopt.adaptive.design.search import Trial
 from limitopt.adaptive.design.spacings import at_spacing
@@ -12,6 +14,7 @@ from limitopt.adaptive.rounds import Stop
 from limitopt.base.arrays import Floats
 from limitopt.base.document import METRES, Units
 from limitopt.base.quantities import amount_of
+from limitopt.geometry.arranging import patterned_bays
 from limitopt.geometry.assumptions import assumptions
 from limitopt.geometry.plan import Plan
 from limitopt.model import Designed, Model, Section
@@ -94,7 +97,8 @@ class DesignedSteel:
 
     `model` is the given model with them filled in. `saving` is the share of steel saved against
     uniform steel, both before confirmation, or None if no uniform design was found.
-    `confirmation` is what a default `solve` of `model` gave.
+    `confirmation` is what a default `solve` of `model` gave. With patterned loads,
+    `every_arrangement` says how far the proof reaches.
     """
 
     model: Model = field(repr=False)
@@ -141,9 +145,34 @@ class DesignedSteel:
         """The sum of each designed capacity times its area or length, and its weight."""
         return self._trial.steel
 
+    @cached_property
+    def _arrangements_carried(self) -> list[tuple[int, int]]:
+        """Return how many have a field, and how many there are, in each patterned combination."""
+        tried = Counter(each.combination for each in self._trial.carried)
+        plans = combination_plans(self._trial.slab.plan)
+        bays = {name: len(patterned_bays(plan)) for name, plan in plans.items()}
+        return [(tried[name], 2**count) for name, count in bays.items() if count]
+
+    @property
+    def arrangements_tried(self) -> int:
+        """The arrangements of the patterned loads that have a field, over all the combinations."""
+        return sum(tried for tried, _ in self._arrangements_carried)
+
+    @property
+    def every_arrangement(self) -> bool | None:
+        """Whether the design is proved for every arrangement, and not only for those tried.
+
+        It is None if no load is patterned.
+        """
+        if not self._arrangements_carried:
+            return None
+        solved = self.confirmation
+        is_confirmed = solved is not None and (solved.lower_every_arrangement or 0.0) >= 1
+        return is_confirmed or all(tried == count for tried, count in self._arrangements_carried)
+
     @property
     def converged(self) -> bool:
-        """No limit stopped the run. The design is safe either way."""
+        """No limit stopped the run. Either way, the design carries the arrangements tried."""
         return self.stopped_by is None
 
     @property
@@ -153,12 +182,14 @@ class DesignedSteel:
     def to_dict(self) -> dict[str, Any]:
         """What `limitopt design --json` prints."""
         keys = ("steel", "mass", "saving", "converged", "stopped_by", "elements", "seconds")
-        solved = self.confirmation
+        solved, bounds = self.confirmation, ("lower", "upper", "lower_every_arrangement")
         return {key: getattr(self, key) for key in keys} | {
             "title": self.model.title,
             "units": self.model.units.model_dump(),
             "capacities": [asdict(each) for each in self.capacities],
-            "confirmation": solved and {"lower": solved.lower, "upper": solved.upper},
+            "confirmation": solved and {key: getattr(solved, key) for key in bounds},
+            "every_arrangement": self.every_arrangement,
+            "arrangements_tried": self.arrangements_tried,
             "assumptions": assumptions(self._trial.slab.plan),
             "warnings": list(self.warnings),
         }
@@ -169,7 +200,8 @@ class RequiredCapacities:
     """Capacities, constant in each triangle, that carry every combination at factor 1.
 
     `triangles` (T, 3, 2) holds the corners, and `capacities` an array (T,) for each layer of bars.
-    `steel` is measured as the design's is, ribs included.
+    `steel` is measured as the design's is, ribs included. `arrangements_tried` counts the
+    arrangements of the patterned loads that the map carries; it is not proved for any other.
     """
 
     triangles: Floats = field(repr=False)
@@ -177,10 +209,12 @@ class RequiredCapacities:
     steel: float
     _designed_steel: float = field(repr=False)
     _plan: Plan = field(repr=False)
+    arrangements_tried: int = 0
 
     def to_dict(self) -> dict[str, Any]:
         return {
             "steel": self.steel,
+            "arrangements_tried": self.arrangements_tried,
             "triangles": self.triangles.tolist(),
             "capacities": {name: values.tolist() for name, values in self.capacities.items()},
         }

@@ -1,4 +1,4 @@
-"""A model to design: where its unknown steel lies, and the loads that it must carry."""
+"""A model to design: where its unknown steel lies, and what that costs."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from limitopt.adaptive.design.loadings import under_every_load
 from limitopt.adaptive.design.spacings import Spacings, at_spacing
 from limitopt.adaptive.design.unknowns import (
     Slot,
@@ -20,14 +21,10 @@ from limitopt.adaptive.design.unknowns import (
 )
 from limitopt.base.arrays import Floats, norm
 from limitopt.base.errors import VerificationError
-from limitopt.geometry.arranging import arranged, required_arrangements
-from limitopt.geometry.bays import Arrangement
 from limitopt.geometry.layout import lay_out
-from limitopt.geometry.loading import load_columns
-from limitopt.geometry.plan import FIXED, SCALED, Plan
+from limitopt.geometry.plan import SCALED, Plan
 from limitopt.geometry.strength import criterion_of
 from limitopt.mesh.fans import with_fans
-from limitopt.mesh.stability import can_move_loads
 from limitopt.mesh.start import starting_meshes
 from limitopt.mesh.tagging import MeshedSlab, tag
 from limitopt.model import Designed, Model, Section
@@ -87,46 +84,6 @@ def _extents(plan: Plan, slabs: list[SlabSteel], ribs: list[RibSteel], count: in
     for rib in ribs:
         extents[rib.slot] += lengths[rib.rib] * plan.scale.length
     return extents
-
-
-def _loaded(slab: MeshedSlab, values: Floats) -> MeshedSlab:
-    columns = np.zeros((len(values), 2))
-    columns[:, SCALED] = values
-    return replace(slab, plan=slab.plan.with_loads(columns))
-
-
-def _combinations(model: Model) -> list[Floats]:
-    return [load_columns(model, each) for each in model.combinations or [None]]
-
-
-def _under_every_load(slab: MeshedSlab) -> MeshedSlab:
-    """So that refinement keeps a fan at each combination's point loads."""
-    return _loaded(slab, np.abs(_combinations(slab.plan.model)).max(axis=(0, 2)))
-
-
-def demands(slab: MeshedSlab, factor: float) -> list[MeshedSlab]:
-    """The slab under each set of loads that needs a moment field of its own, all as SCALED.
-
-    Those are each combination with `factor` on its scaled loads, and its unscaled loads alone, in
-    each usual arrangement of any patterned loads. A
-    set that is a fraction of another is carried by that fraction of the other's field.
-    """
-    sets = [
-        _loaded(replace(slab, plan=arranged(slab.plan, arrangement)), values)
-        for arrangement in list[Arrangement | None](required_arrangements(slab.plan)) or [None]
-        for columns in _combinations(slab.plan.model)
-        for values in (columns[:, FIXED] + factor * columns[:, SCALED], factor * columns[:, FIXED])
-    ]
-    spread = [
-        (np.concatenate([part[..., SCALED].ravel() for part in each.loads]), each) for each in sets
-    ]
-    kept: list[tuple[Floats, MeshedSlab]] = []
-    for loads, each in sorted(spread, key=lambda pair: -np.abs(pair[0]).max()):
-        shares = [(abs(float(loads @ other / (other @ other))), other) for other, _ in kept]
-        is_fraction = any(np.allclose(loads, s * other, rtol=1e-12, atol=0) for s, other in shares)
-        if can_move_loads(each) and not is_fraction:
-            kept.append((loads, each))
-    return [each for _, each in kept]
 
 
 def _long(model: Model) -> Model:
@@ -220,7 +177,7 @@ class Problem:
         largest = max(criterion_of(each, model.units).largest for _, each in model.capacities())
         load = self.start.span_load(SCALED) * self.start.plan.scale.force
         scale = replace(plan.scale, force=force or min(largest, load) or load)
-        return _under_every_load(tag(lay_out(model, scale, plan.guides), slab.mesh))
+        return under_every_load(tag(lay_out(model, scale, plan.guides), slab.mesh))
 
 
 def problem_of(given: Model) -> Problem:
@@ -235,7 +192,7 @@ def problem_of(given: Model) -> Problem:
     unknowns = _unknowns(slots, spacings)
     trial = unknowns.capacities(np.clip(1.0, unknowns.least, unknowns.most))
     start = next(iter(starting_meshes(filled(spacings.as_moments(long_form), trial)).values()))
-    start = with_fans(_under_every_load(start))
+    start = with_fans(under_every_load(start))
     in_bars = _long(long_form)
     expanded = spacings.as_moments(in_bars)
     slabs, ribs, scale = _slab_steel(expanded), _rib_steel(expanded), start.plan.scale

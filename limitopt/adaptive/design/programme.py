@@ -1,5 +1,6 @@
 """The cone programme: the least steel within which a moment field carries each set of loads."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -7,7 +8,8 @@ import cvxpy as cp
 import numpy as np
 from scipy.sparse import csr_array
 
-from limitopt.adaptive.design.problem import METAL, Problem, demands
+from limitopt.adaptive.design.loadings import Loading, demands
+from limitopt.adaptive.design.problem import METAL, Problem
 from limitopt.adaptive.design.unknowns import Unknowns
 from limitopt.base.arrays import Floats, Ints
 from limitopt.bounds.bernstein import size, sparse
@@ -113,6 +115,7 @@ def least_steel(
     guess: Floats,
     slab: MeshedSlab,
     *,
+    loadings: Sequence[Loading],
     degree: int,
     factor: float,
     solver: Solver,
@@ -144,7 +147,8 @@ def least_steel(
         faces = (BOTTOM, TOP) if slab.plan.rib_runs else ()
         in_ribs = {face: _rib_rows(problem, slab, variables, ratios, face) @ more for face in faces}
         added = AddedSteel(in_slab, in_ribs, in_slab.pop(METAL, None))
-        fields = [SafeField(each, degree, cp.Constant(1.0)) for each in demands(slab, factor)]
+        sets = demands(slab, loadings, factor)
+        fields = [SafeField(each.slab, degree, cp.Constant(1.0)) for each in sets]
         for field in fields:
             constraints += field.equilibrium() + field.strength(added)
         minimise(prices / (prices.sum() or 1.0) @ x, constraints, solver)

@@ -8,7 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from limitopt.adaptive.candidates import first_verified
-from limitopt.adaptive.design.problem import Problem, demands
+from limitopt.adaptive.design.loadings import Loading, demands, required_loadings
+from limitopt.adaptive.design.problem import Problem
 from limitopt.adaptive.design.programme import least_steel, recheck, whole_slab
 from limitopt.adaptive.design.unknowns import Unknowns
 from limitopt.adaptive.rounds import Stop
@@ -30,7 +31,7 @@ _NEARLY = 1e-3
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """Rounded capacities, and the mesh on which they have been shown to carry the loads."""
+    """Rounded capacities, and the mesh on which they have been shown to carry some loadings."""
 
     problem: Problem  # with the spacings that were fixed beforehand
     unknowns: Unknowns
@@ -41,6 +42,9 @@ class Trial:
     slab: MeshedSlab
     degree: int
     multipliers: Multipliers
+    loadings: tuple[Loading, ...]  # those that it, and any design made from it, is designed for
+    carried: tuple[Loading, ...]  # those that have a verified field
+    is_searched: bool = False  # the search for worse arrangements came to its end
 
     @cached_property
     def built_steel(self) -> float:
@@ -67,12 +71,22 @@ class Search:
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
         self.problem, self.settings = problem, settings
-        crowded = len(problem.start.mesh) * len(demands(problem.start, 1.0)) > _CROWDED
+        fields = len(demands(problem.start, required_loadings(problem.start.plan)))
+        crowded = len(problem.start.mesh) * fields > _CROWDED
         self.degree = problem.start.least_lower_degree if crowded else 3
         self.stop: Stop = "done"
+        # For each triangle of the last mesh, the time that the caller needs after `rounds`.
+        self.seconds_to_keep = 0.0
 
     def _trial(
-        self, unknowns: Unknowns, guess: Floats, slab: MeshedSlab, degree: int, factor: float = 1.0
+        self,
+        unknowns: Unknowns,
+        guess: Floats,
+        slab: MeshedSlab,
+        degree: int,
+        *,
+        loadings: tuple[Loading, ...],
+        factor: float = 1.0,
     ) -> Trial | None:
         problem = self.problem
 
@@ -84,6 +98,7 @@ class Search:
                 variables,
                 guess,
                 slab,
+                loadings=loadings,
                 degree=degree,
                 factor=factor,
                 solver=solver,
@@ -96,10 +111,28 @@ class Search:
                 float(problem.prices @ each) for each in (capacities, unknowns.capacities(values))
             )
             return Trial(
-                problem, unknowns, values, capacities, steel, exact, designed, degree, multipliers
+                problem,
+                unknowns,
+                values,
+                capacities,
+                steel,
+                exact,
+                designed,
+                degree,
+                multipliers,
+                loadings,
+                carried=loadings,
             )
 
         return first_verified(attempt, design_solvers(self.settings))
+
+    def _again(
+        self, trial: Trial, unknowns: Unknowns, guess: Floats, factor: float
+    ) -> Trial | None:
+        """Design for the trial's loadings, on its mesh."""
+        return self._trial(
+            unknowns, guess, trial.slab, trial.degree, loadings=trial.loadings, factor=factor
+        )
 
     def _guess(self, trial: Trial) -> Floats:
         """The trial's values; but a kind of steel that is not needed keeps a usable size."""
@@ -109,18 +142,20 @@ class Search:
     def _first_guess(self, unknowns: Unknowns) -> Floats:
         return unknowns.largest(self.problem.guess[self.problem.unknowns.index])
 
-    def _shortfall(self, unknowns: Unknowns, slab: MeshedSlab) -> Multipliers | None:
+    def _shortfall(
+        self, unknowns: Unknowns, slab: MeshedSlab, loadings: tuple[Loading, ...]
+    ) -> Multipliers | None:
         """Where the strongest slab's fields fall short on this mesh, if they do."""
         values = strongest(self.problem, unknowns, 10.0)
         strong = self.problem.laid_out(slab, unknowns.capacities(values))
         solver, short = self.settings.solver(1e-3, 1e-7), []
-        for each in demands(strong, 1.0):
+        for each in demands(strong, loadings):
             with suppress(SolveError):
-                field, multipliers = best_field(each, self.degree, solver)
+                field, multipliers = best_field(each.slab, self.degree, solver)
                 short += [multipliers] if field.factor < 1.001 else []
         return Multipliers.total(short, len(slab.mesh)) if short else None
 
-    def rounds(self, unknowns: Unknowns) -> Iterator[Trial | None]:
+    def rounds(self, unknowns: Unknowns, loadings: tuple[Loading, ...]) -> Iterator[Trial | None]:
         """The best design so far, after each mesh. Sets `stop` when it ends."""
         slab = self.problem.start
         best: Trial | None = None
@@ -128,7 +163,7 @@ class Search:
         failures = 0
         while True:
             guess = self._guess(best) if best else self._first_guess(unknowns)
-            trial = self._trial(unknowns, guess, slab, self.degree)
+            trial = self._trial(unknowns, guess, slab, self.degree, loadings=loadings)
             failures = 0 if trial else failures + 1
             if trial:
                 steels.append(trial.unrounded_steel)
@@ -141,10 +176,13 @@ class Search:
             if settings.halt() or failures > (1 if best else _MOST_FAILURES):
                 self.stop = settings.halt() or "solver"
                 return
-            guide = trial.multipliers if trial else self._shortfall(unknowns, slab)
+            guide = trial.multipliers if trial else self._shortfall(unknowns, slab, loadings)
             finer = refined_for_field(slab, guide, _GROWTH, settings.max_elements)
             if not len(slab.mesh) < len(finer.mesh) <= settings.max_elements:
                 self.stop = "element limit"
+                return
+            if settings.seconds + self.seconds_to_keep * len(finer.mesh) > settings.time_limit:
+                self.stop = "time limit"
                 return
             slab = finer
 
@@ -163,7 +201,7 @@ class Search:
         unknowns = trial.unknowns
         most = np.where(self.near_least(trial), unknowns.least, unknowns.most)
         held = replace(unknowns, most=most)
-        found = self._trial(held, self._guess(trial), trial.slab, trial.degree, factor)
+        found = self._again(trial, held, self._guess(trial), factor)
         return found and replace(found, unknowns=unknowns)
 
     def without_unneeded_steel(self, trial: Trial, factor: float = 1.0) -> Trial:
@@ -177,7 +215,9 @@ class Search:
 
     def on_mesh_of(self, trial: Trial, field: MomentField) -> Trial | None:
         """A design with less steel, if the mesh and degree of this field allow one."""
-        found = self._trial(trial.unknowns, self._guess(trial), field.slab, field.degree)
+        found = self._trial(
+            trial.unknowns, self._guess(trial), field.slab, field.degree, loadings=trial.loadings
+        )
         if found is None or (found.built_steel, found.steel) >= (trial.built_steel, trial.steel):
             return None
         return self.without_unneeded_steel(found)
@@ -186,7 +226,13 @@ class Search:
         """Design this problem on the mesh of a trial, which may have had other spacings fixed."""
         unknowns = self.problem.unknowns
         guess = unknowns.largest(self._guess(trial)[trial.unknowns.index])
-        return self._trial(unknowns, guess, trial.slab, trial.degree, factor)
+        return self._again(trial, unknowns, guess, factor)
+
+    def for_loadings(self, trial: Trial, loadings: tuple[Loading, ...]) -> Trial | None:
+        """Return the design on the same mesh for these loadings."""
+        return self._again(
+            replace(trial, loadings=loadings), trial.unknowns, self._guess(trial), 1.0
+        )
 
     def for_factor(self, trial: Trial, factor: float) -> Trial | None:
         """The design on the same mesh for more than the given loads."""
@@ -194,6 +240,6 @@ class Search:
             return self.redesigned(trial, factor)
         found = self._with_unneeded_at_minimum(trial, factor)
         if found is None or found.steel > trial.steel * factor * (1 + self.settings.gap / 4):
-            free = self._trial(trial.unknowns, self._guess(trial), trial.slab, trial.degree, factor)
+            free = self._again(trial, trial.unknowns, self._guess(trial), factor)
             found = min(filter(None, [found, free]), key=lambda each: each.steel, default=None)
         return found

@@ -1,5 +1,6 @@
 """Say why there is no design, and claim no more than is proved."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -7,11 +8,16 @@ import numpy as np
 from limitopt.adaptive.design.problem import Problem
 from limitopt.adaptive.design.search import strongest
 from limitopt.adaptive.settings import Settings
+from limitopt.adaptive.straightening import straightened
 from limitopt.analysis.result import Result
 from limitopt.analysis.solve import solve
-from limitopt.base.errors import NoDesignError
+from limitopt.base.errors import NoDesignError, VerificationError
 from limitopt.base.text import figure, rounded_up
+from limitopt.bounds.solver import SolveError
+from limitopt.geometry.arranging import has_unscaled_pattern
 from limitopt.model import Model
+from limitopt.output.reliance import stays_whole, unusual_mechanism
+from limitopt.verification.mechanism import UpperBound, check_mechanism
 from limitopt.verification.supports import giving_way
 
 # An unlimited capacity is tried at this many times the usual size.
@@ -50,14 +56,41 @@ def refuse_if_too_weak(problem: Problem, settings: Settings) -> None:
             return
 
 
-def _too_weak(problem: Problem, result: Result, largest: float) -> NoDesignError:
-    cases = result.combinations.values() or [result]
-    worst = min(cases, key=lambda case: case.upper)
-    fate = f"the collapse factor is at most {rounded_up(worst.upper)}"
+def _without_bending(bound: UpperBound) -> UpperBound | None:
+    """Return the mechanism as a rigid body that no support resists, if the loads still move it.
+
+    No steel takes part in its work equation, so its factor holds however much there is.
+    """
+    with suppress(SolveError, VerificationError):
+        rigid = check_mechanism(straightened(bound.mechanism, 0.0))
+        parts = (rigid.in_triangles, rigid.in_hinges, rigid.in_ribs, rigid.in_joints)
+        is_free = stays_whole(rigid) and not giving_way(rigid).supports
+        if rigid.factor < 1 and is_free and not any(each.any() for each in parts):
+            return rigid
+    return None
+
+
+def _fate(worst: Result, upper: float) -> str:
+    fate = f"the collapse factor is at most {rounded_up(max(upper, 0.0))}"
     if worst.overloaded:
         fate = "the unscaled loads alone exceed the strength"
     if worst.combination is not None:
         fate += f" in combination '{worst.combination}'"
+    if worst._patterned_cases and (not worst.overloaded or has_unscaled_pattern(worst._case.plan)):
+        fate += f" under the arrangement '{worst.arrangements[0].name}' of the patterned load"
+    return fate
+
+
+def _too_weak(problem: Problem, result: Result, largest: float) -> NoDesignError:
+    cases = result.combinations.values() or [result]
+    worst = min(cases, key=lambda case: case.upper)
+    if rigid := _without_bending(worst._upper_bound):
+        return NoDesignError(
+            f"no design exists: {_fate(worst, rigid.factor)}. {' '.join(unusual_mechanism(rigid))} "
+            "Hold it down, or move its supports",
+            proved=True,
+        )
+    fate = _fate(worst, worst.upper)
     if (parts := giving_way(worst._upper_bound)).only_supports:
         return NoDesignError(
             f"no design was found: {fate}, and what gives way is {', '.join(parts.supports)}, "

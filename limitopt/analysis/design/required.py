@@ -109,7 +109,15 @@ def _on_mesh(least: Floats, trial: Trial, slab: MeshedSlab, solver: Solver) -> C
     unknowns = replace(unknowns, least=np.minimum(least, designed), most=designed)
     variables = _by_triangle(problem, unknowns, slab, designed)
     values, fields, _ = least_steel(
-        problem, unknowns, variables, designed, slab, degree=trial.degree, factor=1.0, solver=solver
+        problem,
+        unknowns,
+        variables,
+        designed,
+        slab,
+        loadings=trial.carried,
+        degree=trial.degree,
+        factor=1.0,
+        solver=solver,
     )
     step = np.where(variables.most > 0, variables.most / _STEPS, 1.0)
     # The programme holds a margin, from which a value just past a step is forgiven.
@@ -145,7 +153,10 @@ def _on_mesh(least: Floats, trial: Trial, slab: MeshedSlab, solver: Solver) -> C
     corners = scale.to_model(slab.mesh.points)[slab.mesh.triangles]
     for array in (corners, *maps.values()):
         array.setflags(write=False)
-    return CapacityMap(corners, MappingProxyType(maps), trial.steel - saved, trial.steel, slab.plan)
+    tried = sum(each.arrangement is not None for each in trial.carried)
+    return CapacityMap(
+        corners, MappingProxyType(maps), trial.steel - saved, trial.steel, slab.plan, tried
+    )
 
 
 def capacity_map(problem: Problem, trial: Trial, settings: Settings) -> CapacityMap:

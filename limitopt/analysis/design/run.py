@@ -1,11 +1,16 @@
 """`design`: find the least steel, compare it with uniform steel, and let `solve` confirm it."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import NamedTuple
 
+from limitopt.adaptive.design.coverage import searched
 from limitopt.adaptive.design.fixing import lighter_bars
+from limitopt.adaptive.design.generation import Generation, varied
+from limitopt.adaptive.design.loadings import Loading, full_loadings
 from limitopt.adaptive.design.problem import Problem, problem_of
-from limitopt.adaptive.design.search import Search, Trial
+from limitopt.adaptive.design.search import Trial
 from limitopt.adaptive.design.unknowns import tie_warnings
 from limitopt.adaptive.rounds import Stop
 from limitopt.adaptive.settings import (
@@ -15,9 +20,10 @@ from limitopt.adaptive.settings import (
     Settings,
 )
 from limitopt.analysis.check import require_model
-from limitopt.analysis.design.confirmation import confirmed
+from limitopt.analysis.design.confirmation import Confirmation
 from limitopt.analysis.design.refusal import none_found, refuse_if_too_weak
 from limitopt.analysis.design.result import Design
+from limitopt.analysis.result import Result
 from limitopt.base.gaps import read_gap
 from limitopt.base.text import figure
 from limitopt.geometry.review import geometry_warnings
@@ -26,15 +32,28 @@ from limitopt.geometry.strength import ductility_warnings
 from limitopt.model import Model
 from limitopt.model.short_form.cautions import cautions
 
-# The least steel is due by the first share of the time limit; its spacings and the uniform steel
-# are due by the second.
+# The least steel is due by the first share of the time that is left; its spacings and the uniform
+# steel are due by the second.
 _LEAST_BY, _UNIFORM_BY = 0.45, 0.65
 
 Report = Callable[[str], None]
 
 
-def _until(share: float, settings: Settings) -> Settings:
-    return replace(settings, time_limit=share * settings.time_limit)
+class _Found(NamedTuple):
+    """A design, with its saving and what ended the search for it."""
+
+    trial: Trial
+    saving: float | None
+    stop: Stop
+
+
+@contextmanager
+def _until_interrupted(settings: Settings) -> Iterator[None]:
+    """Let Ctrl-C end the block and the run, but keep what has been found."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        settings.cancelled.set()
 
 
 def _described(name: str, best: Trial | None) -> str:
@@ -43,42 +62,93 @@ def _described(name: str, best: Trial | None) -> str:
     return f"{name}: {figure(best.steel)}, on {len(best.slab.mesh):,} triangles"
 
 
-def _least(problem: Problem, settings: Settings, report: Report) -> tuple[Trial, Stop]:
-    search, best = Search(problem, settings), None
-    for count, best in enumerate(search.rounds(problem.unknowns)):
+def _least(
+    problem: Problem, loadings: tuple[Loading, ...], settings: Settings, report: Report
+) -> tuple[Trial, Stop]:
+    generation = Generation(problem, loadings, settings, settings.for_share(_LEAST_BY))
+    has_failed = False
+    for best in generation.rounds(problem.unknowns):
         report(_described("least steel", best))
-        if best is None and count == 0:
+        if best is None and not has_failed:
+            has_failed = True
             refuse_if_too_weak(problem, settings)
-        elif best is not None:
-            # The first design may take all the time there is; a better one may not.
-            search.settings = _until(_LEAST_BY, settings)
-    if best is None:
-        raise none_found(search.stop)
-    search.settings = _until(_UNIFORM_BY, settings)
-    return search.without_unneeded_steel(best), search.stop
+    if generation.design is None:
+        raise none_found(generation.stop)
+    return generation.design, generation.stop
 
 
-def _uniform(problem: Problem, least: Trial, settings: Settings, report: Report) -> Trial | None:
+def _with_spacings(
+    least: Trial, settings: Settings, due: Settings, report: Report
+) -> tuple[Trial, Stop]:
+    """Return the lightest bars that are found in time, and that pass the search as `least` did."""
+    stops: list[Stop] = []
+
+    def lightest(best: Trial) -> Trial:
+        start = best
+        with _until_interrupted(settings):
+            for best in lighter_bars(start, due):
+                report(f"choosing the spacings: steel of {figure(best.built_steel)}")
+                stops.extend(filter(None, [due.halt()]))
+        return best
+
+    found = varied(least, lightest, partial(searched, settings=settings))
+    if found is None or not found.is_searched:
+        return least, settings.halt() or "done"
+    return found, stops[0] if stops else "done"
+
+
+def _uniform(problem: Problem, least: Trial, due: Settings, report: Report) -> Trial | None:
     unknowns = problem.unknowns.uniform()
     if unknowns is None or len(unknowns) == len(problem.unknowns):
         return None if unknowns is None else least
-    search, best = Search(problem, _until(_UNIFORM_BY, settings)), None
-    for count, best in enumerate(search.rounds(unknowns)):
+    generation, failures = Generation(problem, least.loadings, due, due), 0
+    for best in generation.rounds(unknowns):
         report(_described("uniform steel", best))
-        if best is None and count:
-            break
+        failures = 0 if best else failures + 1
+        if failures > 1:
+            return None
     # A search that ended early would overstate the saving. The element limit holds for both.
-    return (
-        search.without_unneeded_steel(best)
-        if best and search.stop in ("done", "element limit")
-        else None
-    )
+    return generation.design if generation.stop in ("done", "element limit") else None
 
 
 def _saving(least: Trial, uniform: Trial | None) -> float | None:
     if uniform is None:
         return None
     return 1 - least.steel / uniform.steel if uniform.steel else 0.0
+
+
+def _unconfirmed(
+    problem: Problem, loadings: tuple[Loading, ...], settings: Settings, report: Report
+) -> _Found:
+    """Return the least steel for these loadings and all others that the search finds."""
+    due = settings.for_share(_UNIFORM_BY)
+    least, stop = _least(problem, loadings, settings, report)
+    final, uniform = least, None
+    with _until_interrupted(settings):
+        final, spacings_stop = _with_spacings(least, settings, due, report)
+        stop = spacings_stop if stop == "done" else stop
+        uniform = _uniform(problem, least, due, report)
+    if uniform is not None and uniform.steel < least.steel:
+        least, final = uniform, min(final, uniform, key=lambda each: each.built_steel)
+    return _Found(final, _saving(least, uniform), stop)
+
+
+def _confirmed(
+    problem: Problem, settings: Settings, report: Report
+) -> tuple[_Found, Result | None]:
+    """Design again for as long as `solve` finds an arrangement that the design lacks."""
+    confirmation = Confirmation(problem, settings, report)
+    loadings = full_loadings(problem.start.plan)
+    while True:
+        found = _unconfirmed(problem, loadings, settings, report)
+        short: list[Loading] = []
+        with _until_interrupted(settings):
+            trial, short = coverage = confirmation.coverage(found.trial)
+            loadings = coverage.next_loadings
+            if not short:
+                found = found._replace(trial=confirmation.confirmed(trial))
+        if not short:
+            return found, confirmation.result(found.trial)
 
 
 def design(
@@ -94,6 +164,7 @@ def design(
 
     The mesh is refined until two more rounds have saved less than the share `gap` of the steel.
     Bars whose spacing is "design" are then fixed one at a time, each at a multiple of its step.
+    Patterned loads are tried in the usual arrangements, and in the worst that a search finds.
     With `confirm`, the steel is then raised, by up to about 1%, until a default `solve` gives a
     lower bound of at least 1. A limit or Ctrl-C returns the best safe design so far, with
     `converged` false. `progress` is called with a line of text after each step.
@@ -102,20 +173,11 @@ def design(
     require_model("design", model)
     settings = Settings(gap=read_gap(gap), time_limit=time_limit, max_elements=max_elements)
     problem, report = problem_of(model), progress or (lambda _: None)
-    least, stop = _least(problem, settings, report)
-    final, uniform, result = least, None, None
-    try:
-        until = _until(_UNIFORM_BY, settings)
-        for final in lighter_bars(least, until):
-            report(f"choosing the spacings: steel of {figure(final.built_steel)}")
-            stop = (until.halt() or stop) if stop == "done" else stop
-        uniform = _uniform(problem, least, settings, report)
-        if uniform is not None and uniform.steel < least.steel:
-            least, final = uniform, min(final, uniform, key=lambda each: each.built_steel)
-        if confirm:
-            final, result = confirmed(problem, final, settings, report)
-    except KeyboardInterrupt:
-        settings.cancelled.set()
+    if confirm:
+        (final, saving, stop), result = _confirmed(problem, settings, report)
+    else:
+        loadings, result = full_loadings(problem.start.plan), None
+        final, saving, stop = _unconfirmed(problem, loadings, settings, report)
     built = final.problem.built(final.capacities)
     warnings = [*geometry_warnings(final.slab.plan), *tie_warnings(problem.unknowns.slots)]
     of_bars = [*cautions(built.with_plain_numbers()), *ductility_warnings(built.expanded())]
@@ -132,7 +194,7 @@ def design(
         cut_short = settings.halt() or (result.stopped_by if result else "solver")
     return Design(
         model=built,
-        saving=_saving(least, uniform),
+        saving=saving,
         confirmation=result,
         stopped_by=cut_short if stop == "done" else stop,
         seconds=settings.seconds,

@@ -4,6 +4,7 @@ from limitopt.base.text import figure
 from limitopt.mesh.start import starting_meshes
 from limitopt.output.design_summary import (
     MASS_NOTE,
+    arrangements_covered,
     capacity_rows,
     design_verdict,
     schedule_rows,
@@ -14,8 +15,6 @@ from limitopt.output.report.given import input_chapter, not_checked_chapter, wor
 from limitopt.output.report.page import WIDTH, Answer, Block, Bullets, Chapter, Picture, Table, page
 from limitopt.output.report.tables import steel_tables
 from limitopt.results.design import DesignedSteel
-
-_HEADLINE = "Adequate in bending with the steel of this schedule."
 
 
 def _schedule(design: DesignedSteel) -> list[Block]:
@@ -42,7 +41,8 @@ def design_report(design: DesignedSteel, model_file: str = "") -> str:
         for top in ((False,) if is_metal else (False, True))
     ]
     lines = [line.replace("`", "") for line in design_verdict(design)]
-    answer: list[Block] = [Answer([_HEADLINE, *lines], is_favourable=True)]
+    headline = f"Adequate in bending with the steel of this schedule{arrangements_covered(design)}."
+    answer: list[Block] = [Answer([headline, *lines], is_favourable=True)]
     chapters = [
         Chapter("answer", "", answer),
         Chapter("warnings", "Warnings", [Bullets(design.warnings)] if design.warnings else []),

@@ -1,0 +1,114 @@
+"""Find whether a design carries the arrangements that it was not designed for."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+from limitopt.adaptive.arrangement_search import arrangement_search, starting_arrangements
+from limitopt.adaptive.candidates import lower_bound, with_expected_load
+from limitopt.adaptive.design.loadings import Loading, combination_plans, demands, required_loadings
+from limitopt.adaptive.design.search import Trial
+from limitopt.adaptive.proof import unscaled_alone
+from limitopt.adaptive.settings import Settings
+from limitopt.bounds.conditioning import has_wide_range
+from limitopt.geometry.arranging import FEW_BAYS, has_unscaled_pattern, patterned_bays
+from limitopt.geometry.plan import Plan
+from limitopt.mesh.tagging import MeshedSlab
+
+# A field stops short of the factor that it is asked for, by less than this gap allows.
+_AIM, _GAP = 1.01, 0.005
+
+
+class Coverage(NamedTuple):
+    """A trial with all that it is shown to carry, and the loadings that it may not, worst first.
+
+    A loading that the end of the run left untried is in neither.
+    """
+
+    trial: Trial
+    short: list[Loading]
+
+    @property
+    def next_loadings(self) -> tuple[Loading, ...]:
+        """Return the loadings to design for next."""
+        # Steel for the worst few often serves the rest, so the programme no more than doubles.
+        held = self.trial.loadings
+        return (*held, *self.short[: max(len(held), 2)])
+
+
+def _carried_factor(slab: MeshedSlab, degree: int, settings: Settings) -> float | None:
+    """Return the factor of a verified field, or None if the run ends before one reaches 1."""
+    if settings.halt():
+        return None
+    if has_wide_range(slab):
+        slab = replace(slab, plan=replace(slab.plan, expected_load=slab.load_at(1.0)))
+    bound = lower_bound(slab, degree, replace(settings, gap=_GAP), _AIM, no_more=True).bound
+    factor = bound.factor if bound else 0.0
+    return None if factor < 1 and settings.halt() else factor
+
+
+def with_fields(trial: Trial, loadings: Iterable[Loading], settings: Settings) -> Coverage:
+    """Seek a moment field for each of these loadings, on the trial's own mesh."""
+    new = [each for each in dict.fromkeys(loadings) if each not in trial.carried]
+    if not new:
+        return Coverage(trial, [])
+    sets = demands(trial.slab, [*trial.carried, *new])
+    sets = [each for each in sets if each.loading in new]
+    jobs = [partial(_carried_factor, each.slab, trial.degree, settings) for each in sets]
+    factors = settings.results_of(jobs)
+    pairs = zip(factors, (each.loading for each in sets), strict=True)
+    failed = [(factor, loading) for factor, loading in pairs if factor is not None and factor < 1]
+    if failed or None in factors:
+        # None is then counted as carried, since one may rely on a fraction of another's field.
+        worst_first = (loading for _, loading in sorted(failed, key=lambda pair: pair[0]))
+        return Coverage(trial, list(dict.fromkeys(worst_first)))
+    return Coverage(replace(trial, carried=(*trial.carried, *new)), [])
+
+
+def with_required_fields(trial: Trial, settings: Settings) -> Coverage:
+    """Seek a field for each arrangement that any lower bound must cover."""
+    return with_fields(trial, required_loadings(trial.slab.plan), settings)
+
+
+def has_required_fields(trial: Trial) -> bool:
+    """Return whether the trial carries each arrangement that any lower bound must cover."""
+    return set(required_loadings(trial.slab.plan)) <= set(trial.carried)
+
+
+def _plans_to_search(plan: Plan) -> Iterator[tuple[str | None, Plan]]:
+    """Yield the loads that have more arrangements than are required, after their combination."""
+    for name, own in combination_plans(plan).items():
+        if len(patterned_bays(own)) > FEW_BAYS:
+            yield name, own
+            if has_unscaled_pattern(own):
+                yield name, unscaled_alone(own)
+
+
+def _with_worst_fields(trial: Trial, settings: Settings) -> Coverage:
+    """Search the designed slab, and seek a field for each locally worst arrangement."""
+    worst: list[Loading] = []
+    is_finished = True
+    for name, plan in _plans_to_search(trial.slab.plan):
+        slab = trial.problem.laid_out(trial.problem.start, trial.capacities)
+        slab = replace(slab, plan=slab.plan.with_loads(plan.load_values))
+        search = arrangement_search(with_expected_load(slab, settings), settings.gap)
+        search.add(starting_arrangements(plan))
+        search.run(settings)
+        ranked = sorted(search.bounds, key=lambda each: search.bounds[each].factor)
+        collapsing = (Loading(name, each) for each in ranked if search.bounds[each].factor < 1)
+        if short := [each for each in collapsing if each not in trial.carried]:
+            return Coverage(trial, short)
+        worst += [Loading(name, each) for each in search.locally_worst]
+        is_finished &= search.is_finished
+    trial, short = with_fields(trial, worst, settings)
+    is_searched = is_finished and set(worst) <= set(trial.carried)
+    return Coverage(replace(trial, is_searched=is_searched), short)
+
+
+def searched(trial: Trial, settings: Settings) -> Coverage:
+    """Seek a field for each required arrangement, and then for each that is locally worst."""
+    found = with_required_fields(trial, settings)
+    if trial.is_searched or not has_required_fields(found.trial):
+        return found
+    return _with_worst_fields(found.trial, settings)

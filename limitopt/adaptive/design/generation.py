@@ -1,0 +1,116 @@
+"""Design for a few arrangements, and add those that the design does not carry, until none is new.
+
+This is constraint generation. Few arrangements govern, and a field for one of the others costs
+far less by itself than as a part of the design's programme.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from limitopt.adaptive.design.coverage import (
+    Coverage,
+    has_required_fields,
+    searched,
+    with_required_fields,
+)
+from limitopt.adaptive.design.loadings import Loading
+from limitopt.adaptive.design.problem import Problem
+from limitopt.adaptive.design.search import Search, Trial
+from limitopt.adaptive.design.unknowns import Unknowns
+from limitopt.adaptive.rounds import Stop
+from limitopt.adaptive.settings import Settings
+
+
+class Generation:
+    """The least steel for all the arrangements that matter, starting from these `loadings`.
+
+    Refinement must end within the time of `due`. The first design, and the search for the
+    arrangements that a design lacks, may take all the time of `settings`.
+    """
+
+    def __init__(
+        self, problem: Problem, loadings: tuple[Loading, ...], settings: Settings, due: Settings
+    ) -> None:
+        self._problem, self._loadings = problem, loadings
+        self._settings, self._due = settings, due
+        self._safe: Trial | None = None
+        self.stop: Stop = "done"
+
+    @property
+    def design(self) -> Trial | None:
+        """Return the last design that carries the required arrangements and all that were added."""
+        safe = self._safe
+        if safe is None or not set(self._loadings) <= set(safe.carried):
+            return None
+        return replace(safe, loadings=self._loadings)
+
+    def _is_short(self, coverage: Coverage) -> bool:
+        """Keep the design, or else take up the loadings that it lacks and return True."""
+        if coverage.short:
+            self._loadings = coverage.next_loadings
+        elif has_required_fields(coverage.trial):
+            self._safe = coverage.trial
+        return bool(coverage.short)
+
+    def _is_complete(self, best: Trial) -> bool:
+        """Add what this design lacks on its own mesh. Return False if it needs other meshes."""
+        search, trial = Search(self._problem, self._settings), best
+        if self._safe and self._safe.slab is best.slab:  # no finer mesh has given less steel
+            trial = self._safe
+        while self._is_short(searched(search.without_unneeded_steel(trial), self._settings)):
+            stronger = search.for_loadings(trial, self._loadings)
+            is_heavier = stronger and stronger.steel > best.steel * (1 + self._settings.gap / 2)
+            if stronger is None or (is_heavier and not self._due.halt()):
+                return False
+            trial = stronger
+        return True
+
+    def _refined(self, search: Search, unknowns: Unknowns) -> Iterator[Trial | None]:
+        """Yield the best design after each mesh, but stop if the first one lacks a loading."""
+        is_first = True
+        for best in search.rounds(unknowns, self._loadings):
+            yield best
+            if best and is_first:
+                # This design is there to fall back on, should the time run out.
+                before = self._settings.seconds
+                if self._is_short(with_required_fields(best, self._settings)):
+                    return
+                is_first, search.settings = False, self._due
+                search.seconds_to_keep = (self._settings.seconds - before) / len(best.slab.mesh)
+
+    def rounds(self, unknowns: Unknowns) -> Iterator[Trial | None]:
+        """Yield the best trial after each mesh. `design` and `stop` are set when it ends."""
+        while True:
+            search, loadings, best = Search(self._problem, self._settings), self._loadings, None
+            for best in self._refined(search, unknowns):
+                yield best
+            is_over = best is None or (loadings == self._loadings and self._is_complete(best))
+            if is_over and best and self.design and self.design.is_searched:
+                self.stop = search.stop
+                return
+            if is_over or self._settings.halt():
+                self.stop = self._settings.halt() or search.stop
+                return
+
+
+def _with_fields_of(safe: Trial, trial: Trial) -> Trial:
+    """Return the trial with the safe design's fields too, if it is nowhere weaker on their mesh."""
+    is_alike = trial.problem is safe.problem and trial.slab.mesh is safe.slab.mesh
+    if not (is_alike and (trial.capacities >= safe.capacities).all()):
+        return trial
+    return replace(trial, carried=tuple(dict.fromkeys([*trial.carried, *safe.carried])))
+
+
+def varied(
+    safe: Trial, vary: Callable[[Trial], Trial | None], cover: Callable[[Trial], Coverage]
+) -> Trial | None:
+    """Return what `vary` makes of a safe design, once `cover` finds nothing that it lacks."""
+    while trial := vary(safe):
+        coverage = cover(_with_fields_of(safe, trial))
+        if not coverage.short:
+            return coverage.trial
+        loadings = tuple(dict.fromkeys([*safe.loadings, *coverage.next_loadings]))
+        if loadings == safe.loadings:
+            break
+        safe = replace(safe, loadings=loadings)
+    return None
