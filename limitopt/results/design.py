@@ -114,7 +114,7 @@ class DesignedSteel:
     def capacities(self) -> tuple[DesignedCapacity, ...]:
         """The slab's, then the zones' and the ribs', in the order of the model."""
         units, problem = self.model.units, self._trial.problem
-        values, prices = self._trial.capacities.tolist(), problem.prices.tolist()
+        values, steels = self._trial.capacities.tolist(), self._trial.stated_steel.tolist()
         spacings = problem.spacings.chosen(self._trial.capacities)
         allowed = self._problem.spacings.choices
         return tuple(
@@ -123,14 +123,14 @@ class DesignedSteel:
                 slot.key,
                 value,
                 units.moment if slot.is_rib else units.moment_per_width,
-                value * price,
+                steel,
                 _limit(slot.wanted, value, spacings.get(n), allowed.get(n, ())),
                 _designed_bars(slot.bars, spacings[n], float(problem.extents[n]), units)
                 if slot.bars
                 else None,
             )
-            for n, (slot, value, price) in enumerate(
-                zip(problem.unknowns.slots, values, prices, strict=True)
+            for n, (slot, value, steel) in enumerate(
+                zip(problem.unknowns.slots, values, steels, strict=True)
             )
         )
 
@@ -143,7 +143,7 @@ class DesignedSteel:
     @property
     def steel(self) -> float:
         """The sum of each designed capacity times its area or length, and its weight."""
-        return self._trial.steel
+        return float(self._trial.stated_steel.sum())
 
     @cached_property
     def _arrangements_carried(self) -> list[tuple[int, int]]:

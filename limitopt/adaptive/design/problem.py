@@ -130,8 +130,13 @@ class Problem:
 
     @property
     def prices(self) -> Floats:
-        """(slots,) the steel in a unit capacity."""
+        """Return what the programme pays (slots,) for a unit capacity: for bars, by their mass."""
         return np.asarray(self.extents * [slot.wanted.weight for slot in self.unknowns.slots])
+
+    @property
+    def stated_weights(self) -> Floats:
+        """Return the weights (slots,) of the steel that is reported: the user's, and 1 for bars."""
+        return np.array([1.0 if slot.bars else slot.wanted.weight for slot in self.unknowns.slots])
 
     def with_spacing(self, number: int, spacing: str) -> "Problem":
         """Return the problem that remains once this slot's bars are at this spacing."""

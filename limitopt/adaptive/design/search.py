@@ -37,7 +37,7 @@ class Trial:
     unknowns: Unknowns
     values: Floats  # (unknowns,) before rounding
     capacities: Floats  # (slots,)
-    steel: float
+    steel: float  # at the programme's prices
     unrounded_steel: float
     slab: MeshedSlab
     degree: int
@@ -45,6 +45,11 @@ class Trial:
     loadings: tuple[Loading, ...]  # those that it, and any design made from it, is designed for
     carried: tuple[Loading, ...]  # those that have a verified field
     is_searched: bool = False  # the search for worse arrangements came to its end
+
+    @property
+    def stated_steel(self) -> Floats:
+        """Return each slot's steel as it is reported: capacity × extent × the user's weight."""
+        return np.asarray(self.problem.extents * self.problem.stated_weights * self.capacities)
 
     @cached_property
     def built_steel(self) -> float:

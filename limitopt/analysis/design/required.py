@@ -146,17 +146,16 @@ def _on_mesh(least: Floats, trial: Trial, slab: MeshedSlab, solver: Solver) -> C
             * (slab.criterion == criterion)
             * ~slab.is_rigid
         )
-        saved += unknowns.slots[slot].wanted.weight * float(areas @ spare)
+        saved += float(problem.stated_weights[slot] * areas @ spare)
     layers = [_layers(each, units) for each in capacities]
     names = sorted({name for each in layers for name in each}, key=lambda n: ("_top" in n, n))
     maps = {name: np.array([each.get(name, 0.0) for each in layers]) for name in names}
     corners = scale.to_model(slab.mesh.points)[slab.mesh.triangles]
     for array in (corners, *maps.values()):
         array.setflags(write=False)
+    steel = float(trial.stated_steel.sum())
     tried = sum(each.arrangement is not None for each in trial.carried)
-    return CapacityMap(
-        corners, MappingProxyType(maps), trial.steel - saved, trial.steel, slab.plan, tried
-    )
+    return CapacityMap(corners, MappingProxyType(maps), steel - saved, steel, slab.plan, tried)
 
 
 def capacity_map(problem: Problem, trial: Trial, settings: Settings) -> CapacityMap:

@@ -114,7 +114,9 @@ def _uniform(problem: Problem, least: Trial, due: Settings, report: Report) -> T
 def _saving(least: Trial, uniform: Trial | None) -> float | None:
     if uniform is None:
         return None
-    return 1 - least.steel / uniform.steel if uniform.steel else 0.0
+    own, usual = (float(each.stated_steel.sum()) for each in (least, uniform))
+    # Bars of least mass need not have the least moments.
+    return max(1 - own / usual, 0.0) if usual else 0.0
 
 
 def _unconfirmed(
