@@ -14,7 +14,7 @@ from limitopt.adaptive.settings import Settings
 from limitopt.bounds.conditioning import has_wide_range
 from limitopt.geometry.arranging import FEW_BAYS, has_unscaled_pattern, patterned_bays
 from limitopt.geometry.plan import Plan
-from limitopt.mesh.tagging import MeshedSlab
+from limitopt.mesh.tagging import MeshedSlab, tag
 
 # A field stops short of the factor that it is asked for, by less than this gap allows.
 _AIM, _GAP = 1.01, 0.005
@@ -37,30 +37,33 @@ class Coverage(NamedTuple):
         return (*held, *self.short[: max(len(held), 2)])
 
 
-def _carried_factor(slab: MeshedSlab, degree: int, settings: Settings) -> float | None:
+def _carried_factor(trial: Trial, demand: MeshedSlab, settings: Settings) -> float | None:
     """Return the factor of a verified field, or None if the run ends before one reaches 1."""
-    if settings.halt():
-        return None
-    if has_wide_range(slab):
-        slab = replace(slab, plan=replace(slab.plan, expected_load=slab.load_at(1.0)))
-    bound = lower_bound(slab, degree, replace(settings, gap=_GAP), _AIM, no_more=True).bound
-    factor = bound.factor if bound else 0.0
+    plan, factor = demand.plan, 0.0
+    if has_wide_range(demand):
+        plan = replace(plan, expected_load=demand.load_at(1.0))
+    # Most arrangements have enough to spare for a mesh that takes a fraction of the time.
+    for mesh in filter(None, [trial.coarser, demand.mesh]):
+        if factor < 1 and not settings.halt():
+            close = replace(settings, gap=_GAP)
+            bound = lower_bound(tag(plan, mesh), trial.degree, close, _AIM, no_more=True).bound
+            factor = bound.factor if bound else 0.0
     return None if factor < 1 and settings.halt() else factor
 
 
 def with_fields(trial: Trial, loadings: Iterable[Loading], settings: Settings) -> Coverage:
-    """Seek a moment field for each of these loadings, on the trial's own mesh."""
+    """Seek a moment field for each of these loadings, on the trial's own meshes."""
     new = [each for each in dict.fromkeys(loadings) if each not in trial.carried]
     if not new:
         return Coverage(trial, [])
     sets = demands(trial.slab, [*trial.carried, *new])
     sets = [each for each in sets if each.loading in new]
-    jobs = [partial(_carried_factor, each.slab, trial.degree, settings) for each in sets]
+    jobs = [partial(_carried_factor, trial, each.slab, settings) for each in sets]
     factors = settings.results_of(jobs)
     pairs = zip(factors, (each.loading for each in sets), strict=True)
     failed = [(factor, loading) for factor, loading in pairs if factor is not None and factor < 1]
     if failed or None in factors:
-        # None is then counted as carried, since one may rely on a fraction of another's field.
+        # No new loading then counts as carried, since it may rely on another's field.
         worst_first = (loading for _, loading in sorted(failed, key=lambda pair: pair[0]))
         return Coverage(trial, list(dict.fromkeys(worst_first)))
     return Coverage(replace(trial, carried=(*trial.carried, *new)), [])

@@ -20,6 +20,7 @@ from limitopt.bounds.lower import Multipliers, best_field
 from limitopt.bounds.solver import SolveError, Solver
 from limitopt.mesh.fields import MomentField
 from limitopt.mesh.tagging import MeshedSlab
+from limitopt.mesh.triangles import Mesh
 
 # Cubic fields pay unless the start has more triangles than this, counted once for each field.
 _CROWDED = 400
@@ -45,6 +46,7 @@ class Trial:
     loadings: tuple[Loading, ...]  # those that it, and any design made from it, is designed for
     carried: tuple[Loading, ...]  # those that have a verified field
     is_searched: bool = False  # the search for worse arrangements came to its end
+    coarser: Mesh | None = None  # the mesh of two rounds before
 
     @property
     def stated_steel(self) -> Floats:
@@ -135,9 +137,10 @@ class Search:
         self, trial: Trial, unknowns: Unknowns, guess: Floats, factor: float
     ) -> Trial | None:
         """Design for the trial's loadings, on its mesh."""
-        return self._trial(
+        found = self._trial(
             unknowns, guess, trial.slab, trial.degree, loadings=trial.loadings, factor=factor
         )
+        return found and replace(found, coarser=trial.coarser)
 
     def _guess(self, trial: Trial) -> Floats:
         """The trial's values; but a kind of steel that is not needed keeps a usable size."""
@@ -165,12 +168,15 @@ class Search:
         slab = self.problem.start
         best: Trial | None = None
         steels: list[float] = []
+        meshes: list[Mesh | None] = [None, None]
         failures = 0
         while True:
             guess = self._guess(best) if best else self._first_guess(unknowns)
             trial = self._trial(unknowns, guess, slab, self.degree, loadings=loadings)
             failures = 0 if trial else failures + 1
             if trial:
+                trial = replace(trial, coarser=meshes[-2])
+                meshes.append(slab.mesh)
                 steels.append(trial.unrounded_steel)
                 best = trial if best is None or trial.steel <= best.steel else best
             yield best
