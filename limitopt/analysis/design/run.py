@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ from limitopt.adaptive.design.fixing import lighter_bars
 from limitopt.adaptive.design.generation import Generation, varied
 from limitopt.adaptive.design.loadings import Loading, full_loadings
 from limitopt.adaptive.design.problem import Problem, problem_of
-from limitopt.adaptive.design.search import Trial
+from limitopt.adaptive.design.search import Search, Trial
 from limitopt.adaptive.design.unknowns import tie_warnings
 from limitopt.adaptive.rounds import Stop
 from limitopt.adaptive.settings import (
@@ -83,8 +84,14 @@ def _with_spacings(
     """Return the lightest bars that are found in time, and that pass the search as `least` did."""
     stops: list[Stop] = []
 
-    def lightest(best: Trial) -> Trial:
-        start = best
+    def lightest(start: Trial) -> Trial | None:
+        if start is not least:  # it has more loadings, which its moments may not carry either
+            if (
+                again := Search(least.problem, settings).for_loadings(least, start.loadings)
+            ) is None:
+                return None
+            start = again
+        best = start
         with _until_interrupted(settings):
             for best in lighter_bars(start, due):
                 report(f"choosing the spacings: steel of {figure(best.built_steel)}")
@@ -92,7 +99,9 @@ def _with_spacings(
         return best
 
     found = varied(least, lightest, partial(searched, settings=settings))
-    if found is None or not found.is_searched:
+    if found is None:
+        return replace(least, is_searched=False), settings.halt() or "solver"
+    if not found.is_searched:
         return least, settings.halt() or "done"
     return found, stops[0] if stops else "done"
 
