@@ -57,16 +57,14 @@ def with_fields(trial: Trial, loadings: Iterable[Loading], settings: Settings) -
     if not new:
         return Coverage(trial, [])
     sets = demands(trial.slab, [*trial.carried, *new])
-    sets = [each for each in sets if each.loading in new]
+    sets = [each for each in sets if each.loadings[0] in new]
     jobs = [partial(_carried_factor, trial, each.slab, settings) for each in sets]
-    factors = settings.results_of(jobs)
-    pairs = zip(factors, (each.loading for each in sets), strict=True)
-    failed = [(factor, loading) for factor, loading in pairs if factor is not None and factor < 1]
-    if failed or None in factors:
-        # No new loading then counts as carried, since it may rely on another's field.
-        worst_first = (loading for _, loading in sorted(failed, key=lambda pair: pair[0]))
-        return Coverage(trial, list(dict.fromkeys(worst_first)))
-    return Coverage(replace(trial, carried=(*trial.carried, *new)), [])
+    pairs = list(zip(settings.results_of(jobs), (each.loadings for each in sets), strict=True))
+    unproved = {each for factor, served in pairs if (factor or 0.0) < 1 for each in served}
+    failed = [(factor, served[0]) for factor, served in pairs if factor is not None and factor < 1]
+    worst_first = (loading for _, loading in sorted(failed, key=lambda pair: pair[0]))
+    carried = (*trial.carried, *(each for each in new if each not in unproved))
+    return Coverage(replace(trial, carried=carried), list(dict.fromkeys(worst_first)))
 
 
 def with_required_fields(trial: Trial, settings: Settings) -> Coverage:

@@ -42,28 +42,33 @@ class Generation:
         safe = self._safe
         if safe is None or not set(self._loadings) <= set(safe.carried):
             return None
-        return replace(safe, loadings=self._loadings)
+        return replace(safe, loadings=tuple(dict.fromkeys([*self._loadings, *safe.loadings])))
 
     def _is_short(self, coverage: Coverage) -> bool:
         """Keep the design, or else take up the loadings that it lacks and return True."""
-        if coverage.short:
+        trial, short = coverage
+        # A design that has passed the search is not given up for a lighter one that has not.
+        is_less_sure = not trial.is_searched and self.design and self.design.is_searched
+        if short:
             self._loadings = coverage.next_loadings
-        elif has_required_fields(coverage.trial):
-            self._safe = coverage.trial
-        return bool(coverage.short)
+        elif has_required_fields(trial) and not is_less_sure:
+            self._safe = trial
+        return bool(short)
 
-    def _is_complete(self, best: Trial) -> bool:
-        """Add what this design lacks on its own mesh. Return False if it needs other meshes."""
-        search, trial = Search(self._problem, self._settings), best
+    def _completed(self, best: Trial) -> Trial | None:
+        """Add what this design lacks on its own mesh. Return None if it needs other meshes."""
+        search = Search(self._problem, self._settings)
         if self._safe and self._safe.slab is best.slab:  # no finer mesh has given less steel
-            trial = self._safe
-        while self._is_short(searched(search.without_unneeded_steel(trial), self._settings)):
-            stronger = search.for_loadings(trial, self._loadings)
-            is_heavier = stronger and stronger.steel > best.steel * (1 + self._settings.gap / 2)
-            if stronger is None or (is_heavier and not self._due.halt()):
-                return False
+            best = self._safe
+        trial = search.without_unneeded_steel(best)
+        # More loadings never need less steel, so a design within this is as good as a new one.
+        enough = trial.steel * (1 + self._settings.gap / 2)
+        while self._is_short(coverage := searched(trial, self._settings)):
+            stronger = search.topped_up(*coverage)
+            if stronger is None or (stronger.steel > enough and not self._due.halt()):
+                return None
             trial = stronger
-        return True
+        return coverage.trial
 
     def _refined(self, search: Search, unknowns: Unknowns) -> Iterator[Trial | None]:
         """Yield the best design after each mesh, but stop if the first one lacks a loading."""
@@ -73,10 +78,13 @@ class Generation:
             if best and is_first:
                 # This design is there to fall back on, should the time run out.
                 before = self._settings.seconds
-                if self._is_short(with_required_fields(best, self._settings)):
+                coverage = with_required_fields(best, self._settings)
+                search.seconds_to_keep = (self._settings.seconds - before) / len(best.slab.mesh)
+                if self._is_short(coverage) or self._is_short(
+                    searched(coverage.trial, self._settings)
+                ):
                     return
                 is_first, search.settings = False, self._due
-                search.seconds_to_keep = (self._settings.seconds - before) / len(best.slab.mesh)
 
     def rounds(self, unknowns: Unknowns) -> Iterator[Trial | None]:
         """Yield the best trial after each mesh. `design` and `stop` are set when it ends."""
@@ -84,11 +92,11 @@ class Generation:
             search, loadings, best = Search(self._problem, self._settings), self._loadings, None
             for best in self._refined(search, unknowns):
                 yield best
-            is_over = best is None or (loadings == self._loadings and self._is_complete(best))
-            if is_over and best and self.design and self.design.is_searched:
+            final = self._completed(best) if best and loadings == self._loadings else None
+            if final and final.is_searched:
                 self.stop = search.stop
                 return
-            if is_over or self._settings.halt():
+            if best is None or final or self._settings.halt():
                 self.stop = self._settings.halt() or search.stop
                 return
 

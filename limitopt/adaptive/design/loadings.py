@@ -25,8 +25,8 @@ class Loading(NamedTuple):
 class Demand(NamedTuple):
     """The slab under a set of loads that needs a moment field of its own, all as SCALED."""
 
-    loading: Loading
     slab: MeshedSlab
+    loadings: list[Loading]  # its own, and then those that need a fraction of its field
 
 
 def combination_plans(plan: Plan) -> dict[str | None, Plan]:
@@ -66,6 +66,11 @@ def under_every_load(slab: MeshedSlab) -> MeshedSlab:
     return _loaded(slab, np.abs(values).max(axis=(0, 2)))
 
 
+def _is_fraction(loads: Floats, greater: Floats) -> bool:
+    share = abs(float(loads @ greater / (greater @ greater)))
+    return bool(np.allclose(loads, share * greater, rtol=1e-12, atol=0))
+
+
 def demands(slab: MeshedSlab, loadings: Iterable[Loading], factor: float = 1.0) -> list[Demand]:
     """Return each loading with `factor` on its scaled loads, and with its unscaled loads alone.
 
@@ -79,11 +84,12 @@ def demands(slab: MeshedSlab, loadings: Iterable[Loading], factor: float = 1.0) 
         for values in (fixed + factor * scaled, factor * fixed):
             each = _loaded(placed, values)
             loads = np.concatenate([part[..., SCALED].ravel() for part in each.loads])
-            sets.append((loads, Demand(loading, each)))
+            sets.append((loads, Demand(each, [loading])))
     kept: list[tuple[Floats, Demand]] = []
     for loads, demand in sorted(sets, key=lambda pair: -np.abs(pair[0]).max()):
-        shares = [(abs(float(loads @ other / (other @ other))), other) for other, _ in kept]
-        is_fraction = any(np.allclose(loads, s * other, rtol=1e-12, atol=0) for s, other in shares)
-        if not is_fraction and can_move_loads(demand.slab):
+        greater = next((each for other, each in kept if _is_fraction(loads, other)), None)
+        if greater:
+            greater.loadings.extend(demand.loadings)
+        elif can_move_loads(demand.slab):
             kept.append((loads, demand))
     return [demand for _, demand in kept]

@@ -1,6 +1,6 @@
 """Refine until the steel stops falling."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -244,6 +244,21 @@ class Search:
         return self._again(
             replace(trial, loadings=loadings), trial.unknowns, self._guess(trial), 1.0
         )
+
+    def topped_up(self, trial: Trial, short: Sequence[Loading]) -> Trial | None:
+        """Return the design with steel added for these loadings, so that its fields stay safe."""
+        unknowns, present = trial.unknowns, trial.unknowns.largest(trial.capacities)
+        # Steel that has not been needed is at first kept at its least, as a solver would not.
+        held = np.where(present <= unknowns.least, present, unknowns.most)
+        for most in [held, unknowns.most][: 1 + bool((held < unknowns.most).any())]:
+            limited = replace(unknowns, least=np.minimum(present, most), most=most)
+            found = self._again(
+                replace(trial, loadings=tuple(short)), limited, self._guess(trial), 1.0
+            )
+            if found and (found.capacities >= trial.capacities).all():
+                loadings, carried = (*trial.loadings, *short), (*trial.carried, *short)
+                return replace(found, unknowns=unknowns, loadings=loadings, carried=carried)
+        return None
 
     def for_factor(self, trial: Trial, factor: float) -> Trial | None:
         """The design on the same mesh for more than the given loads."""
