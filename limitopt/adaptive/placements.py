@@ -23,12 +23,13 @@ class PlacementSearch(Generic[Placement]):
 
     `solve` returns a mechanism for a placement, or None if it finds none. `propose` returns the
     placement that is worst for a mechanism, with its bound there; or None if its own is as bad.
+    The bound is None where the mechanism's mesh does not suit the placement, which needs a solve.
     """
 
     def __init__(
         self,
         solve: Callable[[Placement, Settings], UpperBound | None],
-        propose: Callable[[UpperBound], tuple[Placement, UpperBound] | None],
+        propose: Callable[[UpperBound], tuple[Placement, UpperBound | None] | None],
     ) -> None:
         self._solve, self._propose = solve, propose
         self.bounds: dict[Placement, UpperBound] = {}
@@ -73,7 +74,8 @@ class PlacementSearch(Generic[Placement]):
         if is_best:
             self._outdone.add(placement)
         worse, its_bound = proposal
-        self._keep(worse, its_bound)
+        if its_bound is not None:
+            self._keep(worse, its_bound)
         if worse not in self._tried:
             self._waiting = list(dict.fromkeys([worse, *self._waiting]))
 
