@@ -5,7 +5,7 @@ from collections import Counter
 
 from limitopt.base.text import bounds_text, printable, table
 from limitopt.geometry.assumptions import NOT_CHECKED
-from limitopt.results.sweep_rows import Row, Status, Value
+from limitopt.results.sweep_rows import TRIED_ARRANGEMENTS, Row, Status, Value
 from limitopt.results.swept import SweptCases, has_bound
 
 _MOST_LISTED = 25
@@ -62,6 +62,11 @@ def caveats(sweep: SweptCases, worst: Row) -> list[str]:
         lines.append(f"Cases whose bounds overlap the worst one's may be worse: {count:,}.")
     if len(sweep.rows) < sweep.cases or sweep.failed:
         lines.append("A case without a result may be worse.")
+    if count := sum(TRIED_ARRANGEMENTS in row.note for row in sweep._tried):
+        lines.append(
+            "Cases in which an arrangement of the patterned loads that was not tried may be "
+            f"worse: {count:,}."
+        )
     if sweep._moves:
         lines.append("A position between those that were tried may be worse.")
     return lines

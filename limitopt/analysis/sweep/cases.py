@@ -37,6 +37,7 @@ class Case(NamedTuple):
     work: Job | Outcome  # an outcome, if there is nothing to solve
     note: str = ""
     build: Callable[[str], Model | None] | None = None  # its model, given what governs
+    is_patterned: bool = False
 
 
 def _value(name: str, value: object, numbers_only: bool) -> Value:
@@ -164,7 +165,8 @@ class Cases:
         texts = {name: json.dumps(each) for name, each in unscaled.items()}
         job = Job(json.dumps(scaled) if scaled else None, texts, mesh, self.options)
         data = [scaled, unscaled] if unscaled else scaled
-        return Case(values, _digest(named, data, digest, self.options), job, note)
+        key = _digest(named, data, digest, self.options)
+        return Case(values, key, job, note, is_patterned=work.is_patterned)
 
     def _at(self, values: dict[str, Value]) -> Iterator[Case]:
         model = self._build(values)

@@ -8,14 +8,21 @@ from typing import Any, NamedTuple
 
 from limitopt.adaptive.proof import Case, Proof
 from limitopt.adaptive.rounds import Method
-from limitopt.adaptive.settings import Settings
-from limitopt.analysis.sweep.loading import Loading, loading_of
+from limitopt.adaptive.settings import LEAST_GAP, Settings
+from limitopt.analysis.sweep.loading import Loading, loading_of, with_bays_reversed
 from limitopt.base.errors import IdleLoadsError
 from limitopt.base.text import bounds_text
 from limitopt.base.version import __version__
 from limitopt.mesh.start import starting_meshes
 from limitopt.model import Model
-from limitopt.results.sweep_rows import Outcome, explained, one_line
+from limitopt.results.collapse import Collapse
+from limitopt.results.sweep_rows import (
+    EVERY_ARRANGEMENT,
+    TRIED_ARRANGEMENTS,
+    Outcome,
+    explained,
+    one_line,
+)
 
 _OVERLOADED = "the unscaled loads alone exceed the strength"
 
@@ -34,7 +41,7 @@ def _whose(combination: str) -> str:
     return f" of combination '{combination}'" if combination else ""
 
 
-def _with_factor(model: Model, method: Method, settings: Settings) -> Outcome:
+def _result(model: Model, method: Method, settings: Settings) -> Collapse:
     from limitopt.analysis.solve import solve
 
     result = solve(
@@ -43,14 +50,29 @@ def _with_factor(model: Model, method: Method, settings: Settings) -> Outcome:
         method=method,
         time_limit=max(settings.time_limit - settings.seconds, 1e-3),
         max_elements=settings.max_elements,
+        until_decided=settings.until_decided,
         parallel=settings.parallel,
     )
     if result.stopped_by == "interrupted":
         raise KeyboardInterrupt
+    return result
+
+
+def _covers_every_arrangement(result: Collapse, factor: float | None) -> bool:
+    """Return whether this factor is shown to be carried whichever bays are loaded."""
+    if not result._patterned_cases or result.upper == 0:
+        return True
+    every = result.lower_every_arrangement
+    return every is not None and factor is not None and every >= factor
+
+
+def _with_factor(model: Model, method: Method, settings: Settings) -> Outcome:
+    result = _result(model, method, settings)
     notes = [_OVERLOADED] * result.overloaded
     if result.unscaled_factor and not result.overloaded:
         notes.append(_undecided(result.combination or "", *result.unscaled_factor))
     notes += [f"stopped by the {result.stopped_by}"] if result.stopped_by else []
+    notes += [] if _covers_every_arrangement(result, result.lower) else [TRIED_ARRANGEMENTS]
     return Outcome(
         result.lower,
         result.upper,
@@ -69,10 +91,43 @@ def _undecided(combination: str, lower: float | None, upper: float) -> str:
     )
 
 
+def _overloaded(name: str, method: Method) -> Outcome:
+    zero = 0.0 if method == "bracket" else None
+    return Outcome(zero, 0.0, zero, "converged", name, note=_OVERLOADED)
+
+
+def _not_shown(name: str, method: Method, lower: float, upper: float) -> Outcome:
+    is_rigid = method != "bracket"
+    note = _undecided(name, None if is_rigid else lower, upper)
+    return Outcome(None if is_rigid else 0.0, status="wide", combination=name, note=note)
+
+
+def _patterned_alone(name: str, model: Model, method: Method, settings: Settings) -> Outcome:
+    """Return the outcome of unscaled loads of which some are patterned, in their worst bays."""
+    # A close call gets a tighter gap, but only half the time that is left.
+    closer = replace(
+        settings.for_share(0.5), gap=max(settings.gap / 10, LEAST_GAP), until_decided=True
+    )
+    try:
+        result = _result(model, "bracket", closer)
+    except IdleLoadsError:
+        if (reversed_bays := with_bays_reversed(model, "")) is None:
+            return Outcome(status="unloaded")
+        result = _result(reversed_bays, "bracket", closer)
+    if result.adequate is None:
+        return _not_shown(name, method, result.lower or 0.0, result.upper)
+    if not result.adequate:
+        return _overloaded(name, method)
+    note = "" if _covers_every_arrangement(result, 1.0) else TRIED_ARRANGEMENTS
+    return Outcome(status="unloaded", note=note)
+
+
 def _unscaled_alone(name: str, model: Model, method: Method, settings: Settings) -> Outcome:
     """A combination's outcome, from the model in which its unscaled loads take the factor."""
     from limitopt.adaptive.cases import unscaled_proof
 
+    if any(load.pattern for load in model.loads):
+        return _patterned_alone(name, model, method, settings)
     try:
         slab = starting_meshes(model)[None]
     except IdleLoadsError:
@@ -83,12 +138,10 @@ def _unscaled_alone(name: str, model: Model, method: Method, settings: Settings)
         raise KeyboardInterrupt
     case, is_rigid = Case(name, slab.plan, Proof(), proof), method != "bracket"
     if case.overloaded:
-        zero = None if is_rigid else 0.0
-        return Outcome(zero, 0.0, zero, "converged", name, note=_OVERLOADED)
+        return _overloaded(name, method)
     if case.carries_unscaled or (is_rigid and proof.stop == "done"):
         return Outcome(status="unloaded")
-    note = _undecided(name, None if is_rigid else proof.low, proof.high)
-    return Outcome(None if is_rigid else 0.0, status="wide", combination=name, note=note)
+    return _not_shown(name, method, proof.low, proof.high)
 
 
 def _solved(loading: Loading, method: Method, settings: Settings) -> list[Outcome]:
@@ -100,14 +153,19 @@ def _solved(loading: Loading, method: Method, settings: Settings) -> list[Outcom
         return [*found, _with_factor(model, method, settings)]
     except IdleLoadsError as error:
         idle = error.combination or ""
-    note = f"the scaled loads{_whose(idle)} stand on supports or cancel out"
-    rest = _solved(loading_of(model, model.loads, idle), method, settings)
-    return [*found, *rest, Outcome(status="unloaded", note=note)]
+    rest = loading_of(model, model.loads, idle)
+    if (reversed_bays := with_bays_reversed(model, idle)) is not None:
+        own = _with_factor(reversed_bays, method, settings)
+        rest.unscaled.pop(idle, None)
+    else:
+        note = f"the scaled loads{_whose(idle)} stand on supports or cancel out"
+        own = Outcome(status="unloaded", note=note)
+    return [*found, *_solved(rest, method, settings), own]
 
 
 def _least(parts: list[Outcome]) -> Outcome:
     """The case's bounds are the least of its combinations'."""
-    note = "; ".join(filter(None, (each.note for each in parts)))
+    note = "; ".join(filter(None, dict.fromkeys(each.note for each in parts)))
     bounded = [each for each in parts if each.upper is not None]
     least = min(bounded, key=lambda each: each.upper or 0.0, default=Outcome(status="unloaded"))
     undecided = [each for each in parts if each.upper is None and each.status == "wide"]
@@ -115,6 +173,14 @@ def _least(parts: list[Outcome]) -> Outcome:
         gap = None if least.gap is None else 1.0
         least = undecided[0]._replace(upper=least.upper, gap=gap, elements=least.elements)
     return least._replace(combination=one_line(least.combination), note=note)
+
+
+def _with_coverage(outcome: Outcome) -> Outcome:
+    """Return the outcome with a note, given once, of the arrangements for which it holds."""
+    notes = outcome.note.split("; ")
+    coverage = TRIED_ARRANGEMENTS if TRIED_ARRANGEMENTS in notes else EVERY_ARRANGEMENT
+    notes = [each for each in notes if each and each != TRIED_ARRANGEMENTS]
+    return outcome._replace(note="; ".join(notes + [coverage] * (outcome.upper != 0)))
 
 
 def solve_job(job: Job) -> Outcome:
@@ -139,6 +205,7 @@ def solve_job(job: Job) -> Outcome:
             unscaled = {name: read(text) for name, text in job.unscaled.items()}
             loading = Loading(read(job.scaled) if job.scaled else None, unscaled)
             outcome = _least(_solved(loading, job.options["method"], settings))
+            outcome = _with_coverage(outcome) if loading.is_patterned else outcome
             return outcome._replace(seconds=round(settings.seconds, 3))
     except Exception as error:
         return Outcome(note=explained(error))

@@ -20,6 +20,12 @@ class Loading(NamedTuple):
     scaled: Model | None
     unscaled: dict[str, Model]
 
+    @property
+    def is_patterned(self) -> bool:
+        """Return whether any of its models has a patterned load."""
+        models = filter(None, [self.scaled, *self.unscaled.values()])
+        return any(load.pattern for model in models for load in model.loads)
+
 
 def _factored(loads: Sequence[Load], combination: Combination | None) -> list[Load]:
     """The loads that act in this combination, at their factored values."""
@@ -50,8 +56,36 @@ def loading_of(model: Model, loads: Sequence[Load], idle: str | None = None) -> 
     return Loading(model.replace(loads=loads, combinations=list(filter(None, kept))), unscaled)
 
 
+def _is_idle(model: Model) -> bool:
+    try:
+        starting_meshes(model)
+    except IdleLoadsError:
+        return True
+    return False
+
+
+def with_bays_reversed(model: Model, combination: str) -> Model | None:
+    """Return one combination with its patterned loads everywhere, and taken off bay by bay.
+
+    The arrangements are the same, but `solve` takes this form of loads that cancel out when all
+    bays are loaded. It is None if no scaled load bends the slab with no bay loaded either.
+    """
+    if not (patterned := [load for load in model.loads if load.pattern]):
+        return None
+    loads = [load.replace(pattern=False) for load in model.loads]
+    loads += [load.times(-1).replace(name="") for load in patterned]
+    own = [each for each in model.combinations if each.name == combination]
+    found = model.replace(loads=loads, combinations=own)
+    note = "The patterned loads stand on all bays here, and are taken off bay by bay."
+    return None if _is_idle(found) else _noted(found, note)
+
+
 def _noted(model: Model, note: str) -> Model:
     return model.replace(notes="\n".join(filter(None, [model.notes, note])))
+
+
+def _as_in_row(combination: str) -> str:
+    return printable(one_line(combination))
 
 
 def solvable_model(loading: Loading, governing: str, combinations: int) -> Model | None:
@@ -65,14 +99,17 @@ def solvable_model(loading: Loading, governing: str, combinations: int) -> Model
             starting_meshes(model)
             break
         except IdleLoadsError as error:
-            model, more = loading_of(model, model.loads, error.combination or "")
+            idle = error.combination or ""
+            if _as_in_row(idle) == governing and (found := with_bays_reversed(model, idle)):
+                return found
+            model, more = loading_of(model, model.loads, idle)
             unscaled = unscaled | more
-    # A row gives a combination's name on one line.
-    unscaled = {printable(one_line(name)): each for name, each in unscaled.items()}
+    unscaled = {_as_in_row(name): each for name, each in unscaled.items()}
     if governing in unscaled:
         whose = f" of combination '{governing}', factored" * bool(governing)
         note = f"No scaled load is on the span here, so the factor is on the unscaled loads{whose}."
-        return _noted(unscaled[governing], note)
+        alone = unscaled[governing]
+        return _noted((_is_idle(alone) and with_bays_reversed(alone, "")) or alone, note)
     if model is not None and len(model.combinations) < combinations:
         return _noted(model, "Combinations with no scaled load on the span here are left out.")
     return model

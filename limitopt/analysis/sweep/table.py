@@ -15,7 +15,7 @@ from typing import Any
 from limitopt.analysis.sweep.cases import Case
 from limitopt.base.errors import InputError, LimitoptError
 from limitopt.base.writing import check_writable, csv_text, write_text
-from limitopt.results.sweep_rows import Outcome
+from limitopt.results.sweep_rows import EVERY_ARRANGEMENT, TRIED_ARRANGEMENTS, Outcome
 
 _ADVICE = "choose another file, or start again with --restart (restart=True)"
 # An older table has this note on rows whose unscaled loads were not checked: they are solved again.
@@ -43,6 +43,16 @@ def _outcome(cells: Sequence[str]) -> Outcome:
     kinds = [(float, lower), (float, upper), (float, gap), (int, elements), (float, seconds)]
     numbers: list[Any] = [kind(cell) if cell else None for kind, cell in kinds]
     return Outcome._make([*numbers[:3], status, _text(combination), *numbers[3:], _text(note)])
+
+
+def _is_outdated(case: Case, outcome: Outcome) -> bool:
+    """Return whether an older version wrote this row without checking all the loads' cases."""
+    if _UNCHECKED in outcome.note:
+        return True
+    is_searched = EVERY_ARRANGEMENT in outcome.note or TRIED_ARRANGEMENTS in outcome.note
+    return case.is_patterned and not (
+        is_searched or outcome.status == "failed" or outcome.upper == 0
+    )
 
 
 class Table:
@@ -90,8 +100,8 @@ class Table:
                     "was written"
                 )
             self.cases[key] = case
-            if _UNCHECKED not in cells[-1]:
-                found[key] = _outcome(cells[len(self.names) :])
+            if not _is_outdated(case, outcome := _outcome(cells[len(self.names) :])):
+                found[key] = outcome
         return found
 
     def rewrite(self, outcomes: Mapping[str, Outcome]) -> None:
