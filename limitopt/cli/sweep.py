@@ -113,7 +113,7 @@ def sweep(
     step: Annotated[float | None, _option("LENGTH", "The longest step between positions.")] = None,
     turn: Annotated[bool, typer.Option("--turn", help="Turn the loads with the path.")] = False,
     refine: Annotated[
-        bool, typer.Option("--refine/--no-refine", help="Seek the worst position between steps.")
+        bool, typer.Option("--refine/--no-refine", help="Search the route for the worst place.")
     ] = True,
     out: Annotated[
         Path | None,

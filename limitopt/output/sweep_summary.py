@@ -36,9 +36,11 @@ def findings(sweep: SweptCases) -> list[str]:
         parts.append(f"{missing:,} not run, since the sweep was interrupted")
     lines = [f"{sweep.cases:,} case{'s' * (sweep.cases > 1)}: {', '.join(parts)}."]
     if sweep.refined:
-        lines.append(f"Positions tried between the steps, near the worst: {len(sweep.refined):,}.")
+        lines.append(f"Positions added by the search for the worst: {len(sweep.refined):,}.")
     if sweep._interrupted and not missing:
         lines.append("The search between the steps was interrupted.")
+    if sweep._search_failed:
+        lines.append("The search between the steps could not solve every position.")
     if sweep.resumed:
         lines.append(f"Read from the file, not solved again: {sweep.resumed:,}.")
     if worst := sweep.worst:
@@ -68,7 +70,10 @@ def caveats(sweep: SweptCases, worst: Row) -> list[str]:
             f"worse: {count:,}."
         )
     if sweep._moves:
-        lines.append("A position between those that were tried may be worse.")
+        lines.append(
+            "The worst is that of the positions tried. "
+            "A position between those that were tried may be worse."
+        )
     return lines
 
 

@@ -36,7 +36,7 @@ class SweptCases:
     """The finished `rows`, in the order of the grid, of which `resumed` were read from the file.
 
     There are fewer rows than `cases` only if the sweep was interrupted. `refined` has the
-    positions that were then tried between the steps, around the worst one.
+    positions that were then tried between the steps, in the search for the worst one.
     """
 
     rows: tuple[Row, ...] = field(repr=False)
@@ -50,6 +50,7 @@ class SweptCases:
     refined: tuple[Row, ...] = field(default=(), repr=False)
     _options: Mapping[str, Any] = field(default_factory=dict, repr=False)  # for `solve`
     _interrupted: bool = field(default=False, repr=False)
+    _search_failed: bool = field(default=False, repr=False)  # at one position or more
 
     @property
     def _tried(self) -> tuple[Row, ...]:
@@ -78,8 +79,8 @@ class SweptCases:
 
     @property
     def converged(self) -> bool:
-        """Every case has a row, and none is wide or has failed."""
-        is_whole = len(self.rows) == self.cases and not self._interrupted
+        """Every case has a row, none is wide or has failed, and any search is complete."""
+        is_whole = len(self.rows) == self.cases and not (self._interrupted or self._search_failed)
         return is_whole and all(row.status in ("converged", "unloaded") for row in self._tried)
 
     def _governing(self) -> list[Row]:

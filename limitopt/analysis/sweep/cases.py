@@ -150,6 +150,11 @@ class Cases:
             data["slab"]["mesh"] = Path(model.slab.mesh).name
         return data
 
+    def packed(self, model: Model) -> tuple[str, bytes | None]:
+        """Return a model as JSON, and the content of its mesh file, for a worker to read."""
+        mesh = None if model.slab.mesh is None else self._mesh(model.slab.mesh)[0]
+        return json.dumps(self._keys_of(model)), mesh
+
     def _case(self, values: dict[str, Value], work: Loading | Outcome, note: str = "") -> Case:
         # 2 and 2.0 are one case, whether they come from the command or from a script.
         named = {name: v if isinstance(v, str | bool) else float(v) for name, v in values.items()}

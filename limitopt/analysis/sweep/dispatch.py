@@ -9,8 +9,8 @@ from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple
 
-from limitopt.analysis.sweep.job import Job, solve_job
 from limitopt.analysis.sweep.local import LocalWorkers
+from limitopt.analysis.sweep.tasks import Answer, Task, perform
 from limitopt.base.errors import InputError, LimitoptError
 from limitopt.results.sweep_rows import Outcome, explained
 
@@ -21,7 +21,7 @@ _RESUME = "the rows that were saved are kept: run the sweep again to resume"
 
 
 class Pool(NamedTuple):
-    submit: Callable[[Job], Future[Outcome]]
+    submit: Callable[[Task], Future[Answer]]
     is_alive: Callable[[], bool] = lambda: True
 
 
@@ -37,7 +37,7 @@ def local_pool(workers: int) -> Iterator[Pool]:
 @contextmanager
 def borrowed_pool(executor: Executor) -> Iterator[Pool]:
     """The executor stays open, since it is the caller's."""
-    yield Pool(lambda job: executor.submit(solve_job, job))
+    yield Pool(lambda job: executor.submit(perform, job))
 
 
 @contextmanager
@@ -72,13 +72,13 @@ def dask_pool(address: str) -> Iterator[Pool]:
     with _without_dask_tracebacks(), client:
         # A pure task that has failed would be remembered, not run again.
         executor = client.get_executor(pure=False)
-        yield Pool(partial(executor.submit, solve_job), lambda: client.status == "running")
+        yield Pool(partial(executor.submit, perform), lambda: client.status == "running")
 
 
-def outcomes(pool: Pool, jobs: Mapping[str, Job]) -> Generator[tuple[str, Outcome], None, None]:
+def outcomes(pool: Pool, jobs: Mapping[str, Task]) -> Generator[tuple[str, Answer], None, None]:
     """Each job's key and outcome, as it finishes. Raises BrokenExecutor if the pool breaks."""
-    waiting, running = deque(jobs), dict[Future[Outcome], str]()
-    finished: SimpleQueue[Future[Outcome]] = SimpleQueue()
+    waiting, running = deque(jobs), dict[Future[Answer], str]()
+    finished: SimpleQueue[Future[Answer]] = SimpleQueue()
     try:
         while waiting or running:
             if waiting and len(running) < _WINDOW and finished.empty():

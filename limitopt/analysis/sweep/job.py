@@ -1,9 +1,6 @@
 """Solve one case, wherever that happens. Jobs and outcomes are plain data."""
 
-import tempfile
-from contextlib import ExitStack
 from dataclasses import replace
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from limitopt.adaptive.proof import Case, Proof
@@ -20,7 +17,6 @@ from limitopt.results.sweep_rows import (
     EVERY_ARRANGEMENT,
     TRIED_ARRANGEMENTS,
     Outcome,
-    explained,
     one_line,
 )
 
@@ -183,29 +179,11 @@ def _with_coverage(outcome: Outcome) -> Outcome:
     return outcome._replace(note="; ".join(notes + [coverage] * (outcome.upper != 0)))
 
 
-def solve_job(job: Job) -> Outcome:
-    """A case that fails is an outcome too."""
-    if job.version != __version__:
-        return Outcome(note=f"a worker has limitopt {__version__}: install {job.version} on it")
-
-    def read(text: str) -> Model:
-        model = Model.model_validate_json(text)
-        if job.mesh is None or model.slab.mesh is None:
-            return model
-        folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="limitopt-"))
-        mesh = Path(folder, Path(model.slab.mesh).name)
-        mesh.write_bytes(job.mesh)
-        return model.replace(slab=model.slab.replace(mesh=str(mesh)))
-
-    try:
-        with ExitStack() as stack:
-            limits = {key: value for key, value in job.options.items() if key != "method"}
-            # The cases already fill the cores.
-            settings = Settings(parallel=False, **limits)
-            unscaled = {name: read(text) for name, text in job.unscaled.items()}
-            loading = Loading(read(job.scaled) if job.scaled else None, unscaled)
-            outcome = _least(_solved(loading, job.options["method"], settings))
-            outcome = _with_coverage(outcome) if loading.is_patterned else outcome
-            return outcome._replace(seconds=round(settings.seconds, 3))
-    except Exception as error:
-        return Outcome(note=explained(error))
+def solve_case(loading: Loading, options: dict[str, Any]) -> Outcome:
+    """Return the outcome of these models, given the options for `solve`."""
+    limits = {key: value for key, value in options.items() if key != "method"}
+    # The cases already fill the cores.
+    settings = Settings(parallel=False, **limits)
+    outcome = _least(_solved(loading, options["method"], settings))
+    outcome = _with_coverage(outcome) if loading.is_patterned else outcome
+    return outcome._replace(seconds=round(settings.seconds, 3))

@@ -37,6 +37,28 @@ def _factored(loads: Sequence[Load], combination: Combination | None) -> list[Lo
     ]
 
 
+class Action(NamedTuple):
+    """The loads of one combination, or only its unscaled ones, which then take the factor."""
+
+    combination: str = ""
+    unscaled_alone: bool = False
+
+    def of(self, model: Model, loads: Sequence[Load]) -> list[Load]:
+        """Return those of these loads that act, at their factored values."""
+        combination = next((c for c in model.combinations if c.name == self.combination), None)
+        acting = _factored(loads, combination)
+        if self.unscaled_alone:
+            return [load.replace(scaled=True) for load in acting if not load.scaled]
+        return acting
+
+
+def actions_of(model: Model, moving: Sequence[Load]) -> list[Action]:
+    """Return the actions whose factor depends on where these loads stand."""
+    names = [each.name for each in model.combinations] or [""]
+    actions = [Action(name, alone) for name in names for alone in (False, True)]
+    return [action for action in actions if action.of(model, moving)]
+
+
 def loading_of(model: Model, loads: Sequence[Load], idle: str | None = None) -> Loading:
     """The model under these loads. The scaled loads of combination `idle` do no work.
 
@@ -46,10 +68,10 @@ def loading_of(model: Model, loads: Sequence[Load], idle: str | None = None) -> 
     kept: list[Combination | None] = []
     unscaled = {}
     for each in model.combinations or [None]:
-        name, acting = each.name if each else "", _factored(loads, each)
-        if name != idle and any(load.scaled for load in acting):
+        name = each.name if each else ""
+        if name != idle and any(load.scaled for load in _factored(loads, each)):
             kept.append(each and each.replace(factors={case: each.factor(case) for case in cases}))
-        elif alone := [load.replace(scaled=True) for load in acting if not load.scaled]:
+        elif alone := Action(name, unscaled_alone=True).of(model, loads):
             unscaled[name] = model.replace(loads=alone, combinations=[])
     if not kept:
         return Loading(None, unscaled)

@@ -13,7 +13,7 @@ import threading
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 
-from limitopt.analysis.sweep.job import Job
+from limitopt.analysis.sweep.tasks import Answer, Task
 from limitopt.results.sweep_rows import Outcome
 
 _ATTEMPTS = 2
@@ -61,10 +61,10 @@ class LocalWorkers:
         self._processes: dict[int, subprocess.Popen[bytes]] = {}
         self._lock, self._closed = threading.Lock(), False
 
-    def submit(self, job: Job) -> Future[Outcome]:
+    def submit(self, job: Task) -> Future[Answer]:
         return self._threads.submit(self._solve, job)
 
-    def _solve(self, job: Job) -> Outcome:
+    def _solve(self, job: Task) -> Answer:
         thread, status = threading.get_ident(), None
         for _ in range(_ATTEMPTS):
             with self._lock:
@@ -77,8 +77,8 @@ class LocalWorkers:
             try:
                 pickle.dump(job, process.stdin)
                 process.stdin.flush()
-                outcome: Outcome = pickle.load(process.stdout)
-                return outcome
+                answer: Answer = pickle.load(process.stdout)
+                return answer
             except (OSError, EOFError, pickle.UnpicklingError):
                 with self._lock:
                     del self._processes[thread]

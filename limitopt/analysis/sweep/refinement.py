@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from limitopt.analysis.sweep.cases import BETWEEN_STEPS, POSITION, Case, Cases
+from limitopt.analysis.sweep.travel import Travel
 from limitopt.results.sweep_rows import Row, Value
 from limitopt.results.swept import worst_of
 
@@ -11,8 +12,10 @@ from limitopt.results.swept import worst_of
 SHARES = (1 / 2, 1 / 4, 1 / 8)
 
 
-def around_worst(cases: Cases, rows: Sequence[Row], share: float) -> Iterator[Case]:
-    """The next positions, for each point of the grid."""
+def unsettled(
+    cases: Cases, rows: Sequence[Row]
+) -> Iterator[tuple[dict[str, Value], Travel, Row | None]]:
+    """Yield each point of the grid that may have a worse position, with its worst row so far."""
     groups: dict[tuple[Value, ...], list[Row]] = {}
     names = list(cases.travels[0][0]) if cases.travels else []
     for row in rows:
@@ -20,7 +23,14 @@ def around_worst(cases: Cases, rows: Sequence[Row], share: float) -> Iterator[Ca
     for values, travel in cases.travels:
         worst = worst_of(groups.get(tuple(values.values()), ()))
         # Nothing is worse than a factor of zero.
-        if worst is not None and 0 not in (worst.lower, worst.upper):
+        if worst is None or worst.upper != 0:
+            yield values, travel, worst
+
+
+def around_worst(cases: Cases, rows: Sequence[Row], share: float) -> Iterator[Case]:
+    """Yield the cases this share of a step from the worst, for each point of the grid."""
+    for values, travel, worst in unsettled(cases, rows):
+        if worst is not None and worst.lower != 0:
             where: Any = worst.values
             for position in travel.route.around(where, share):
                 yield cases.between_steps(values, travel, position)

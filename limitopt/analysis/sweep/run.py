@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import BrokenExecutor, Executor
 from contextlib import AbstractContextManager, ExitStack, closing
 from functools import cache, partial
@@ -18,13 +18,15 @@ from limitopt.adaptive.settings import (
     check_method,
     check_whole,
 )
-from limitopt.analysis.sweep.cases import POSITION, Cases, grid_of
+from limitopt.analysis.sweep.cases import POSITION, Case, Cases, grid_of
 from limitopt.analysis.sweep.dispatch import Pool, borrowed_pool, dask_pool, local_pool, outcomes
 from limitopt.analysis.sweep.job import Job
 from limitopt.analysis.sweep.local import usable_cores
 from limitopt.analysis.sweep.refinement import SHARES, around_worst, saved_case
 from limitopt.analysis.sweep.result import Sweep
+from limitopt.analysis.sweep.scouting import missed_spans, scouted
 from limitopt.analysis.sweep.table import Table
+from limitopt.analysis.sweep.tasks import Task
 from limitopt.analysis.sweep.travel import Move
 from limitopt.base.errors import InputError
 from limitopt.base.gaps import read_gap
@@ -41,6 +43,7 @@ class _Record:
         self.cases = {case.key: case for case in cases.all}
         self.table: Table | None = None
         self.done: dict[str, Outcome] = {}
+        self.search_failures: list[str] = []
 
     def report(self) -> None:
         if self.progress:
@@ -58,20 +61,35 @@ class _Record:
         finished = (self.cases[key] for key in keys if key in self.done)
         return tuple(Row(MappingProxyType(c.values), *self.done[c.key], c.build) for c in finished)
 
-    def finish(self, workers: AbstractContextManager[Pool], shares: Sequence[float]) -> None:
-        """The grid, and then a round of positions between the steps for each share."""
+    def finish(self, workers: AbstractContextManager[Pool], *, refine: bool) -> None:
+        """Solve the grid; then, to `refine`, the positions that a search finds, and around them."""
         with ExitStack() as stack:
             # Workers start only if there is something to solve.
             pool = cache(lambda: stack.enter_context(workers))
-            # Only these guide the search, so that a resumed one takes the same course.
-            visited = [case.key for case in self.source.all]
-            self._solve_missing(pool)
-            for share in shares:
-                for case in around_worst(self.source, self.rows(visited), share):
-                    visited.append(self.cases.setdefault(case.key, case).key)
-                self._solve_missing(pool)
 
-    def _solve_missing(self, pool: Callable[[], Pool]) -> None:
+            def run(tasks: Mapping[str, Task]) -> Iterator[tuple[str, Any]]:
+                if not tasks:
+                    return iter(())
+                return stack.enter_context(closing(outcomes(pool(), tasks)))
+
+            # Only these guide the search, so that a resumed one takes the same course.
+            visited: list[str] = []
+
+            def visit(cases: Iterable[Case]) -> tuple[Row, ...]:
+                visited.extend(self.cases.setdefault(case.key, case).key for case in cases)
+                for key, outcome in run(self._missing_jobs()):
+                    self.add(key, outcome)
+                return self.rows(visited)
+
+            rows = visit(self.source.all)
+            if refine:
+                found, self.search_failures = scouted(self.source, rows, run)
+                rows = visit(found)
+                for share in SHARES:
+                    rows = visit(around_worst(self.source, rows, share))
+
+    def _missing_jobs(self) -> dict[str, Job]:
+        """Return the jobs of the unfinished cases, and record those with nothing to solve."""
         jobs: dict[str, Job] = {}
         for key, case in self.cases.items():
             if key in self.done:
@@ -80,10 +98,7 @@ class _Record:
                 jobs[key] = case.work
             else:
                 self.add(key, case.work)
-        if jobs:
-            with closing(outcomes(pool(), jobs)) as finished:
-                for key, outcome in finished:
-                    self.add(key, outcome)
+        return jobs
 
 
 def _workers(
@@ -127,7 +142,7 @@ def sweep(
     `vary` names numbers of the model, as in "slab.capacity.mx"; or, if `model` is a function that
     returns a model, its keyword arguments. Each row is added to the CSV file `out` as it finishes,
     and a sweep that finds its own rows there resumes, unless `restart` is set. With `refine`, the
-    worst position is then sought between the steps.
+    worst position is then sought along the whole route, wherever the steps fall.
 
     `gap`, `method` and the limits go to each `solve`. The cases run in `workers` local processes,
     by default one for each core; or on `executor`; or on the Dask cluster at `scheduler`.
@@ -158,18 +173,22 @@ def sweep(
         record.done = {k: v for k, v in saved.items() if not retry_failed or v.status != "failed"}
         table.rewrite(record.done)
     resumed, interrupted = sum(key in on_grid for key in record.done), False
-    shares = SHARES if move and refine else ()
+    searches = move is not None and refine
     try:
         record.report()
         try:
-            record.finish(pool, shares)
+            record.finish(pool, refine=searches)
         except BrokenExecutor:
             warnings.append("the executor broke, so local workers solved the rest")
-            record.finish(local_pool(usable_cores()), shares)
+            record.finish(local_pool(usable_cores()), refine=searches)
     except KeyboardInterrupt:
-        interrupted = bool(shares)
+        interrupted = searches
     if table:
         table.rewrite(record.done)
+    if not refine:
+        warnings += missed_spans(cases)
+    if failures := record.search_failures:
+        warnings.append(f"the search could not solve some positions: {printable(failures[0])}")
     assert cases.first_model is not None
     return Sweep(
         rows=record.rows(case.key for case in cases.all),
@@ -183,4 +202,5 @@ def sweep(
         _moves=move is not None,
         _options=cases.options,
         _interrupted=interrupted,
+        _search_failed=bool(failures),
     )

@@ -96,6 +96,34 @@ def _points(load: Load) -> Floats:
     return np.array(load.outline or load.line or load.at or load.between or ()).reshape(-1, 2)
 
 
+def middle_of(load: Load) -> Floats:
+    """Return the middle of the box around a load that has coordinates of its own."""
+    points = _points(load)
+    return np.asarray(points.min(axis=0) + points.max(axis=0)) / 2
+
+
+def extreme_points(load: Load) -> Floats:
+    """Return the load's middle, and those of its points that reach furthest in eight directions."""
+    if not len(points := _points(load)):
+        return points
+    ways = np.array([[1, 0], [0, 1], [1, 1], [1, -1], [-1, 0], [0, -1], [-1, -1], [-1, 1]])
+    if load.circle is not None:
+        points = load.circle.centre + load.circle.radius * ways[norm(ways) == 1]
+    furthest = points[(points @ ways.T).argmax(axis=0)]
+    return np.asarray(np.unique([middle_of(load), *furthest], axis=0))
+
+
+def loaded_area(load: Load, slab: BaseGeometry) -> BaseGeometry:
+    """Return the shape of an area load. One with no outline is a strip across the slab."""
+    if load.circle is not None:
+        shape = shapely.Point(load.circle.centre).buffer(load.circle.radius)
+    elif load.outline:
+        shape = shapely.Polygon(load.outline, load.holes)
+    else:
+        return _strip(load.between or (), slab)
+    return shape if load.between is None else shape.intersection(_strip(load.between, shape))
+
+
 def _strip(between: Points, shape: BaseGeometry) -> BaseGeometry:
     """Where a varying pressure acts, wide enough to cross the shape."""
     line = shapely.LineString(between)
@@ -106,15 +134,16 @@ class Travel:
     """One model's moving loads."""
 
     def __init__(self, model: Model, move: Move) -> None:
-        move = Move.from_dict(without_units(dict(move), model.units))
-        long = _long_form(model)
+        self.move = move = Move.from_dict(without_units(dict(move), model.units))
+        self.long_form = long = _long_form(model)
         if model.slab.mesh is None:
             model = long
         elif not any(load.group for load in model.loads):
             # The user's mesh stays the one to start from.
             model = model.replace(loads=long.loads, combinations=long.combinations)
         self.model, self.group = model, _group(model, move.loads)
-        points = np.vstack([_points(model.loads[index]) for index in self.group])
+        self.loads = [model.loads[index] for index in self.group]
+        points = np.vstack([_points(load) for load in self.loads])
         self.middle = (points.min(axis=0) + points.max(axis=0)) / 2
         self.slab, self.covered = slab_shape(long), slab_shape(long, with_covers=True)
         x0, y0, x1, y1 = self.slab.bounds
@@ -183,8 +212,8 @@ class Travel:
                 found.append(load.replace(line=line.tolist(), value=value))
         return found, False
 
-    def at(self, position: Position) -> tuple[Loading, str]:
-        """What there is to solve with the group at this position, and a note."""
+    def loads_at(self, position: Position) -> tuple[list[Load], str]:
+        """Return all the loads on the slab with the group at this position, and a note."""
         loads, off = [], []
         for index, load in enumerate(self.model.loads):
             parts, is_whole = [load], True
@@ -193,4 +222,9 @@ class Travel:
             loads += parts
             if not is_whole:
                 off.append(f"{label('load', index, load)} is {'partly ' * bool(parts)}off the slab")
-        return loading_of(self.model, loads), "; ".join(off)
+        return loads, "; ".join(off)
+
+    def at(self, position: Position) -> tuple[Loading, str]:
+        """Return what there is to solve with the group at this position, and a note."""
+        loads, note = self.loads_at(position)
+        return loading_of(self.model, loads), note

@@ -6,10 +6,10 @@ import threading
 from queue import SimpleQueue
 from typing import BinaryIO
 
-from limitopt.analysis.sweep.job import Job, solve_job
+from limitopt.analysis.sweep.tasks import Task, perform
 
 
-def _listen(source: BinaryIO, jobs: SimpleQueue[Job]) -> None:
+def _listen(source: BinaryIO, jobs: SimpleQueue[Task]) -> None:
     try:
         while True:
             jobs.put(pickle.load(source))
@@ -24,10 +24,10 @@ def main() -> None:
     nowhere = os.open(os.devnull, os.O_RDWR)
     os.dup2(nowhere, 0)
     os.dup2(nowhere, 1)
-    jobs: SimpleQueue[Job] = SimpleQueue()
+    jobs: SimpleQueue[Task] = SimpleQueue()
     threading.Thread(target=_listen, args=(source, jobs), daemon=True).start()
     while True:
-        pickle.dump(solve_job(jobs.get()), sink)
+        pickle.dump(perform(jobs.get()), sink)
         sink.flush()
 
 

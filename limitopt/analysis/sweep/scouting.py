@@ -1,0 +1,107 @@
+"""Share out the search for the worst position, and choose the positions that become rows."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+from limitopt.analysis.sweep.cases import Case, Cases
+from limitopt.analysis.sweep.loading import Action, actions_of
+from limitopt.analysis.sweep.refinement import unsettled
+from limitopt.analysis.sweep.routes import Position
+from limitopt.analysis.sweep.search import Findings, Search
+from limitopt.analysis.sweep.spans import Spans
+from limitopt.analysis.sweep.stands import Stands
+from limitopt.analysis.sweep.travel import Travel
+from limitopt.output.sweep_summary import value_text
+from limitopt.results.sweep_rows import Outcome, Row, Value
+
+# A job tries this many starts, so that a large slab is shared among the workers.
+_STARTS_PER_JOB = 16
+# The search descends from this many places, and this many then become rows.
+_DESCENTS, _ROWS = 5, 3
+
+Run = Callable[[Mapping[str, Search]], Iterable[tuple[str, Findings | Outcome]]]
+
+
+class _Scout:
+    """The search for one point of the grid."""
+
+    def __init__(self, cases: Cases, travel: Travel, worst: Row | None) -> None:
+        spans, self._place = Spans(Stands(travel)), travel.route.place
+        self._starts, self._reach = spans.starts(), spans.least_reach
+        if worst is not None:
+            where: Any = worst.values
+            self._starts.append(travel.route.position(where))
+        self._actions = actions_of(travel.model, travel.loads)
+        model, mesh = cases.packed(travel.model)
+        move, limit = travel.move.to_dict(), cases.options["time_limit"]
+        self._job = Search(model, move, mesh, Action(), (), 0.0, limit)
+        self._factors: dict[tuple[Action, Position], float] = {}
+
+    def take(self, job: Search, findings: Findings) -> None:
+        self._factors |= {(job.action, at): factor for at, factor in findings.factors.items()}
+
+    def _worst(self, count: int) -> list[tuple[Action, Position]]:
+        """Return the worst few places, each with its action. Those of unscaled loads rank apart."""
+        chosen: dict[bool, list[tuple[Action, Position]]] = {False: [], True: []}
+        for action, at in sorted(self._factors, key=lambda each: (self._factors[each], each)):
+            rivals = chosen[action.unscaled_alone]
+            distances = (math.dist(self._place(at), self._place(other)) for _, other in rivals)
+            if len(rivals) < count and min(distances, default=math.inf) > self._reach:
+                rivals.append((action, at))
+        return chosen[False] + chosen[True]
+
+    def surveys(self) -> list[Search]:
+        """Return the jobs that try every start."""
+        return [
+            self._job._replace(action=action, starts=tuple(self._starts[at : at + _STARTS_PER_JOB]))
+            for action in self._actions
+            for at in range(0, len(self._starts), _STARTS_PER_JOB)
+        ]
+
+    def descents(self) -> list[Search]:
+        """Return the jobs that look around the worst places of the surveys."""
+        return [
+            self._job._replace(action=action, starts=(position,), stride=self._reach)
+            for action, position in self._worst(_DESCENTS)
+        ]
+
+    def positions(self) -> list[Position]:
+        """Return the positions that are to be solved in full."""
+        return [position for _, position in self._worst(_ROWS)]
+
+
+def scouted(cases: Cases, rows: Sequence[Row], run: Run) -> tuple[list[Case], list[str]]:
+    """Return the cases at the worst positions that a search finds, and why it left any out.
+
+    It depends on the order of neither the jobs nor their ends, so a resumed sweep finds the same.
+    """
+    points = list(unsettled(cases, rows))
+    scouts, failures = [_Scout(cases, travel, worst) for _, travel, worst in points], list[str]()
+    for stage in (_Scout.surveys, _Scout.descents):
+        jobs = [(scout, job) for scout in scouts for job in stage(scout)]
+        for key, found in run({str(number): job for number, (_, job) in enumerate(jobs)}):
+            scout, job = jobs[int(key)]
+            findings = Findings({}, (found.note,)) if isinstance(found, Outcome) else found
+            scout.take(job, findings)
+            failures += findings.failures
+    found_cases = [
+        cases.between_steps(values, travel, position)
+        for (values, travel, _), scout in zip(points, scouts, strict=True)
+        for position in scout.positions()
+    ]
+    return found_cases, sorted(set(failures))
+
+
+def missed_spans(cases: Cases) -> list[str]:
+    """Return a warning if the steps alone pass over a span."""
+    for values, travel in cases.travels:
+        if (missed := Spans(Stands(travel)).missed_by_steps()) is not None:
+            place: dict[str, Value] = {**values, "x": missed.x, "y": missed.y}
+            where = ", ".join(f"{name} = {value_text(value)}" for name, value in place.items())
+            return [
+                f"the steps miss whole spans, or their middles, as at {where}, so the worst "
+                "position may be far worse than any that was tried: take a shorter step, or "
+                "leave out --no-refine (refine=False)"
+            ]
+    return []
