@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from limitopt.analysis.sweep.cases import Case, Cases
 from limitopt.analysis.sweep.loading import Action, actions_of
@@ -19,8 +19,16 @@ from limitopt.results.sweep_rows import Outcome, Row, Value
 _STARTS_PER_JOB = 16
 # The search descends from this many places, and this many then become rows.
 _DESCENTS, _ROWS = 5, 3
+# Unscaled loads alone with a rough factor above this are checked only in their worst place.
+_AMPLE = 1.5
 
 Run = Callable[[Mapping[str, Search]], Iterable[tuple[str, Findings | Outcome]]]
+
+
+class _Found(NamedTuple):
+    factor: float
+    action: Action
+    position: Position
 
 
 class _Scout:
@@ -36,19 +44,22 @@ class _Scout:
         model, mesh = cases.packed(travel.model)
         move, limit = travel.move.to_dict(), cases.options["time_limit"]
         self._job = Search(model, move, mesh, Action(), (), 0.0, limit)
-        self._factors: dict[tuple[Action, Position], float] = {}
+        self._found: list[_Found] = []
 
     def take(self, job: Search, findings: Findings) -> None:
-        self._factors |= {(job.action, at): factor for at, factor in findings.factors.items()}
+        """Keep all that a survey has found, or the place where a descent has ended."""
+        found = sorted(_Found(factor, job.action, at) for at, factor in findings.factors.items())
+        self._found += found[:1] if job.stride else found
 
-    def _worst(self, count: int) -> list[tuple[Action, Position]]:
-        """Return the worst few places, each with its action. Those of unscaled loads rank apart."""
-        chosen: dict[bool, list[tuple[Action, Position]]] = {False: [], True: []}
-        for action, at in sorted(self._factors, key=lambda each: (self._factors[each], each)):
-            rivals = chosen[action.unscaled_alone]
-            distances = (math.dist(self._place(at), self._place(other)) for _, other in rivals)
-            if len(rivals) < count and min(distances, default=math.inf) > self._reach:
-                rivals.append((action, at))
+    def _worst(self, count: int) -> list[_Found]:
+        """Return the worst few places that lie apart. Unscaled loads alone rank by themselves."""
+        chosen: dict[bool, list[_Found]] = {False: [], True: []}
+        for each in sorted(self._found):
+            rivals, place = chosen[each.action.unscaled_alone], self._place(each.position)
+            wanted = 1 if each.action.unscaled_alone and each.factor > _AMPLE else count
+            distances = (math.dist(place, self._place(other.position)) for other in rivals)
+            if len(rivals) < wanted and min(distances, default=math.inf) > self._reach:
+                rivals.append(each)
         return chosen[False] + chosen[True]
 
     def surveys(self) -> list[Search]:
@@ -60,15 +71,16 @@ class _Scout:
         ]
 
     def descents(self) -> list[Search]:
-        """Return the jobs that look around the worst places of the surveys."""
+        """Return the jobs that go on from the worst places of the surveys, and supersede them."""
+        worst, self._found = self._worst(_DESCENTS), []
         return [
-            self._job._replace(action=action, starts=(position,), stride=self._reach)
-            for action, position in self._worst(_DESCENTS)
+            self._job._replace(action=each.action, starts=(each.position,), stride=self._reach)
+            for each in worst
         ]
 
     def positions(self) -> list[Position]:
         """Return the positions that are to be solved in full."""
-        return [position for _, position in self._worst(_ROWS)]
+        return [each.position for each in self._worst(_ROWS)]
 
 
 def scouted(cases: Cases, rows: Sequence[Row], run: Run) -> tuple[list[Case], list[str]]:

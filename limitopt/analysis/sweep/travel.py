@@ -99,7 +99,7 @@ def _points(load: Load) -> Floats:
 def middle_of(load: Load) -> Floats:
     """Return the middle of the box around a load that has coordinates of its own."""
     points = _points(load)
-    return np.asarray(points.min(axis=0) + points.max(axis=0)) / 2
+    return np.asarray((points.min(axis=0) + points.max(axis=0)) / 2)
 
 
 def extreme_points(load: Load) -> Floats:
