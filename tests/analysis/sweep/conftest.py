@@ -4,6 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import limitopt
+from limitopt.analysis.sweep.job import Job
 
 
 @pytest.fixture
@@ -18,11 +19,13 @@ def strip():
 
 
 class Counting(ThreadPoolExecutor):
+    """Counts the rows that are solved."""
+
     submitted = 0
 
-    def submit(self, *arguments):
-        self.submitted += 1
-        return super().submit(*arguments)
+    def submit(self, function, task):
+        self.submitted += isinstance(task, Job)
+        return super().submit(function, task)
 
 
 @pytest.fixture
