@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 from limitopt.analysis.sweep.cases import Case, Cases
@@ -12,6 +13,7 @@ from limitopt.analysis.sweep.search import Findings, Search
 from limitopt.analysis.sweep.spans import Spans
 from limitopt.analysis.sweep.stands import Stands
 from limitopt.analysis.sweep.travel import Travel
+from limitopt.base.errors import InputError
 from limitopt.output.sweep_summary import value_text
 from limitopt.results.sweep_rows import Outcome, Row, Value
 
@@ -42,8 +44,7 @@ class _Scout:
             self._starts.append(travel.route.position(where))
         self._actions = actions_of(travel.model, travel.loads)
         model, mesh = cases.packed(travel.model)
-        move, limit = travel.move.to_dict(), cases.options["time_limit"]
-        self._job = Search(model, move, mesh, Action(), (), 0.0, limit)
+        self._job = Search(model, travel.move.to_dict(), mesh, cases.options)
         self._found: list[_Found] = []
 
     def take(self, job: Search, findings: Findings) -> None:
@@ -88,8 +89,12 @@ def scouted(cases: Cases, rows: Sequence[Row], run: Run) -> tuple[list[Case], li
 
     It depends on the order of neither the jobs nor their ends, so a resumed sweep finds the same.
     """
-    points = list(unsettled(cases, rows))
-    scouts, failures = [_Scout(cases, travel, worst) for _, travel, worst in points], list[str]()
+    scouts, failures = dict[_Scout, partial[Case]](), list[str]()
+    for values, travel, worst in unsettled(cases, rows):
+        try:
+            scouts[_Scout(cases, travel, worst)] = partial(cases.between_steps, values, travel)
+        except InputError as error:  # one point of the grid does not stop the rest
+            failures.append(str(error))
     for stage in (_Scout.surveys, _Scout.descents):
         jobs = [(scout, job) for scout in scouts for job in stage(scout)]
         for key, found in run({str(number): job for number, (_, job) in enumerate(jobs)}):
@@ -97,18 +102,18 @@ def scouted(cases: Cases, rows: Sequence[Row], run: Run) -> tuple[list[Case], li
             findings = Findings({}, (found.note,)) if isinstance(found, Outcome) else found
             scout.take(job, findings)
             failures += findings.failures
-    found_cases = [
-        cases.between_steps(values, travel, position)
-        for (values, travel, _), scout in zip(points, scouts, strict=True)
-        for position in scout.positions()
-    ]
-    return found_cases, sorted(set(failures))
+    chosen = [case_at(each) for scout, case_at in scouts.items() for each in scout.positions()]
+    return chosen, sorted(set(failures))
 
 
 def missed_spans(cases: Cases) -> list[str]:
     """Return a warning if the steps alone pass over a span."""
     for values, travel in cases.travels:
-        if (missed := Spans(Stands(travel)).missed_by_steps()) is not None:
+        try:
+            missed = Spans(Stands(travel)).missed_by_steps()
+        except InputError:  # its rows have failed, and say why
+            continue
+        if missed is not None:
             place: dict[str, Value] = {**values, "x": missed.x, "y": missed.y}
             where = ", ".join(f"{name} = {value_text(value)}" for name, value in place.items())
             return [

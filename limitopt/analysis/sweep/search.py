@@ -8,6 +8,7 @@ import numpy as np
 
 from limitopt.adaptive.arrangement_search import arrangement_search
 from limitopt.adaptive.candidates import upper_bound, with_expected_load
+from limitopt.adaptive.combinations import solve_combinations
 from limitopt.adaptive.placements import PlacementSearch
 from limitopt.adaptive.settings import Settings
 from limitopt.analysis.sweep.influence import Influence
@@ -15,7 +16,7 @@ from limitopt.analysis.sweep.loading import Action, with_bays_reversed
 from limitopt.analysis.sweep.routes import Position
 from limitopt.analysis.sweep.stands import Stands
 from limitopt.analysis.sweep.travel import Travel
-from limitopt.base.errors import IdleLoadsError, LimitoptError
+from limitopt.base.errors import IdleLoadsError, InputError, LimitoptError
 from limitopt.base.version import __version__
 from limitopt.geometry.arranging import named_arrangement, patterned_bays
 from limitopt.mesh.start import starting_meshes
@@ -35,10 +36,10 @@ class Search(NamedTuple):
     model: str  # as JSON, with only the name of its mesh file
     move: dict[str, Any]
     mesh: bytes | None
-    action: Action
-    starts: tuple[Position, ...]
-    stride: float  # the first of the descent, or zero for none
-    time_limit: float  # for each position
+    options: dict[str, Any]  # those of the sweep's cases
+    action: Action = Action()
+    starts: tuple[Position, ...] = ()
+    stride: float = 0.0  # the first of the descent, or zero for none
     version: str = __version__
 
 
@@ -70,6 +71,14 @@ def _rough_mechanism(slab: MeshedSlab, settings: Settings) -> UpperBound | None:
     return min(search.bounds.values(), key=lambda each: each.factor, default=None)
 
 
+def _given_mechanism(slab: MeshedSlab, settings: Settings) -> UpperBound | None:
+    """Return the mechanism of the model's own yield lines, or None if the loads do not drive it."""
+    try:
+        return solve_combinations({None: slab}, "pattern", settings)[0].main.upper
+    except InputError:
+        return None
+
+
 class _Searcher:
     """One action's `PlacementSearch`, whose placements are the indices of stands."""
 
@@ -85,18 +94,19 @@ class _Searcher:
         loads = self._job.action.of(model, self._travel.loads_at(self._stands.positions[stand])[0])
         if not any(load.scaled for load in loads):
             return None
-        own = replace(settings, time_limit=settings.seconds + self._job.time_limit)
+        own = replace(settings, time_limit=settings.seconds + self._job.options["time_limit"])
         try:
             if (slab := _first_mesh(model.replace(loads=loads, combinations=[]))) is None:
                 return None
-            bound = _rough_mechanism(slab, own)
+            is_given = self._job.options["method"] == "pattern"
+            bound = (_given_mechanism if is_given else _rough_mechanism)(slab, own)
         except LimitoptError as error:
             self._failures.append(str(error))
             return None
-        if bound is None:
-            self._failures.append(f"stopped by the {own.halt() or 'solver'}")
-        else:
+        if bound is not None:
             self._stand_of[bound] = stand
+        elif not is_given:
+            self._failures.append(f"stopped by the {own.halt() or 'solver'}")
         return bound
 
     def _propose(self, bound: UpperBound) -> tuple[int, None] | None:
