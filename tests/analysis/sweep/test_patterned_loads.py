@@ -55,16 +55,17 @@ def test_scaled_loads_that_cancel_out_on_all_bays_have_a_factor(sweep):
 
 def test_rows_say_which_arrangements_they_cover(sweep, monkeypatch):
     model = overhang(area(5), area(1, pattern=True))
-    result = sweep(model, move=ALONG, refine=False)
-    assert [row.status for row in result.rows] == ["unloaded", "converged", "unloaded"]
+    move = IDLE.replace(path=[(-1, 1), (2.5, 1)])
+    result = sweep(model, move=move, refine=False)
+    assert [row.status for row in result.rows] == ["unloaded", "converged"]
     assert all(EVERY_ARRANGEMENT in row.note for row in result.rows)
     assert "not tried" not in result.summary()
 
     monkeypatch.setattr(Collapse, "lower_every_arrangement", None)
-    result = sweep(model, move=ALONG, refine=False)
+    result = sweep(model, move=move, refine=False)
     for row in result.rows:
         assert TRIED_ARRANGEMENTS in row.note and EVERY_ARRANGEMENT not in row.note
-    assert "patterned loads that was not tried may be worse: 3." in result.summary()
+    assert "patterned loads that was not tried may be worse: 2." in result.summary()
 
 
 def test_older_rows_with_patterned_loads_are_solved_again_once(sweep, monkeypatch, tmp_path):
