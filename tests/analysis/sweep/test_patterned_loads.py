@@ -1,7 +1,5 @@
 """A row holds for the worst arrangement of its patterned loads, and says which it covers."""
 
-import pytest
-
 import limitopt
 from limitopt import Move
 from limitopt.analysis.sweep import job
