@@ -5,7 +5,7 @@ from collections import Counter
 
 from limitopt.base.text import bounds_text, printable, table
 from limitopt.geometry.assumptions import NOT_CHECKED
-from limitopt.results.sweep_rows import Row, Status, Value
+from limitopt.results.sweep_rows import TRIED_ARRANGEMENTS, Row, Status, Value
 from limitopt.results.swept import SweptCases, has_bound
 
 _MOST_LISTED = 25
@@ -36,9 +36,11 @@ def findings(sweep: SweptCases) -> list[str]:
         parts.append(f"{missing:,} not run, since the sweep was interrupted")
     lines = [f"{sweep.cases:,} case{'s' * (sweep.cases > 1)}: {', '.join(parts)}."]
     if sweep.refined:
-        lines.append(f"Positions tried between the steps, near the worst: {len(sweep.refined):,}.")
+        lines.append(f"Positions added by the search for the worst: {len(sweep.refined):,}.")
     if sweep._interrupted and not missing:
         lines.append("The search between the steps was interrupted.")
+    if sweep._search_failed:
+        lines.append("The search between the steps could not solve every position.")
     if sweep.resumed:
         lines.append(f"Read from the file, not solved again: {sweep.resumed:,}.")
     if worst := sweep.worst:
@@ -62,8 +64,16 @@ def caveats(sweep: SweptCases, worst: Row) -> list[str]:
         lines.append(f"Cases whose bounds overlap the worst one's may be worse: {count:,}.")
     if len(sweep.rows) < sweep.cases or sweep.failed:
         lines.append("A case without a result may be worse.")
+    if count := sum(TRIED_ARRANGEMENTS in row.note for row in sweep._tried):
+        lines.append(
+            "Cases in which an arrangement of the patterned loads that was not tried may be "
+            f"worse: {count:,}."
+        )
     if sweep._moves:
-        lines.append("A position between those that were tried may be worse.")
+        lines.append(
+            "The worst is that of the positions tried. "
+            "A position between those that were tried may be worse."
+        )
     return lines
 
 

@@ -37,6 +37,7 @@ class Case(NamedTuple):
     work: Job | Outcome  # an outcome, if there is nothing to solve
     note: str = ""
     build: Callable[[str], Model | None] | None = None  # its model, given what governs
+    is_patterned: bool = False
 
 
 def _value(name: str, value: object, numbers_only: bool) -> Value:
@@ -149,6 +150,11 @@ class Cases:
             data["slab"]["mesh"] = Path(model.slab.mesh).name
         return data
 
+    def packed(self, model: Model) -> tuple[str, bytes | None]:
+        """Return a model as JSON, and the content of its mesh file, for a worker to read."""
+        mesh = None if model.slab.mesh is None else self._mesh(model.slab.mesh)[0]
+        return json.dumps(self._keys_of(model)), mesh
+
     def _case(self, values: dict[str, Value], work: Loading | Outcome, note: str = "") -> Case:
         # 2 and 2.0 are one case, whether they come from the command or from a script.
         named = {name: v if isinstance(v, str | bool) else float(v) for name, v in values.items()}
@@ -164,7 +170,8 @@ class Cases:
         texts = {name: json.dumps(each) for name, each in unscaled.items()}
         job = Job(json.dumps(scaled) if scaled else None, texts, mesh, self.options)
         data = [scaled, unscaled] if unscaled else scaled
-        return Case(values, _digest(named, data, digest, self.options), job, note)
+        key = _digest(named, data, digest, self.options)
+        return Case(values, key, job, note, is_patterned=work.is_patterned)
 
     def _at(self, values: dict[str, Value]) -> Iterator[Case]:
         model = self._build(values)
