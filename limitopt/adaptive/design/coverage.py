@@ -5,7 +5,11 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from limitopt.adaptive.arrangement_search import arrangement_search, starting_arrangements
+from limitopt.adaptive.arrangement_search import (
+    arrangement_search,
+    starting_arrangements,
+    ways_to_fail,
+)
 from limitopt.adaptive.candidates import lower_bound, with_expected_load
 from limitopt.adaptive.design.loadings import Loading, combination_plans, demands, required_loadings
 from limitopt.adaptive.design.search import Trial
@@ -87,7 +91,7 @@ def _plans_to_search(plan: Plan) -> Iterator[tuple[str | None, Plan]]:
 
 
 def _with_worst_fields(trial: Trial, settings: Settings) -> Coverage:
-    """Search the designed slab, and seek a field for each locally worst arrangement."""
+    """Search the designed slab, and seek a field for each way in which it may fail."""
     worst: list[Loading] = []
     is_finished = True
     for name, plan in _plans_to_search(trial.slab.plan):
@@ -100,7 +104,7 @@ def _with_worst_fields(trial: Trial, settings: Settings) -> Coverage:
         collapsing = (Loading(name, each) for each in ranked if search.bounds[each].factor < 1)
         if short := [each for each in collapsing if each not in trial.carried]:
             return Coverage(trial, short)
-        worst += [Loading(name, each) for each in search.locally_worst]
+        worst += [Loading(name, each) for each in ways_to_fail(search)]
         is_finished &= search.is_finished
     trial, short = with_fields(trial, worst, settings)
     is_searched = is_finished and set(worst) <= set(trial.carried)
@@ -108,7 +112,7 @@ def _with_worst_fields(trial: Trial, settings: Settings) -> Coverage:
 
 
 def searched(trial: Trial, settings: Settings) -> Coverage:
-    """Seek a field for each required arrangement, and then for each that is locally worst."""
+    """Seek a field for each required arrangement, and then for those that a search finds."""
     found = with_required_fields(trial, settings)
     if trial.is_searched or not has_required_fields(found.trial):
         return found
