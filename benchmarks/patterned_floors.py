@@ -1,13 +1,15 @@
 """Small floors with patterned loads, and the least bounds over all of their arrangements."""
 
-from itertools import combinations, pairwise, product
+import time
+from dataclasses import replace
+from itertools import pairwise, product
 from typing import Any, NamedTuple
 
 import numpy as np
 
 import limitopt
 from limitopt.adaptive.bracket import bracket
-from limitopt.adaptive.candidates import quick_lower_bound
+from limitopt.adaptive.candidates import lower_bound
 from limitopt.adaptive.proof import Proof
 from limitopt.adaptive.settings import Settings
 from limitopt.mesh.start import starting_meshes
@@ -30,9 +32,11 @@ class Floor(NamedTuple):
     def patterned(self) -> limitopt.Model:
         return self._with({"kind": "area", "value": self.imposed, "pattern": True})
 
-    def loaded_on(self, bays: tuple[Outline, ...]) -> limitopt.Model:
+    @property
+    def bay_by_bay(self) -> limitopt.Model:
         """Return a model without pattern loading, which has a load of its own on each bay."""
-        return self._with(*({"kind": "area", "value": self.imposed, "outline": b} for b in bays))
+        loads = ({"kind": "area", "value": self.imposed, "outline": bay} for bay in self.bays)
+        return self._with(*loads)
 
 
 def _box(x0: float, y0: float, x1: float, y1: float) -> Outline:
@@ -66,14 +70,14 @@ def small_floor(seed: int) -> Floor:
         supports = {"columns": [column | {"at": at} for at in product(held_x, held_y)]}
     weak = {"m": round(m * random.uniform(0.5, 1)), "m_top": round(m * random.uniform(0, 0.6))}
     (x0, y0), _, (x1, y1), _ = bays[random.integers(len(bays))]
-    inset = random.uniform(0.15, 0.3) * np.array([x1 - x0, y1 - y0])
+    dx, dy = random.uniform(0.15, 0.3) * np.array([x1 - x0, y1 - y0])
     keys = supports | {
         "gridlines": {"x": held_x, "y": held_y},
         "slab": {
             "outline": _box(0, 0, xs[-1], ys[-1]),
             "capacity": {"m": m, "m_top": round(m * random.uniform(0.6, 1.5))},
         },
-        "zones": [{"outline": _box(*([x0, y0] + inset), *([x1, y1] - inset)), "capacity": weak}],
+        "zones": [{"outline": _box(x0 + dx, y0 + dy, x1 - dx, y1 - dy), "capacity": weak}],
         "loads": [{"kind": "area", "value": dead, "scaled": False}],
     }
     return Floor(keys, bays, imposed)
@@ -82,14 +86,21 @@ def small_floor(seed: int) -> Floor:
 def least_bounds(floor: Floor, enough: float, gap: float) -> tuple[float, float]:
     """Return the least lower and the least upper bound over all the arrangements.
 
-    Each is a model of its own, which is solved to the gap, or until it carries `enough`.
+    Each is solved as ordinary loads, to the gap or until it is shown to carry `enough`.
     """
-    lower, upper, settings = np.inf, np.inf, Settings(gap, np.inf, parallel=False)
-    for count in range(1, len(floor.bays) + 1):
-        for bays in combinations(floor.bays, count):
-            slab = starting_meshes(floor.loaded_on(bays))[None]
-            proof = Proof().improved(None, quick_lower_bound(slab, settings))
+    lower, upper, settings = np.inf, np.inf, Settings(gap, 120.0, parallel=False)
+    first = fine = starting_meshes(floor.bay_by_bay)[None]
+    for loaded in filter(any, product([1, 0], repeat=len(floor.bays))):
+        plan = first.plan.with_loads(first.plan.load_values * np.array([1, *loaded])[:, None])
+        settings, proof = replace(settings, started=time.monotonic()), Proof()
+        # A field on a mesh that is at hand spares most arrangements a whole bracket.
+        for slab, degree in [(first, 2), (fine, 3)]:
             if proof.low < enough:
-                proof = bracket(slab, settings, lambda found: found.low >= enough)
-            lower, upper = min(lower, proof.low), min(upper, proof.high)
+                own = replace(slab, plan=plan)
+                found = lower_bound(own, degree, settings, 1.01 * enough, no_more=True)
+                proof = proof.improved(None, found.bound)
+        if proof.low < enough:
+            proof = bracket(replace(first, plan=plan), settings, lambda each: each.low >= enough)
+            fine = proof.lower.field.slab if proof.lower else fine
+        lower, upper = min(lower, proof.low), min(upper, proof.high)
     return lower, upper

@@ -23,7 +23,7 @@ from limitopt.adaptive.settings import Settings
 from limitopt.adaptive.unscaled_arrangements import unscaled_loads
 from limitopt.geometry.arranging import (
     FEW_BAYS,
-    code_arrangements,
+    alternate_strips,
     patterned_bays,
     required_arrangements,
 )
@@ -107,13 +107,13 @@ class ArrangementRun:
 
     def start(self, settings: Settings, earlier: Sequence[Case]) -> None:
         """Find a first upper bound, and whether the unscaled loads are carried."""
-        everywhere = self._required[0]
-        self._search.add([everywhere])
+        run = self._run(everywhere := self._required[0])
+        known = Proof(borrowed_mechanism(run.slab.plan, earlier))
+        self._search.add([] if known.upper else [everywhere])
         with settings.meanwhile(self._search.step):
             self._unscaled.start(settings, earlier)
         if not self.case.overloaded:
-            run = self._run(everywhere)
-            known = run.case.main.improved(borrowed_mechanism(run.slab.plan, earlier))
+            known = known.improved(self._search.bounds.get(everywhere))
             self._take_proof(everywhere, with_mechanism(known, run.slab, settings))
 
     def prove_roughly(self, settings: Settings) -> None:
@@ -139,10 +139,10 @@ class ArrangementRun:
         self._search.run(settings, below=1.0 if settings.until_decided else 0.0)
 
     def narrow(self, gap: float, ceiling: float, settings: Settings) -> None:
-        """Bring the upper bound down: try the codes' arrangements, and refine the worst."""
+        """Bring the upper bound down: try the likeliest arrangements, and refine the worst."""
         if self._is_settled(ceiling, settings):
             return
-        self._search.add(code_arrangements(self._whole.plan))
+        self._search.add(alternate_strips(self._whole.plan))
         self._run_search(settings)
         if not self._is_settled(ceiling, settings):
             self._bracket_worst(lambda proof: proof.gap <= gap or proof.low >= ceiling, settings)
@@ -152,7 +152,7 @@ class ArrangementRun:
         """Give the proof its second round, and more while they might settle the verdict."""
         every, least = self._every, min(self.case.upper, ceiling)
         goals = [each for each in (1.0, ceiling) if each <= least]
-        while not (settings.halt() or self._is_settled(ceiling, settings)):
+        while every.has_time(settings) and not self._is_settled(ceiling, settings):
             if every.rounds >= 2 and not any(map(every.may_reach, goals)):
                 return
             every.improve(self.case.upper, settings)

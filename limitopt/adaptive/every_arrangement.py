@@ -40,6 +40,7 @@ class EveryArrangement:
         self._most_elements = _MOST_TRIANGLES // fields
         self._multipliers: Multipliers | None = None
         self._factors: list[float] = []
+        self._seconds = 0.0
         self.bound: EveryBound | None = None
 
     @property
@@ -67,6 +68,7 @@ class EveryArrangement:
         """Solve one more round, with influence fields that suit a factor of `about`."""
         if about <= 0 or settings.halt():
             return
+        started = settings.seconds
         slab, most = self._slab, min(settings.max_elements, self._most_elements)
         if self.rounds > 1:
             with suppress(VerificationError):
@@ -78,6 +80,11 @@ class EveryArrangement:
             self.bound = found
         if found or not settings.halt():
             self._slab, self._factors = slab, [*self._factors, self.factor]
+            self._seconds = settings.seconds - started
+
+    def has_time(self, settings: Settings) -> bool:
+        """Return whether another round might end before the run does."""
+        return not settings.halt() and settings.seconds + self._seconds < settings.time_limit
 
     def may_reach(self, goal: float) -> bool:
         """Return whether the bound is short of this factor, and more rounds might take it there."""

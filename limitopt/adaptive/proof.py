@@ -21,6 +21,8 @@ from limitopt.verification.moments import TOLERANCE, LowerBound, check_field
 
 # A bound on a part may stay the best for many rounds, and is verified on the whole only once.
 _WHOLES: WeakKeyDictionary[UpperBound | LowerBound, Any] = WeakKeyDictionary()
+# The proof for every arrangement is looked at in this many of them.
+_MOST_FIELDS = 4
 
 
 def _noise(lower: LowerBound) -> float:
@@ -145,14 +147,17 @@ class Case:
 
     @cached_property
     def fields(self) -> list[LowerBound]:
-        """Return the field that the lower bound rests on in each arrangement that was tried."""
-        found = []
+        """Return the fields that the lower bound rests on, in some arrangements at least."""
+        found, lacking = [], []
         for each in (self, *self.others):
-            bound = each.main.lower
-            if self.every and each.main.low < self.lower_at_once and not each.is_idle:
-                with suppress(VerificationError):
-                    bound = bound_under(self.every, each.plan)
-            found += [bound] if bound else []
+            if each.main.lower and each.main.low >= self.lower_at_once:
+                found.append(each.main.lower)
+            elif each.plan.arrangement and each.plan.arrangement.bays:
+                lacking.append((len(each.plan.arrangement.bays), each.plan))
+        # A load on few bays is the likeliest to lift the slab off a support.
+        for _, plan in sorted(lacking, key=lambda pair: pair[0])[:_MOST_FIELDS]:
+            with suppress(VerificationError):
+                found += [bound_under(self.every, plan)] if self.every else []
         return found
 
     @property

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from limitopt.base.arrays import Bools, Floats, Ints
-from limitopt.geometry.bays import ALL_BAYS, NO_BAYS, Arrangement
+from limitopt.geometry.bays import ALL_BAYS, ALTERNATE, NO_BAYS, Arrangement
 from limitopt.geometry.plan import FIXED, SCALED, Plan
 
 # With no more bays than this, every arrangement is solved.
@@ -119,6 +119,11 @@ def code_arrangements(plan: Plan) -> list[Arrangement]:
     """Return the arrangements of the design codes that load some bay, with all bays first."""
     found = _distinct(plan, plan.bays.code_arrangements() if plan.bays else ())
     return [each for each in found if each.bays]
+
+
+def alternate_strips(plan: Plan) -> list[Arrangement]:
+    """Return those of the codes' arrangements that most often govern, besides all bays."""
+    return [each for each in code_arrangements(plan) if each.name.startswith(ALTERNATE)]
 
 
 def required_arrangements(plan: Plan) -> list[Arrangement]:

@@ -10,7 +10,7 @@ from limitopt.base.arrays import Bools, Floats, Ints
 from limitopt.geometry.scale import Scale
 from limitopt.model import Model
 
-ALL_BAYS, NO_BAYS = "all bays", "no bays"
+ALL_BAYS, NO_BAYS, ALTERNATE = "all bays", "no bays", "alternate"
 # A rim beyond the last gridline is a bay of its own if it is over this share of the bay beside it.
 _LEAST_CANTILEVER = 0.1
 
@@ -97,7 +97,7 @@ class Bays:
         i, j = self.indices
         yield Arrangement.of(ALL_BAYS, i >= 0)
         for axis, strip in (("x", i), ("y", j)):
-            kinds = [("alternate", strip % 2 == first) for first in range(2)]
+            kinds = [(ALTERNATE, strip % 2 == first) for first in range(2)]
             kinds += [("adjacent", (strip - first) % 3 < 2) for first in range(min(3, strip.max()))]
             for kind, loaded in kinds:
                 numbers = [str(each + 1) for each in np.unique(strip[loaded])]
