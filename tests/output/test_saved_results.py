@@ -120,7 +120,7 @@ def test_pickles_are_not_loaded(verify_changed):
 
 
 def test_a_later_format_asks_for_an_upgrade(verify_changed):
-    outcome = verify_changed(lambda _, header: header.update(format=3))
+    outcome = verify_changed(lambda _, header: header.update(format=4))
     assert outcome.status == 2
     assert "has format 3, but this limitopt reads up to 2" in outcome.err
 
