@@ -8,6 +8,7 @@ import json
 import subprocess
 import sys
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -19,25 +20,28 @@ GAP = 0.03
 OFFICE = Path(__file__).parent / "data" / "office.toml"
 
 
+def _compared(seed: int) -> tuple[float, ...] | None:
+    """Print and return one floor's bounds beside the least ones of all its arrangements."""
+    floor = small_floor(seed)
+    result = limitopt.solve(floor.patterned, GAP, parallel=False)
+    if result.upper == 0:
+        return None
+    every, wanted = result.lower_every_arrangement or 0.0, (1 - GAP) * result.upper
+    lower, upper = least_bounds(floor, max(wanted, every), GAP / 2)
+    print(
+        f"{seed}: proof {every:.4f}; {len(result.arrangements)} tried, {result.lower:.4f} to "
+        f"{result.upper:.4f} in {result.seconds:.0f} s; all, {lower:.4f} to {upper:.4f}",
+        flush=True,
+    )
+    return every, wanted, lower, min(upper, result.upper), result.converged
+
+
 def floors(first: int = 100, count: int = 50) -> None:
-    """Print each floor's bounds beside the least ones of all its arrangements."""
-    rows, without_strength = [], 0
-    for seed in range(first, first + count):
-        floor = small_floor(seed)
-        result = limitopt.solve(floor.patterned, GAP, parallel=False)
-        if result.upper == 0:
-            without_strength += 1
-            continue
-        every, wanted = result.lower_every_arrangement or 0.0, (1 - GAP) * result.upper
-        lower, upper = least_bounds(floor, max(wanted, every), GAP / 2)
-        rows.append((every, wanted, lower, min(upper, result.upper), result.converged))
-        print(
-            f"{seed}: proof {every:.4f}; {len(result.arrangements)} tried, {result.lower:.4f} to "
-            f"{result.upper:.4f} in {result.seconds:.0f} s; all, {lower:.4f} to {upper:.4f}",
-            flush=True,
-        )
+    """Print how the search and the proof compare with solving every arrangement."""
+    with ProcessPoolExecutor(2) as pool:
+        rows = list(filter(None, pool.map(_compared, range(first, first + count))))
     every, wanted, lower, upper, converged = np.transpose(rows)
-    print(f"{without_strength} floors have no strength; {converged.sum():g} others reach the gap")
+    print(f"{count - len(rows)} floors have no strength; {converged.sum():g} others reach the gap")
     print(f"every arrangement is shown to be within the gap on {(lower >= wanted).sum()}")
     print(f"an arrangement is shown to be worse than that on {(upper < wanted).sum()}")
     print(f"the proof exceeds the least upper bound on {(every > upper).sum()}")

@@ -185,3 +185,17 @@ def test_a_file_cut_down_to_all_bays_is_rejected(tipping, version, tmp_path):
     edited(path, keep_all_bays)
     with pytest.raises(limitopt.VerificationError, match="leaves out an arrangement"):
         limitopt.verify(path)
+
+
+@pytest.mark.parametrize(
+    ("supports", "named"),
+    [
+        ({"walls": [wall(0), wall(4), wall(2)]}, ["wall 3"]),
+        ({"columns": [{"at": (2, y)} for y in (0.1, 1.9)]}, ["column 1", "column 2"]),
+        ({"columns": [{"at": (2, 1)}]}, []),
+        ({"walls": [wall(0), wall(4), {"line": [(2, 0.5), (2, 1.5)]}]}, []),
+    ],
+)
+def test_a_support_that_divides_a_bay_is_named(supports, named):
+    warnings = limitopt.check(two_cantilevers(25).replace(**supports)).warnings
+    assert [each.split(" divides bay 2")[0] for each in warnings] == named
