@@ -122,7 +122,7 @@ def test_pickles_are_not_loaded(verify_changed):
 def test_a_later_format_asks_for_an_upgrade(verify_changed):
     outcome = verify_changed(lambda _, header: header.update(format=4))
     assert outcome.status == 2
-    assert "has format 3, but this limitopt reads up to 2" in outcome.err
+    assert "has format 4, but this limitopt reads up to 3" in outcome.err
 
 
 def test_a_file_cut_short_is_called_damaged(cli, saved, write):
