@@ -193,6 +193,7 @@ def test_a_file_cut_down_to_all_bays_is_rejected(tipping, version, tmp_path):
         ({"walls": [wall(0), wall(4), wall(2)]}, ["wall 3"]),
         ({"columns": [{"at": (2, y)} for y in (0.1, 1.9)]}, ["column 1", "column 2"]),
         ({"columns": [{"at": (2, 1)}]}, []),
+        ({"columns": [{"at": (x, 1), "size": (0.2, 2)} for x in (0, 4)]}, []),
         ({"walls": [wall(0), wall(4), {"line": [(2, 0.5), (2, 1.5)]}]}, []),
     ],
 )

@@ -35,24 +35,25 @@ def _divides(line: BaseGeometry, bay: BaseGeometry) -> bool:
     return bool((parts > _LEAST_SPAN * bay.area).sum() > 1)
 
 
-def _column_centres(plan: Plan) -> dict[str, Floats]:
-    return {
-        each.label: plan.scale.to_unit(each.parts[0]).reshape(-1, 2).mean(axis=0)
-        for each in plan.features
-        if each.role == "column"
-    }
+def _column_boxes(plan: Plan) -> dict[str, Floats]:
+    """Return the lower left and the upper right corner (2, 2) of each column's footprint."""
+    columns = (each for each in plan.features if each.role == "column")
+    corners = {each.label: plan.scale.to_unit(each.parts[0]).reshape(-1, 2) for each in columns}
+    return {label: np.array([at.min(axis=0), at.max(axis=0)]) for label, at in corners.items()}
 
 
-def _in_rows(centres: dict[str, Floats], box: Floats) -> Iterator[str]:
-    """Yield the columns that stand between two sides of the bay, on both of its other sides."""
-    shares = {label: (at - box[0]) / (box[1] - box[0]) for label, at in centres.items()}
-    on_bay = {label: at for label, at in shares.items() if (np.abs(at - 0.5) < 0.6).all()}
-    for axis in (0, 1):
+def _in_rows(columns: dict[str, Floats], box: Floats) -> Iterator[str]:
+    """Yield the columns that stand in a row across the bay, with a span on either side of them."""
+    shares = {label: (at - box[0]) / (box[1] - box[0]) for label, at in columns.items()}
+    for across, along in [(0, 1), (1, 0)]:
         inner = {
-            label: at for label, at in on_bay.items() if abs(at[axis] - 0.5) < 0.5 - _LEAST_SPAN
+            label: at.mean(axis=0)
+            for label, at in shares.items()
+            if np.abs(at[:, across] - 0.5).max() < 0.5 - _LEAST_SPAN
+            and abs(at[:, along].mean() - 0.5) < 0.5 + _LEAST_SPAN
         }
         for label, at in inner.items():
-            row = [other[1 - axis] for other in inner.values() if abs(other - at)[axis] < _IN_LINE]
+            row = [other[along] for other in inner.values() if abs(other - at)[across] < _IN_LINE]
             if np.ptp(row) > 0.5:
                 yield label
 
@@ -66,10 +67,10 @@ def divided_bays(plan: Plan) -> Iterator[Finding]:
         for each in plan.supports
         if each.role == "wall" and len(each.segments)
     }
-    centres = _column_centres(plan)
+    columns = _column_boxes(plan)
     for number, box in enumerate(plan.bays.boxes[numbered_bays(plan)], 1):
         bay = plan.concrete.intersection(shapely.box(*box.ravel()))
         across = [
             label for label, line in walls.items() if line.intersects(bay) and _divides(line, bay)
         ]
-        yield from (_finding(label, number) for label in (*across, *_in_rows(centres, box)))
+        yield from (_finding(label, number) for label in (*across, *_in_rows(columns, box)))
