@@ -77,13 +77,15 @@ def _short_of(sides: list[Side], most: float) -> Iterator[Miss]:
     owner = np.repeat(np.arange(len(sides)), [len(side.points) for side in sides])
     points = np.concatenate([side.points for side in sides])
     spots = np.asarray(shapely.points(points))
-    point, other = tree.query(spots, predicate="dwithin", distance=most)
+    # The corners of a circle's polygon were not typed.
+    typed = np.flatnonzero(np.array([not side.feature.is_circle for side in sides])[owner])
+    found, other = tree.query(spots[typed], predicate="dwithin", distance=most)
+    point = typed[found]
     gaps = shapely.distance(spots[point], shapes[other])
     nearest: dict[tuple[int, Feature, str], tuple[int, float]] = {}
     for i in np.argsort(gaps, kind="stable").tolist():
         feature, side = sides[owner[point[i]]].feature, sides[other[i]]
-        # The corners of a circle's polygon were not typed.
-        if feature is not side.feature and not feature.is_circle:
+        if feature is not side.feature:
             nearest.setdefault((point[i], side.feature, side.kind), (other[i], gaps[i]))
     for (p, _, _), (o, gap) in nearest.items():
         if gap <= _JOINED:
