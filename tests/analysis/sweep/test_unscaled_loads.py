@@ -23,7 +23,7 @@ def crane(strip, weight, reach=2, **parts):
 @pytest.mark.parametrize("reach", [2, 3], ids=["on a support", "off the slab"])
 def test_unscaled_loads_alone_make_the_worst_position(sweep, strip, reach, method):
     model, move = crane(strip, 3, reach)
-    result = sweep(model, move=move, method=method)
+    result = sweep(model, move=move, method=method, refine=False)
     fallen, standing = result.rows
     assert result.worst is fallen and fallen.upper == 0 < standing.upper
     assert "Collapse factor there: 0\nNote: the unscaled loads alone exceed" in result.summary()
@@ -44,7 +44,7 @@ def test_combination_without_scaled_loads_still_counts(sweep, strip, reach, fact
     ]
     snow = strip.loads[0].replace(case="snow")
     model, move = crane(strip, 1.5, reach, loads=[snow], combinations=combinations)
-    row = sweep(model, move=move).rows[0]
+    row = sweep(model, move=move, refine=False).rows[0]
     assert row.combination == governing
     assert row.lower <= (governing == "snow") <= row.upper * (1 + 1e-6) < 1.3
 
@@ -63,8 +63,8 @@ def test_older_unchecked_rows_are_solved_again(sweep, strip, monkeypatch, tmp_pa
     with monkeypatch.context() as patch:
         older = Outcome(status="unloaded", note="the scaled loads stand wholly on supports")
         patch.setattr(job, "_solved", lambda *_: [older])
-        assert sweep(model, move=move, out=tmp_path / "a.csv").worst is None
-    assert sweep(model, move=move, out=tmp_path / "a.csv").worst.upper == 0
+        assert sweep(model, move=move, refine=False, out=tmp_path / "a.csv").worst is None
+    assert sweep(model, move=move, refine=False, out=tmp_path / "a.csv").worst.upper == 0
 
 
 def test_a_tie_for_the_worst_position_is_stated(sweep, strip):
