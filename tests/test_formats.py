@@ -37,3 +37,23 @@ def test_a_false_bound_of_format_2_is_rejected():
     """The slab tips over at a factor of 1.5, and the file states an upper bound of 0."""
     with pytest.raises(limitopt.VerificationError, match="leaves out some of the slab's resist"):
         limitopt.verify(FIXTURES / "false-zero-format-2.npz")
+
+
+def test_a_result_of_format_3_verifies_with_its_proof_for_every_arrangement():
+    result = limitopt.verify(FIXTURES / "result-format-3.npz")
+    bounds = result.lower_every_arrangement, result.lower, result.upper
+    assert bounds == pytest.approx((0.7871332334, 2.4666602009, 2.7142323656), rel=1e-9)
+
+
+def test_patterned_loads_of_format_2_verify_for_what_they_cover(tmp_path):
+    result = limitopt.verify(FIXTURES / "patterned-format-2.npz")
+    assert (result.lower, result.upper) == pytest.approx((2.6695527706, 2.7142323656), rel=1e-9)
+    assert "Adequate in bending only for the 7 arrangements" in result.summary()
+    assert any("solve the model again" in each for each in result.warnings)
+    result.save(tmp_path / "again.npz")
+    assert limitopt.verify(tmp_path / "again.npz").lower == result.lower
+
+
+def test_a_verdict_of_format_2_that_its_own_mechanisms_overturn_is_rejected():
+    with pytest.raises(limitopt.VerificationError, match=r"at most 0\.85.* bays 1 to 4, 6 to 9"):
+        limitopt.verify(FIXTURES / "outer-bays-format-2.npz")

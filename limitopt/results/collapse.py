@@ -15,7 +15,7 @@ from limitopt.geometry.assumptions import assumptions
 from limitopt.geometry.review import plan_warnings
 from limitopt.model import Model
 from limitopt.results.applied import Applied, CombinationStates
-from limitopt.results.arrangements import TriedArrangement, tried_arrangements
+from limitopt.results.arrangements import TriedArrangement, left_out, tried_arrangements
 from limitopt.results.reaction_warnings import reaction_warnings
 from limitopt.results.samples import (
     MechanismSamples,
@@ -211,6 +211,12 @@ class Collapse:
     def warnings(self) -> tuple[str, ...]:
         """Those of `check`, any about the reactions, and one if yield lines fall short."""
         found = plan_warnings(arranged(self._case.plan, None)) + reaction_warnings(self._cases)
+        if missing := [each for case in self._cases if self.lower for each in left_out(case)]:
+            found += (
+                "the lower bound was saved in an older format, and leaves out arrangements of the "
+                f"patterned load that may be worse, such as {missing[0].name}: "
+                "solve the model again",
+            )
         least = min((each.upper for case in self._cases for each in case.main.history), default=0)
         if self.method == "rigid" and 0 < least < (1 - self.requested_gap) * self.upper:
             found += (
