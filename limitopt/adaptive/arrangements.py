@@ -104,6 +104,9 @@ class ArrangementRun:
             if case.main.low < self._every.factor and not case.is_idle:
                 field = self._every.proof_under(case.plan.arrangement).lower
                 self._take_proof(arrangement, case.main.improved(None, field))
+        main = self._run(shown[0]).case.main
+        if not main.history:
+            self._take_proof(shown[0], settings.recorded(main, len(self._whole.mesh), main.low))
 
     def start(self, settings: Settings, earlier: Sequence[Case]) -> None:
         """Find a first upper bound, and whether the unscaled loads are carried."""
@@ -118,6 +121,7 @@ class ArrangementRun:
 
     def prove_roughly(self, settings: Settings) -> None:
         """Find a first lower bound, which holds for every arrangement."""
+        settings = replace(settings, progress=None, stage=self._name or "")
         self._every.improve(self.case.upper, settings)
         self._complete_shown(settings)
 

@@ -81,8 +81,7 @@ def _finish(chosen: Sequence[_Run], rivals: Sequence[_Run], settings: Settings) 
 
 def _refine(runs: Sequence[_Run], settings: Settings) -> None:
     patterned = [run for run in runs if isinstance(run, ArrangementRun)]
-    quiet = replace(settings, progress=None)
-    settings.results_of([partial(run.prove_roughly, quiet) for run in patterned])
+    settings.results_of([partial(run.prove_roughly, settings) for run in patterned])
     for run in _may_govern(runs):
         run.narrow(_NARROW, _ceiling(run, runs), _staged(settings, run.case.name))
     _finish(_may_govern(runs), runs, settings)

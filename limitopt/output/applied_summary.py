@@ -1,7 +1,5 @@
 """The state under the applied loads in words and rows, for the summary and the report alike."""
 
-from textwrap import shorten
-
 from limitopt.base.text import rounded_down, table
 from limitopt.geometry.stiffness import stiffness_assumptions
 from limitopt.output.numbers import force_text
@@ -11,8 +9,8 @@ from limitopt.verification.envelope import STRETCHES
 NOT_FOUND = "No state under the applied loads was found."
 NO_SHEAR_CHECK = "A punching or shear check starts from these; limitopt does not make those checks."
 _NEARLY = 0.95
-# The name of an arrangement is cut to this length in a table.
-_LONGEST_SOURCE = 36
+# A table has no room for an arrangement whose name is longer than this.
+_LONGEST_NAME = 40
 
 
 def loading(applied: Applied, name: str | None) -> str:
@@ -60,8 +58,9 @@ def shortfalls(applied: Applied) -> list[str]:
 
 def _source_of_greatest(reaction: ReactionEnvelope) -> str:
     state, bays = reaction.greatest_in or "", reaction.greatest_under or ""
-    text = state if state.endswith(bays) else ", ".join(filter(None, [state, bays]))
-    return shorten(text, max(_LONGEST_SOURCE, len(state) + 12), placeholder=" …") if bays else text
+    if state.endswith(bays) or len(bays) > _LONGEST_NAME:
+        return state
+    return ", ".join(filter(None, [state, bays]))
 
 
 def reaction_tables(applied: Applied) -> list[tuple[str, list[list[str]]]]:

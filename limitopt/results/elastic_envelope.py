@@ -36,7 +36,7 @@ _UNBALANCED = 1e-4
 # The shear force is taken across sections in this many directions, which finds it within 0.5%.
 _DIRECTIONS = 32
 # A bay is not named as loaded if it adds less than this share of what the most telling one does.
-_SLIGHT = 1e-4
+_SLIGHT = 1e-2
 
 
 class ElasticEnvelope(NamedTuple):
@@ -122,8 +122,9 @@ def _support_limits(plan: Plan) -> Floats:
 def _pointed_to(plan: Plan, additions: Floats) -> tuple[Arrangement, Arrangement]:
     """Return the arrangements that make a value least and greatest, given what each bay adds."""
     bays, slight = patterned_bays(plan), _SLIGHT * np.abs(additions).max()
-    least, greatest = bays[additions < -slight], bays[additions >= -slight]
-    return named_arrangement(plan, least.tolist()), named_arrangement(plan, greatest.tolist())
+    lessening, raising = bays[additions < -slight], bays[additions > slight]
+    greatest = raising if len(lessening) else bays
+    return named_arrangement(plan, lessening.tolist()), named_arrangement(plan, greatest.tolist())
 
 
 def _envelope(state: LowerBound) -> ElasticEnvelope:
