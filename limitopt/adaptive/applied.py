@@ -122,5 +122,8 @@ def state_under(
         return None
     field = state.field
     slab = replace(field.slab, plan=arranged(field.slab.plan, arrangement))
-    attempt = partial(_verified, slab, field.degree, field.factor)
-    return first_verified(attempt, _solvers(slab, settings)) if slab.load_at(field.factor) else None
+    if not slab.load_at(field.factor):
+        return check_field(replace(field.times(0.0), slab=slab))
+    return first_verified(
+        partial(_verified, slab, field.degree, field.factor), _solvers(slab, settings)
+    )

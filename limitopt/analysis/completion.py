@@ -8,24 +8,30 @@ from limitopt.adaptive.applied import applied_state, state_under
 from limitopt.adaptive.rigid import yield_lines
 from limitopt.adaptive.settings import Settings
 from limitopt.bounds.solver import solver_name
+from limitopt.geometry.arranging import all_arrangements, patterned_bays
 from limitopt.results.applied import CombinationStates
 from limitopt.results.collapse import Collapse
 from limitopt.verification.moments import LowerBound
 
 # The search trades this gap for fewer lines, which suits a check by hand.
 _GAP_OF_LINES = 0.05
-# Where a support lifts off or yields, each combination is solved in this many more arrangements.
-_MOST_FURTHER_STATES = 8
+# Where a support lifts off or yields, a combination is solved in as many more arrangements as have
+# this many triangles in all, and in no fewer than the second number.
+_FURTHER_TRIANGLES, _LEAST_FURTHER = 30_000, 8
 
 R = TypeVar("R", bound=Collapse)
 
 
 def _further_states(states: CombinationStates, settings: Settings) -> tuple[LowerBound, ...]:
-    """Return the states that the elastic envelope points to, where it cannot be trusted."""
+    """Return states in place of an elastic envelope that does not hold: all, if they are few."""
     if (state := states.patterned) is None or (elastic := states.elastic) is None:
         return ()
     solved = [each.field.slab.plan.arrangement for each in states.named.values() if each]
-    wanted = [each for each in elastic.doubtful if each not in solved][:_MOST_FURTHER_STATES]
+    slab, wanted = state.field.slab, list(elastic.doubtful)
+    most = max(_FURTHER_TRIANGLES // len(slab.mesh), _LEAST_FURTHER)
+    if wanted and 2 ** len(patterned_bays(slab.plan)) <= most:
+        wanted += all_arrangements(slab.plan)
+    wanted = [each for each in dict.fromkeys(wanted) if each not in solved][:most]
     found = settings.results_of([partial(state_under, state, each, settings) for each in wanted])
     return tuple(filter(None, found))
 

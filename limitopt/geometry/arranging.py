@@ -10,6 +10,7 @@ from scipy.sparse import csr_array
 from limitopt.base.arrays import Bools, Floats, Ints
 from limitopt.geometry.bays import ALL_BAYS, ALTERNATE, NO_BAYS, Arrangement
 from limitopt.geometry.plan import FIXED, SCALED, Plan
+from limitopt.model.parts import Edge
 
 # With no more bays than this, every arrangement is solved.
 FEW_BAYS = 4
@@ -65,6 +66,14 @@ def numbered_bays(plan: Plan) -> Ints:
 def has_unscaled_pattern(plan: Plan) -> bool:
     """Return whether the unscaled loads differ from one arrangement to another."""
     return bool(len(loaded_bays(plan, plan.load_values[:, FIXED])))
+
+
+def mirrors_pattern(plan: Plan) -> bool:
+    """Return whether an edge of symmetry leaves out the arrangements that are not symmetric."""
+    edges = [item.edges for item in (plan.model.slab, *plan.model.openings)]
+    sides = [side for each in edges for side in (each if isinstance(each, tuple) else [each])]
+    is_mirrored = any(isinstance(side, Edge) and side.kind == "symmetry" for side in sides)
+    return is_mirrored and len(patterned_bays(plan)) > 0
 
 
 def half_loaded(plan: Plan) -> Plan:
@@ -126,6 +135,13 @@ def alternate_strips(plan: Plan) -> list[Arrangement]:
     return [each for each in code_arrangements(plan) if each.name.startswith(ALTERNATE)]
 
 
+def all_arrangements(plan: Plan) -> list[Arrangement]:
+    """Return every one of the 2ⁿ arrangements, with those of fewest bays first."""
+    used = patterned_bays(plan).tolist()
+    subsets = (each for count in range(len(used) + 1) for each in combinations(used, count))
+    return [named_arrangement(plan, each) for each in subsets]
+
+
 def required_arrangements(plan: Plan) -> list[Arrangement]:
     """Return the arrangements that any lower bound must cover, with all bays first.
 
@@ -138,8 +154,7 @@ def required_arrangements(plan: Plan) -> list[Arrangement]:
     ends = plan.bays.end_strips(np.array(used))
     found = [*code_arrangements(plan), Arrangement(NO_BAYS, ()), *ends]
     if len(used) <= FEW_BAYS:
-        subsets = (each for count in range(len(used)) for each in combinations(used, count))
-        found += [named_arrangement(plan, each) for each in subsets]
+        found += all_arrangements(plan)
     return _distinct(plan, found)
 
 

@@ -1,18 +1,24 @@
 """The bays between gridlines, and the arrangements of a patterned load over them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+import shapely
 
 from limitopt.base.arrays import Bools, Floats, Ints
+from limitopt.geometry.features import Feature
 from limitopt.geometry.scale import Scale
 from limitopt.model import Model
 
 ALL_BAYS, NO_BAYS, ALTERNATE = "all bays", "no bays", "alternate"
-# A rim beyond the last gridline is a bay of its own if it is over this share of the bay beside it.
-_LEAST_CANTILEVER = 0.1
+# A rim beyond the last gridline is part of the bay beside it, up to this share of that bay. An even
+# load on it then changes the bay's moment by under 1%. Saved formats 1 and 2 took the second share.
+_WIDEST_RIM, _WIDEST_OLDER_RIM = 1 / 16, 0.1
+# A load of its own makes a bay of any rim that is wider than this share.
+_NARROWEST_RIM = 2e-3
 
 
 @dataclass(frozen=True)
@@ -28,14 +34,34 @@ class Arrangement:
         return cls(name, tuple(np.flatnonzero(is_loaded).tolist()))
 
 
-def _borders(gridlines: Floats, low: float, high: float) -> Floats:
-    """From one edge of the slab to the other."""
+def _stands_on(load: Floats, is_area: bool, axis: int, rim: Floats) -> bool:
+    """Return whether a load's points put it on the rim (gridline, edge), and not just across."""
+    corners = np.array([[-2.0, -2.0], [2.0, 2.0]])
+    # From just beyond the gridline to well beyond the slab's edge.
+    corners[:, axis] = np.sort(rim[0] + np.array([1e-3, 2.0]) * (rim[1] - rim[0]))
+    strip = shapely.box(*corners.ravel())
+    if is_area:
+        shape = shapely.make_valid(shapely.Polygon(load))
+        return bool(shape.intersection(strip).area > shape.area / 4)
+    if len(load) == 1:
+        return bool(strip.intersects(shapely.Point(load[0])))
+    line = shapely.LineString(load)
+    return bool(line.intersection(strip).length > min(3 * np.ptp(rim), line.length / 4))
+
+
+def _borders(
+    gridlines: Floats, outline: Floats, widest_rim: float, has_load: Callable[[Floats], bool]
+) -> Floats:
+    """Return the borders of the strips, from one edge of the slab to the other."""
+    low, high = outline.min(), outline.max()
     borders = np.concatenate([[low], gridlines[(low < gridlines) & (gridlines < high)], [high]])
     for _ in ("first", "last"):
-        if len(borders) > 2 and abs(borders[1] - borders[0]) <= _LEAST_CANTILEVER * abs(
-            borders[2] - borders[1]
-        ):
-            borders = np.delete(borders, 1)
+        if len(borders) > 2:
+            rim, bay = np.abs(np.diff(borders[:3]))
+            if rim <= _NARROWEST_RIM * bay or (
+                rim <= widest_rim * bay and not has_load(borders[1::-1])
+            ):
+                borders = np.delete(borders, 1)
         borders = borders[::-1]
     return borders
 
@@ -48,20 +74,28 @@ class Bays:
     ys: Floats
 
     @classmethod
-    def of(cls, model: Model, scale: Scale, outline: Floats) -> "Bays | None":
-        """None if no load is patterned."""
+    def of(
+        cls, model: Model, scale: Scale, features: Sequence[Feature], *, older: bool = False
+    ) -> "Bays | None":
+        """Return the bays, or None if no load is patterned. `older` is for formats 1 and 2."""
         if model.gridlines is None or not any(load.pattern for load in model.loads):
             return None
-        corners = scale.to_unit(outline)
-        given = model.gridlines.x, model.gridlines.y
-        return cls(
-            *(
-                _borders(
-                    (np.array(lines, dtype=float) - centre) / scale.length, each.min(), each.max()
-                )
-                for lines, centre, each in zip(given, scale.centre, corners.T, strict=True)
+        corners = scale.to_unit(features[0].parts[0])
+        loads = [
+            (scale.to_unit(each.parts[0]), each.kind == "area")
+            for each in features
+            if each.role == "load" and each.parts and model.loads[each.index].pattern and not older
+        ]
+
+        def along(axis: int, lines: Sequence[Any]) -> Floats:
+            return _borders(
+                (np.array(lines, dtype=float) - scale.centre[axis]) / scale.length,
+                corners[:, axis],
+                _WIDEST_OLDER_RIM if older else _WIDEST_RIM,
+                lambda rim: any(_stands_on(*load, axis, rim) for load in loads),
             )
-        )
+
+        return cls(along(0, model.gridlines.x), along(1, model.gridlines.y))
 
     @cached_property
     def indices(self) -> Ints:

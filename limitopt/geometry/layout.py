@@ -36,12 +36,21 @@ def scale_of(model: Model, features: list[Feature]) -> Scale:
     return Scale((x, y), size, typical_capacity(model, size))
 
 
-def lay_out(model: Model, scale: Scale | None = None, guides: Floats | None = None) -> Plan:
-    """The plan of a model that has no mesh file. `guides` are more lines for the mesh to follow."""
+def lay_out(
+    model: Model,
+    scale: Scale | None = None,
+    guides: Floats | None = None,
+    *,
+    older_bays: bool = False,
+) -> Plan:
+    """Return the plan of a model that has no mesh file.
+
+    `guides` are more lines for the mesh to follow. `older_bays` are those of formats 1 and 2.
+    """
     features = features_of(model)
     scale = scale or scale_of(model, features)
     guides = np.zeros((0, 2, 2)) if guides is None else guides
-    bays = Bays.of(model, scale, features[0].parts[0])
+    bays = Bays.of(model, scale, features, older=older_bays)
     lines = guides if bays is None else np.concatenate([guides, bays.lines])
     graph = Graph(features, scale, lines, snap_of(model, scale))
     domain = Domain(model, features, scale, graph)

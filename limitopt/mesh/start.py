@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from limitopt.base.errors import IdleLoadsError
+from limitopt.geometry.arranging import patterned_bays
 from limitopt.geometry.guides import guides_for
 from limitopt.geometry.layout import lay_out
 from limitopt.geometry.loading import load_columns
@@ -40,9 +41,14 @@ def starting_meshes(model: Model, elements: int = START_ELEMENTS) -> dict[str | 
         loaded = replace(slab, plan=plan.with_loads(load_columns(model, combination)))
         if not can_move_loads(loaded):
             whose = f" of combination '{combination.name}'" if combination else ""
+            cause = "or cancel out, so no factor on them causes collapse: put one on the span"
+            if len(patterned_bays(loaded.plan)):
+                cause = (
+                    "or cancel out, when all bays are loaded, and the search for the worst "
+                    "arrangement starts there: put one on the span, or change one slightly"
+                )
             raise IdleLoadsError(
-                f"the scaled loads{whose} stand wholly on supports, or cancel out, so no factor "
-                "on them causes collapse: put one on the span",
+                f"the scaled loads{whose} stand wholly on supports, {cause}",
                 combination.name if combination else None,
             )
         slabs[combination.name if combination else None] = with_fans(loaded)

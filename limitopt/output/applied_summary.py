@@ -1,6 +1,7 @@
 """The state under the applied loads in words and rows, for the summary and the report alike."""
 
 from limitopt.base.text import rounded_down, table
+from limitopt.geometry.arranging import mirrors_pattern
 from limitopt.geometry.stiffness import stiffness_assumptions
 from limitopt.output.numbers import force_text
 from limitopt.results.applied import Applied, ReactionEnvelope
@@ -29,26 +30,38 @@ def loading(applied: Applied, name: str | None) -> str:
 def scope(applied: Applied) -> str:
     """Return what the least and the greatest values are taken over, or "" for a single state."""
     patterned = [each for each in applied._combinations if each.patterned]
-    is_whole = all(each.elastic for each in patterned)
-    over = ["all combinations"] * (len(applied._combinations) > 1)
-    over += ["every arrangement" if is_whole else "the solved arrangements"] * bool(patterned)
+    is_whole = all(each.covers_every_arrangement for each in patterned)
+    which = "every arrangement" if is_whole else "only some of the arrangements"
+    if is_whole and any(
+        mirrors_pattern(e.patterned.field.slab.plan) for e in patterned if e.patterned
+    ):
+        which = "the symmetric arrangements"
+    over = ["all combinations"] * (len(applied._combinations) > 1) + [which] * bool(patterned)
     return " and ".join(over)
 
 
 def reactions_title(applied: Applied) -> str:
-    return "Reactions under " + ("the applied loads" if applied.in_full else "reduced loads")
+    is_reduced = any(factor is not None and factor < 1 for factor in applied.factors.values())
+    return "Reactions under " + ("reduced loads" if is_reduced else "the applied loads")
 
 
 def shortfalls(applied: Applied) -> list[str]:
     """A sentence for each combination that is not there at its full loads."""
     notes = []
     for name, factor in applied.factors.items():
-        whose = "The state" if name is None else f"Combination '{name}'"
+        owner = applied._owners[name].name
+        whose = "The state" if owner is None else f"Combination '{owner}'"
+        whose += " with all bays loaded" * (name != owner)
         if factor is None:
-            notes.append(f"{whose} is left out: no safe field was found for it.")
+            notes.append(f"{whose} is left out: no safe field was found for it in the time.")
         elif factor < 1:
             notes.append(f"{whose} is taken at {loading(applied, name)}, not at the full loads.")
-    if any(each.patterned and each.elastic for each in applied._combinations):
+    if not all(each.covers_every_arrangement for each in applied._combinations):
+        notes.append(
+            "Elastic theory does not give these extremes, as when a support lifts off, and not "
+            "every arrangement was solved: another may give far more or far less."
+        )
+    elif not all(each.is_solved_in_full for each in applied._combinations):
         notes.append(
             "Over the arrangements, each value is the worse of its elastic extreme and of the "
             "states that were solved with yielding and lift-off."

@@ -2,7 +2,7 @@
 
 from limitopt.adaptive.proof import Case
 from limitopt.base.text import rounded_down
-from limitopt.geometry.arranging import has_unscaled_pattern
+from limitopt.geometry.arranging import has_unscaled_pattern, mirrors_pattern
 from limitopt.results.arrangements import left_out, tried_arrangements
 from limitopt.results.collapse import Collapse
 
@@ -34,6 +34,11 @@ def adequate_for(result: Collapse) -> str | None:
             "in every arrangement of the patterned load."
         )
     tried = _those_tried(unproved, " of the patterned load")
+    if any(mirrors_pattern(case.plan) for case in unproved):
+        return (
+            "Adequate in bending only for symmetric arrangements of the patterned load. "
+            "Others must be checked too: model the whole slab, without edges of symmetry."
+        )
     if missing := [each.name for case in unproved for each in left_out(case)]:
         return (
             f"Adequate in bending only for {tried}. Others must be checked too, "

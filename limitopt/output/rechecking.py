@@ -254,7 +254,7 @@ def read_result(path: str | os.PathLike[str]) -> Collapse:
             guides = _take(arrays, "guides", (-1, 2, 2))
             if (np.abs(guides) > _GUIDE_REACH).any():
                 raise VerificationError("its array 'guides' lies far off the slab")
-            plan = lay_out(model, scale, guides)
+            plan = lay_out(model, scale, guides, older_bays=header.format < 3)
         combinations = model.combinations or (None,)
         if [case.name for case in header.cases] != [each and each.name for each in combinations]:
             raise VerificationError("its results are not those of the model's combinations")

@@ -93,23 +93,27 @@ def _gathered_pressure(result: Collapse) -> list[str]:
 
 
 def _held_down(result: Collapse) -> list[str]:
-    """Name the firm supports that pull in the lower bound, although no load acts upwards."""
-    pulls: dict[str, float] = {}
+    """Name the firm supports that pull in the lower bound, if any does so with no upward load."""
+    pulls, is_unexpected = dict[str, float](), False
     for bound, share in (each for case in result._cases for each in relied_fields(case)):
         slab, plan = bound.field.slab, bound.field.slab.plan
-        if slab.loads.couples.any() or any((load < 0).any() for load in slab.loads):
-            continue
+        has_uplift = slab.loads.couples.any() or any((load < 0).any() for load in slab.loads)
         slight = SLIGHT * slab.load_at(bound.factor) * plan.scale.force
         for support, force in zip(plan.supports, support_forces(bound).tolist(), strict=True):
             if support.hold == HELD and -force > slight:
                 pulls[support.label] = max(pulls.get(support.label, 0.0), -share * force)
-    if not pulls:
+                is_unexpected |= not has_uplift
+    if not is_unexpected:
         return []
     names = sorted(pulls, key=lambda name: -pulls[name])
-    force_text = f"{'up to ' * (len(names) > 1)}{figure(pulls[names[0]], 3)}"
+    force_text = f"{figure(pulls[names[0]], 3)} {result.model.units.force}"
+    if result._patterned_cases:  # an arrangement without a field of its own may pull harder
+        force_text = f"{force_text} or more on {names[0]}"
+    elif len(names) > 1:
+        force_text = f"up to {force_text}"
     return [
-        f"The lower bound relies on {_listed(names)} holding the slab down, with {force_text} "
-        f"{result.model.units.force}. Make a support resting if it cannot do that."
+        f"The lower bound relies on {_listed(names)} holding the slab down, with {force_text}. "
+        "Make a support resting if it cannot do that."
     ]
 
 

@@ -98,6 +98,18 @@ class CombinationStates(NamedTuple):
     def elastic(self) -> ElasticEnvelope | None:
         return elastic_envelope(state) if (state := self.patterned) else None
 
+    @property
+    def is_solved_in_full(self) -> bool:
+        """Return whether every arrangement has a solved state, so that no elastic one is needed."""
+        plans = [each.field.slab.plan for each in (*self.named.values(), *self.further) if each]
+        count = 2 ** len(patterned_bays(plans[0])) if plans else 0
+        return len({plan.arrangement for plan in plans}) >= count
+
+    @property
+    def covers_every_arrangement(self) -> bool:
+        """Return whether the extremes hold for the arrangements that were not solved, too."""
+        return self.is_solved_in_full or bool(self.elastic and not self.elastic.doubtful)
+
     def extremes(self) -> Iterator[Extremes]:
         """Yield those of each solved state and its mirror images, and of the elastic envelope."""
         solved = [*self.named.items(), *((self.name, each) for each in self.further)]
@@ -105,7 +117,7 @@ class CombinationStates(NamedTuple):
             yield from (
                 extremes_of(each, name) for each in (with_mirror_images(state) if state else ())
             )
-        if elastic := self.elastic:
+        if not self.is_solved_in_full and (elastic := self.elastic):
             all_bays = list(self.named)[-1]
             least, greatest = (
                 [

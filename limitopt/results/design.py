@@ -14,7 +14,7 @@ from limitopt.adaptive.rounds import Stop
 from limitopt.base.arrays import Floats
 from limitopt.base.document import METRES, Units
 from limitopt.base.quantities import amount_of
-from limitopt.geometry.arranging import patterned_bays
+from limitopt.geometry.arranging import mirrors_pattern, patterned_bays
 from limitopt.geometry.assumptions import assumptions
 from limitopt.geometry.plan import Plan
 from limitopt.model import Designed, Model, Section
@@ -166,6 +166,8 @@ class DesignedSteel:
         """
         if not self._arrangements_carried:
             return None
+        if any(map(mirrors_pattern, combination_plans(self._trial.slab.plan).values())):
+            return False
         solved = self.confirmation
         is_confirmed = solved is not None and (solved.lower_every_arrangement or 0.0) >= 1
         return is_confirmed or all(tried == count for tried, count in self._arrangements_carried)

@@ -200,3 +200,39 @@ def test_a_file_cut_down_to_all_bays_is_rejected(tipping, version, tmp_path):
 def test_a_support_that_divides_a_bay_is_named(supports, named):
     warnings = limitopt.check(two_cantilevers(25).replace(**supports)).warnings
     assert [each.split(" divides bay 2")[0] for each in warnings] == named
+
+
+def test_an_edge_of_symmetry_leaves_arrangements_out_and_the_verdict_says_so():
+    model = under_uplift(0.1).replace(
+        slab={
+            "outline": box(0, 0, 5, 2),
+            "edges": ["free", "symmetry", "free", "simple"],
+            "capacity": {"m": 80, "m_top": 80},
+        }
+    )
+    result = limitopt.solve(model, 0.1)
+    assert result.lower > 1 and result.lower_every_arrangement is None
+    assert result.summary().startswith("Adequate in bending only for symmetric arrangements")
+    assert any("mirrors the patterned loads" in each for each in result.warnings)
+
+
+@pytest.mark.parametrize(
+    ("rim", "load", "bays"),
+    [
+        (0.3, None, 1),
+        (0.5, None, 2),
+        (0.3, {"kind": "line", "line": [(6.3, 0), (6.3, 2)]}, 2),
+        (0.3, {"kind": "point", "at": (6.2, 1)}, 2),
+        (0.3, {"kind": "area", "outline": box(5.9, 0, 6.3, 1)}, 2),
+        (0.3, {"kind": "line", "line": [(0, 1), (6.3, 1)]}, 1),
+        (0.3, {"kind": "line", "line": [(6, 0), (6, 2)]}, 1),
+    ],
+)
+def test_a_short_overhang_is_a_bay_if_its_load_would_relieve_the_span(rim, load, bays):
+    model = limitopt.Model(
+        gridlines={"x": [0, 6], "y": [0, 2]},
+        slab={"outline": box(0, 0, 6 + rim, 2), "capacity": {"m": 28, "m_top": 60}},
+        walls=[wall(0), wall(6)],
+        loads=[area(2.5, pattern=True), *([load | {"value": 10, "pattern": True}] if load else [])],
+    )
+    assert len(starting_meshes(model)[None].plan.bays) == bays

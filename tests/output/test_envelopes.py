@@ -114,3 +114,17 @@ def test_the_loads_are_listed_in_full_whichever_arrangement_is_worst():
     result = limitopt.solve(continuous_strip((6, 2), walls=walls), 0.05)
     assert len(result.arrangements[0].bays) == 1
     assert given_loads(result._case.plan)[2][3] == "40.00 kN"
+
+
+def test_an_envelope_with_lift_off_says_if_it_misses_arrangements(monkeypatch):
+    spans = (6, 2, 1.5, 5)
+    walls = [{"line": [(x, 0), (x, WIDTH)], "resting": True} for x in np.cumsum([0, *spans])]
+    model = continuous_strip(spans, walls=walls)
+    model = model.replace(slab=model.slab.replace(edges="free"))
+    result = limitopt.solve(model, until_decided=True)
+    whole = result.with_applied()
+    assert "over every arrangement" in whole.summary()
+    assert len(whole._further_states[None]) + len(whole._states) == 2 ** len(spans)
+    monkeypatch.setattr("limitopt.analysis.completion._FURTHER_TRIANGLES", 0)
+    monkeypatch.setattr("limitopt.analysis.completion._LEAST_FURTHER", 1)
+    assert "over only some of the arrangements" in result.with_applied().summary()

@@ -1,4 +1,4 @@
-"""Warn of supports that make two spans of one bay, which a patterned load takes as a whole."""
+"""Warn of a model whose bays cannot give all the arrangements of a patterned load."""
 
 from collections.abc import Iterator
 
@@ -7,7 +7,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from limitopt.base.arrays import Floats
-from limitopt.geometry.arranging import numbered_bays
+from limitopt.geometry.arranging import mirrors_pattern, numbered_bays
 from limitopt.geometry.plan import Plan
 from limitopt.geometry.review.findings import Finding
 from limitopt.model.shapes import SNAP
@@ -63,14 +63,26 @@ def divided_bays(plan: Plan) -> Iterator[Finding]:
     if plan.bays is None:
         return
     walls = {
-        each.label: shapely.multilinestrings(plan.points[plan.segments[each.segments]])
+        each.label: shapely.MultiLineString(list(plan.points[plan.segments[each.segments]]))
         for each in plan.supports
         if each.role == "wall" and len(each.segments)
     }
     columns = _column_boxes(plan)
     for number, box in enumerate(plan.bays.boxes[numbered_bays(plan)], 1):
-        bay = plan.concrete.intersection(shapely.box(*box.ravel()))
+        bay = shapely.box(*box.ravel()).intersection(plan.concrete)
         across = [
             label for label, line in walls.items() if line.intersects(bay) and _divides(line, bay)
         ]
         yield from (_finding(label, number) for label in (*across, *_in_rows(columns, box)))
+
+
+def mirrored_bays(plan: Plan) -> Iterator[Finding]:
+    """Find patterned loads, of any combination, on a slab that has an edge of symmetry."""
+    if mirrors_pattern(plan.with_loads(np.ones_like(plan.load_values))):
+        yield Finding(
+            "mirrored pattern",
+            "slab",
+            "slab has an edge of symmetry, which mirrors the patterned loads too, so no "
+            "arrangement that differs on its two sides is tried, and one may be far worse: model "
+            "the whole slab, or give a one-way strip free sides",
+        )
