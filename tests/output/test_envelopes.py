@@ -117,7 +117,8 @@ def test_the_loads_are_listed_in_full_whichever_arrangement_is_worst():
 
 
 def test_an_envelope_with_lift_off_says_if_it_misses_arrangements(monkeypatch):
-    spans = (6, 2, 1.5, 5)
+    monkeypatch.setattr("limitopt.adaptive.applied._MOST_TRIANGLES", 40)
+    spans = (6, 1.5, 2)
     walls = [{"line": [(x, 0), (x, WIDTH)], "resting": True} for x in np.cumsum([0, *spans])]
     model = continuous_strip(spans, walls=walls)
     model = model.replace(slab=model.slab.replace(edges="free"))
