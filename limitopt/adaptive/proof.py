@@ -11,8 +11,9 @@ import numpy as np
 
 from limitopt.adaptive.rounds import Round, Stop, relative_gap
 from limitopt.base.errors import VerificationError
-from limitopt.geometry.arranging import has_unscaled_pattern, mirrors_pattern, patterned_bays
+from limitopt.geometry.arranging import has_unscaled_pattern, patterned_bays
 from limitopt.geometry.bays import ALL_BAYS
+from limitopt.geometry.omitted_arrangements import omits_arrangements
 from limitopt.geometry.plan import FIXED, SCALED, Plan
 from limitopt.mesh.mirroring import Mirror, whole_field, whole_mechanism
 from limitopt.verification.every_arrangement import EveryBound, bound_under
@@ -140,7 +141,7 @@ class Case:
     @cached_property
     def lower_every_arrangement(self) -> float | None:
         """Return a lower bound that holds whichever bays are loaded, if there is one."""
-        if mirrors_pattern(self.plan):
+        if omits_arrangements(self.plan):
             return None
         tried = {each.plan.arrangement for each in (self, *self.others)}
         if len(tried) >= 2 ** len(patterned_bays(self.plan)):

@@ -15,9 +15,9 @@ from limitopt.verification.moments import LowerBound
 
 # The search trades this gap for fewer lines, which suits a check by hand.
 _GAP_OF_LINES = 0.05
-# Where a support lifts off or yields, a combination is solved in as many more arrangements as have
-# this many triangles in all, and in no fewer than the second number.
-_FURTHER_TRIANGLES, _LEAST_FURTHER = 30_000, 8
+# Where elastic theory does not hold, every arrangement is solved if they have this many triangles
+# in all. If not, this many are solved of those that the elastic fields point to.
+_FURTHER_TRIANGLES, _MOST_POINTED_TO = 30_000, 8
 
 R = TypeVar("R", bound=Collapse)
 
@@ -27,11 +27,11 @@ def _further_states(states: CombinationStates, settings: Settings) -> tuple[Lowe
     if (state := states.patterned) is None or (elastic := states.elastic) is None:
         return ()
     solved = [each.field.slab.plan.arrangement for each in states.named.values() if each]
-    slab, wanted = state.field.slab, list(elastic.doubtful)
-    most = max(_FURTHER_TRIANGLES // len(slab.mesh), _LEAST_FURTHER)
-    if wanted and 2 ** len(patterned_bays(slab.plan)) <= most:
+    slab, wanted = state.field.slab, list(elastic.doubtful[:_MOST_POINTED_TO])
+    is_few = 2 ** len(patterned_bays(slab.plan)) * len(slab.mesh) <= _FURTHER_TRIANGLES
+    if is_few and not elastic.holds:
         wanted += all_arrangements(slab.plan)
-    wanted = [each for each in dict.fromkeys(wanted) if each not in solved][:most]
+    wanted = [each for each in dict.fromkeys(wanted) if each not in solved]
     found = settings.results_of([partial(state_under, state, each, settings) for each in wanted])
     return tuple(filter(None, found))
 

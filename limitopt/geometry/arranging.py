@@ -10,7 +10,6 @@ from scipy.sparse import csr_array
 from limitopt.base.arrays import Bools, Floats, Ints
 from limitopt.geometry.bays import ALL_BAYS, ALTERNATE, NO_BAYS, Arrangement
 from limitopt.geometry.plan import FIXED, SCALED, Plan
-from limitopt.model.parts import Edge
 
 # With no more bays than this, every arrangement is solved.
 FEW_BAYS = 4
@@ -66,14 +65,6 @@ def numbered_bays(plan: Plan) -> Ints:
 def has_unscaled_pattern(plan: Plan) -> bool:
     """Return whether the unscaled loads differ from one arrangement to another."""
     return bool(len(loaded_bays(plan, plan.load_values[:, FIXED])))
-
-
-def mirrors_pattern(plan: Plan) -> bool:
-    """Return whether an edge of symmetry leaves out the arrangements that are not symmetric."""
-    edges = [item.edges for item in (plan.model.slab, *plan.model.openings)]
-    sides = [side for each in edges for side in (each if isinstance(each, tuple) else [each])]
-    is_mirrored = any(isinstance(side, Edge) and side.kind == "symmetry" for side in sides)
-    return is_mirrored and len(patterned_bays(plan)) > 0
 
 
 def half_loaded(plan: Plan) -> Plan:

@@ -1,7 +1,11 @@
 """The state under the applied loads in words and rows, for the summary and the report alike."""
 
 from limitopt.base.text import rounded_down, table
-from limitopt.geometry.arranging import mirrors_pattern
+from limitopt.geometry.omitted_arrangements import (
+    arrangements_in_reach,
+    dividing_supports,
+    is_mirrored,
+)
 from limitopt.geometry.stiffness import stiffness_assumptions
 from limitopt.output.numbers import force_text
 from limitopt.results.applied import Applied, ReactionEnvelope
@@ -30,12 +34,11 @@ def loading(applied: Applied, name: str | None) -> str:
 def scope(applied: Applied) -> str:
     """Return what the least and the greatest values are taken over, or "" for a single state."""
     patterned = [each for each in applied._combinations if each.patterned]
-    is_whole = all(each.covers_every_arrangement for each in patterned)
-    which = "every arrangement" if is_whole else "only some of the arrangements"
-    if is_whole and any(
-        mirrors_pattern(e.patterned.field.slab.plan) for e in patterned if e.patterned
-    ):
-        which = "the symmetric arrangements"
+    which = "only some of the arrangements"
+    if all(each.covers_every_arrangement for each in patterned):
+        which, plan = "every arrangement", applied._plan
+        if is_mirrored(plan) or dividing_supports(plan):
+            which = f"the {arrangements_in_reach(plan)}"
     over = ["all combinations"] * (len(applied._combinations) > 1) + [which] * bool(patterned)
     return " and ".join(over)
 
@@ -58,8 +61,9 @@ def shortfalls(applied: Applied) -> list[str]:
             notes.append(f"{whose} is taken at {loading(applied, name)}, not at the full loads.")
     if not all(each.covers_every_arrangement for each in applied._combinations):
         notes.append(
-            "Elastic theory does not give these extremes, as when a support lifts off, and not "
-            "every arrangement was solved: another may give far more or far less."
+            "The values are the elastic extremes, or worse ones from the states that were solved. "
+            "But the slab or a support yields or lifts off, so an arrangement that was not solved "
+            "may give far more or far less."
         )
     elif not all(each.is_solved_in_full for each in applied._combinations):
         notes.append(

@@ -2,7 +2,13 @@
 
 from limitopt.adaptive.proof import Case
 from limitopt.base.text import rounded_down
-from limitopt.geometry.arranging import has_unscaled_pattern, mirrors_pattern
+from limitopt.geometry.arranging import has_unscaled_pattern
+from limitopt.geometry.omitted_arrangements import (
+    arrangements_in_reach,
+    dividing_supports,
+    is_mirrored,
+    omits_arrangements,
+)
 from limitopt.results.arrangements import left_out, tried_arrangements
 from limitopt.results.collapse import Collapse
 
@@ -34,10 +40,13 @@ def adequate_for(result: Collapse) -> str | None:
             "in every arrangement of the patterned load."
         )
     tried = _those_tried(unproved, " of the patterned load")
-    if any(mirrors_pattern(case.plan) for case in unproved):
+    if omits_arrangements(plan := unproved[0].plan):
+        cure = "model the whole slab, without edges of symmetry"
+        if not is_mirrored(plan):
+            cure = f"add a gridline at {next(iter(dividing_supports(plan)))}, which divides a bay"
         return (
-            "Adequate in bending only for symmetric arrangements of the patterned load. "
-            "Others must be checked too: model the whole slab, without edges of symmetry."
+            f"Adequate in bending only for {arrangements_in_reach(plan)}. "
+            f"Others of the patterned load must be checked too: {cure}."
         )
     if missing := [each.name for case in unproved for each in left_out(case)]:
         return (

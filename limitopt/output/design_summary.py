@@ -1,8 +1,8 @@
 """A design as text."""
 
 from limitopt.base.text import bounds_text, figure, printable, rounded_down, rounded_up, table
-from limitopt.geometry.arranging import mirrors_pattern
 from limitopt.geometry.assumptions import NOT_CHECKED, assumptions
+from limitopt.geometry.omitted_arrangements import arrangements_in_reach, omits_arrangements
 from limitopt.output.verdict import STOPS
 from limitopt.results.design import DesignedSteel, RequiredCapacities, mass_unit
 
@@ -39,8 +39,8 @@ def arrangements_covered(design: DesignedSteel) -> str:
         return ""
     if design.every_arrangement:
         return " in every arrangement of the patterned load"
-    symmetric = " (symmetric ones only)" * mirrors_pattern(design._trial.slab.plan)
-    return f" in {_those_tried(design.arrangements_tried)}{symmetric}"
+    words, plan = f" in {_those_tried(design.arrangements_tried)}", design._trial.slab.plan
+    return words + f" ({arrangements_in_reach(plan)} only)" * omits_arrangements(plan)
 
 
 def _limits_of_proof(design: DesignedSteel) -> list[str]:

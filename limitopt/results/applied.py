@@ -108,7 +108,7 @@ class CombinationStates(NamedTuple):
     @property
     def covers_every_arrangement(self) -> bool:
         """Return whether the extremes hold for the arrangements that were not solved, too."""
-        return self.is_solved_in_full or bool(self.elastic and not self.elastic.doubtful)
+        return self.is_solved_in_full or bool(self.elastic and self.elastic.holds)
 
     def extremes(self) -> Iterator[Extremes]:
         """Yield those of each solved state and its mirror images, and of the elastic envelope."""

@@ -14,8 +14,9 @@ from limitopt.adaptive.rounds import Stop
 from limitopt.base.arrays import Floats
 from limitopt.base.document import METRES, Units
 from limitopt.base.quantities import amount_of
-from limitopt.geometry.arranging import mirrors_pattern, patterned_bays
+from limitopt.geometry.arranging import patterned_bays
 from limitopt.geometry.assumptions import assumptions
+from limitopt.geometry.omitted_arrangements import omits_arrangements
 from limitopt.geometry.plan import Plan
 from limitopt.model import Designed, Model, Section
 from limitopt.model.bars import bar_size, shorthand, usual_unit
@@ -166,7 +167,7 @@ class DesignedSteel:
         """
         if not self._arrangements_carried:
             return None
-        if any(map(mirrors_pattern, combination_plans(self._trial.slab.plan).values())):
+        if any(map(omits_arrangements, combination_plans(self._trial.slab.plan).values())):
             return False
         solved = self.confirmation
         is_confirmed = solved is not None and (solved.lower_every_arrangement or 0.0) >= 1

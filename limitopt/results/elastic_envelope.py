@@ -23,10 +23,12 @@ from limitopt.geometry.arranging import (
 from limitopt.geometry.bays import Arrangement
 from limitopt.geometry.plan import Plan
 from limitopt.mesh.tagging import MeshedSlab
+from limitopt.model.criteria import absolute
 from limitopt.results.extremes import FORCE, PER_LENGTH, PRESSURE, Extremes, Source, support_table
 from limitopt.results.samples import sample_section_forces
 from limitopt.verification.envelope import is_wall, under_soil
-from limitopt.verification.moments import LowerBound, measure_field
+from limitopt.verification.moments import LowerBound, excess_share, least_measure, measure_field
+from limitopt.verification.polynomials import basis, lattice
 from limitopt.verification.reactions import Sharing
 
 # No reaction comes near this limit, in unit scale.
@@ -35,14 +37,18 @@ _OUT_OF_REACH = 1e9
 _UNBALANCED = 1e-4
 # The shear force is taken across sections in this many directions, which finds it within 0.5%.
 _DIRECTIONS = 32
+# The slab counts as elastic if no more than the second share of it is overstressed by the first.
+_OVERSTRESS, _CORNERS = 0.02, 0.005
 # A bay is not named as loaded if it adds less than this share of what the most telling one does.
 _SLIGHT = 1e-2
 
 
 class ElasticEnvelope(NamedTuple):
-    """The extremes, and the arrangements to solve because a support does not stay elastic."""
+    """The extremes, and whether neither the slab nor a support yields in any arrangement."""
 
     extremes: Extremes
+    holds: bool
+    # The arrangements that it points to, if a support yields or lifts off.
     doubtful: tuple[Arrangement, ...]
 
 
@@ -106,6 +112,29 @@ def _in_slab(fields: list[LowerBound]) -> Floats:
     return np.array([[*moments[0].min(axis=0), shear], [*moments[1].max(axis=0), shear]])
 
 
+def _slab_yields(fields: list[LowerBound]) -> bool:
+    """Return whether the elastic moments may exceed the capacities, other than at sharp corners."""
+    base, *added = (each.field for each in fields)
+    slab, plan = base.slab, base.slab.plan
+    excess, least = np.zeros(base.moments.shape[:2]), least_measure(slab, base.factor)
+    middle = base.moments + sum(each.moments for each in added) / 2
+    swing = sum(absolute(each.moments) for each in added) / 2
+    at_points = basis(base.degree, lattice(base.degree))
+    high, low = at_points @ (middle + swing), at_points @ (middle - swing)
+    for index, criterion in enumerate(plan.criteria):
+        here = (slab.criterion == index) & ~slab.is_rigid
+        ways = [(high[here], low[here]), (low[here], high[here])]
+        excess[here] = np.maximum(*(excess_share(criterion, *each, least) for each in ways))
+    yielded = slab.mesh.areas @ (excess > _OVERSTRESS).mean(axis=1) / slab.mesh.areas.sum()
+    rib_middle = base.rib_moments + sum(each.rib_moments for each in added) / 2
+    rib_swing = sum(np.abs(each.rib_moments) for each in added) / 2
+    sagging, hogging = (1 + _OVERSTRESS) * plan.rib_capacities[slab.ribs.rib].T[..., None]
+    in_ribs = (rib_middle + rib_swing > sagging) | (rib_swing - rib_middle > hogging)
+    across = np.array([each.normal_moments for each in fields])
+    at_edges = -_ranges(iter(across))[0] > (1 + _OVERSTRESS) * slab.hogging_limit[:, None]
+    return bool(yielded > _CORNERS or in_ribs.any() or at_edges.any())
+
+
 def _support_limits(plan: Plan) -> Floats:
     """Return the limits (2, supports, columns) of what `support_table` holds."""
     scale, limits = plan.scale, plan.support_limits[:-1].T * plan.scale.force
@@ -149,6 +178,7 @@ def _envelope(state: LowerBound) -> ElasticEnvelope:
     least_by, greatest_by = ([Source(None, pair[end].name) for pair in pointed] for end in (0, 1))
     return ElasticEnvelope(
         Extremes(clipped, (least_by, greatest_by), _in_slab(fields)),
+        bool(is_elastic) and not _slab_yields(fields),
         () if is_elastic else tuple(dict.fromkeys(doubtful)),
     )
 

@@ -202,6 +202,20 @@ def test_a_support_that_divides_a_bay_is_named(supports, named):
     assert [each.split(" divides bay 2")[0] for each in warnings] == named
 
 
+def test_a_verdict_on_a_bay_with_overhangs_of_its_own_claims_only_whole_bays():
+    """With a gridline on each wall, one loaded overhang would tip it."""
+    model = limitopt.Model(
+        gridlines={"x": [-0.5, 4.5]},
+        slab={"outline": box(-0.5, 0, 4.5, 2), "capacity": {"m": 30, "m_top": 30}},
+        walls=[wall(0, resting=True), wall(4, resting=True)],
+        loads=[area(0.1, scaled=False), area(10, pattern=True)],
+    )
+    result = limitopt.solve(model, 0.1)
+    assert result.lower > 1 and result.lower_every_arrangement is None
+    assert result.summary().startswith("Adequate in bending only for arrangements of whole bays.")
+    assert limitopt.solve(model.replace(gridlines={"x": [0, 4]}), 0.1).adequate is False
+
+
 def test_an_edge_of_symmetry_leaves_arrangements_out_and_the_verdict_says_so():
     model = under_uplift(0.1).replace(
         slab={

@@ -87,8 +87,11 @@ def test_a_rigid_column_takes_the_moment_of_one_loaded_span():
     assert first.least == pytest.approx(WIDTH * DEAD * 6 * (5 / 8 + 1 / 2), rel=0.01)
 
 
-def test_a_symmetric_floor_that_yields_has_a_symmetric_envelope():
+def test_a_symmetric_floor_that_yields_has_a_symmetric_envelope(monkeypatch):
     """Little top steel sends more load to the end of the loaded span than elastic theory does."""
+    # As on a large floor, only the worst arrangement and all bays loaded are solved.
+    monkeypatch.setattr("limitopt.analysis.completion._FURTHER_TRIANGLES", 0)
+    monkeypatch.setattr("limitopt.adaptive.applied._MOST_TRIANGLES", 200)
     model = continuous_strip((6, 6, 6))
     model = model.replace(slab=model.slab.replace(capacity={"m": 50, "m_top": 15}))
     reactions = limitopt.solve(model, 0.02, applied=True).applied.reactions
@@ -127,5 +130,17 @@ def test_an_envelope_with_lift_off_says_if_it_misses_arrangements(monkeypatch):
     assert "over every arrangement" in whole.summary()
     assert len(whole._further_states[None]) + len(whole._states) == 2 ** len(spans)
     monkeypatch.setattr("limitopt.analysis.completion._FURTHER_TRIANGLES", 0)
-    monkeypatch.setattr("limitopt.analysis.completion._LEAST_FURTHER", 1)
+    monkeypatch.setattr("limitopt.analysis.completion._MOST_POINTED_TO", 1)
     assert "over only some of the arrangements" in result.with_applied().summary()
+
+
+def test_a_span_that_yields_lifts_the_end_of_the_next_one(monkeypatch):
+    """With its sagging hinge at 20, the loaded span of 5 needs this moment at its inner end."""
+    monkeypatch.setattr("limitopt.adaptive.applied._MOST_TRIANGLES", 100)
+    model = continuous_strip((5, 5))
+    model = model.replace(slab=model.slab.replace(capacity={"m": 20, "m_top": 60}))
+    full = DEAD + IMPOSED
+    hogging = 5 * (full * 2.5 - np.sqrt(2 * full * 20))
+    first, _, last = limitopt.solve(model, 0.05, applied=True).applied.reactions
+    least = WIDTH * (DEAD * 2.5 - hogging / 5)
+    assert (first.least, last.least) == pytest.approx((least, least), rel=0.1)

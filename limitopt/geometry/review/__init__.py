@@ -3,7 +3,7 @@
 from limitopt.base.errors import InputError
 from limitopt.geometry.layout import lay_out
 from limitopt.geometry.plan import Plan
-from limitopt.geometry.review.bays import divided_bays, mirrored_bays
+from limitopt.geometry.review.bays import bay_findings
 from limitopt.geometry.review.capacities import lost_capacities
 from limitopt.geometry.review.findings import Finding, from_layout, grouped
 from limitopt.geometry.review.magnitudes import absurd_capacity, absurd_pressures
@@ -53,8 +53,7 @@ def _warnings(plan: Plan, *, with_capacities: bool) -> tuple[str, ...]:
             *symmetry_findings(sides),
             *(lost_capacities(sides) if with_capacities else ()),
             *loads_in_openings(sides),
-            *divided_bays(plan),
-            *mirrored_bays(plan),
+            *bay_findings(plan),
             *absurd_pressures(plan),
             *(absurd_capacity(plan) if with_capacities else ()),
         ]
