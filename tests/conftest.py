@@ -38,6 +38,14 @@ class Outcome(NamedTuple):
         return json.loads(self.out)
 
 
+@pytest.fixture(scope="session", autouse=True)
+def small_report_pictures():
+    """They are still drawn, with a sixteenth of the pixels."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("limitopt.output.report.page._DPI", 40)
+        yield
+
+
 @pytest.fixture
 def cli(capsys):
     """Run the command in this process: cli("solve", path, "--json")."""

@@ -51,10 +51,9 @@ def draw_plan(path):
 @pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.name)
 def test_examples_run(page, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    # Nothing here depends on how fine the additions to a result are, or a report's pictures.
+    # Nothing here depends on how fine the additions to a result are.
     monkeypatch.setattr("limitopt.analysis.completion._GAP_OF_LINES", 0.5)
     monkeypatch.setattr("limitopt.adaptive.applied._MOST_TRIANGLES", 40)
-    monkeypatch.setattr("limitopt.output.report.page._DPI", 40)
     for name, added in HASTE.get(page.name, {}).items():
         monkeypatch.setattr(limitopt, name, hasty(getattr(limitopt, name), added))
     draw_plan("plan.dxf")

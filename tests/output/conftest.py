@@ -58,14 +58,6 @@ MODELS = {
 }
 
 
-@pytest.fixture(scope="module", autouse=True)
-def small_report_pictures():
-    """They are still drawn, with a sixteenth of the pixels."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("limitopt.output.report.page._DPI", 40)
-        yield
-
-
 @pytest.fixture(scope="session")
 def solved():
     """Each model is solved once: solved("square"), or solved("square", "rigid")."""

@@ -26,7 +26,9 @@ def test_path_finds_the_worst_position(sweep, strip, tmp_path):
 
 def test_area_gives_a_map(sweep, strip):
     move = Move(loads=[1], area=[(1, 0.25), (2, 0.25), (2, 0.5), (1, 0.5)], step=1)
-    result = sweep(strip.replace(loads=[KNIFE | {"line": [[9, 0], [9, 2]]}]), move=move)
+    result = sweep(
+        strip.replace(loads=[KNIFE | {"line": [[9, 0], [9, 2]]}]), move=move, refine=False
+    )
     assert len(result.rows) == 4 and result.worst.values["x"] == 2
     assert "partly off the slab" in result.rows[0].note
     tiles = result.plot().axes[0].collections[-1]
@@ -35,7 +37,9 @@ def test_area_gives_a_map(sweep, strip):
 
 def test_grid_and_move_give_the_worst_for_each_value(sweep, strip):
     move = Move(loads="axle", path=[(1, 0.5), (2, 0.5)], step=1)
-    result = sweep(strip.replace(loads=[KNIFE]), {"slab.capacity.mx": [1, 2]}, move=move)
+    result = sweep(
+        strip.replace(loads=[KNIFE]), {"slab.capacity.mx": [1, 2]}, move=move, refine=False
+    )
     lower = result.plot().axes[0].lines[1].get_ydata()
     assert list(lower) == [result.rows[1].lower, result.rows[3].lower]
 
@@ -45,7 +49,7 @@ def test_other_combinations_count_when_the_vehicle_is_away(sweep, strip):
         loads=[KNIFE | {"case": "V"}, strip.loads[0].replace(case="S")],
         combinations=[{"name": "=v", "factors": {"V": 1}}, {"name": "s", "factors": {"S": 2}}],
     )
-    result = sweep(model, move=Move(loads="v", path=[(-1, 0.5), (0, 0.5)], step=1))
+    result = sweep(model, move=Move(loads="v", path=[(-1, 0.5), (0, 0.5)], step=1), refine=False)
     for row in result.rows:
         assert row.combination == "s" and row.lower <= 0.5 <= row.upper * (1 + 1e-6)
 
