@@ -51,7 +51,7 @@ def floors(first: int = 100, count: int = 50) -> None:
 
 def office() -> None:
     """Print what the whole command finds for the office floor, and its seconds."""
-    for options in (["--until-decided"], ["--time-limit", "30"], []):
+    for options in (["--until-decided"], ["--time-limit", "30"], ["--time-limit", "45"], []):
         command = [sys.executable, "-m", "limitopt", "solve", str(OFFICE), "--json", *options]
         started = time.monotonic()
         found = json.loads(subprocess.run(command, capture_output=True, check=False).stdout)

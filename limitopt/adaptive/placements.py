@@ -74,9 +74,8 @@ class PlacementSearch(Generic[Placement]):
         if is_best:
             self._outdone.add(placement)
         worse, its_bound = proposal
-        if its_bound is not None:
-            self._keep(worse, its_bound)
-        if worse not in self._tried:
+        is_new = its_bound is None or self._keep(worse, its_bound)
+        if is_new and worse not in self._tried:
             self._waiting = list(dict.fromkeys([worse, *self._waiting]))
 
     def step(self, settings: Settings) -> None:
