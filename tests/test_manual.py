@@ -54,6 +54,7 @@ def test_examples_run(page, cli, tmp_path, monkeypatch):
     # Nothing here depends on how fine the additions to a result are.
     monkeypatch.setattr("limitopt.analysis.completion._GAP_OF_LINES", 0.5)
     monkeypatch.setattr("limitopt.adaptive.applied._MOST_TRIANGLES", 40)
+    monkeypatch.setattr("limitopt.analysis.design.required._MORE_TRIANGLES", 40)
     for name, added in HASTE.get(page.name, {}).items():
         monkeypatch.setattr(limitopt, name, hasty(getattr(limitopt, name), added))
     draw_plan("plan.dxf")

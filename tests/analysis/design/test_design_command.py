@@ -11,7 +11,8 @@ SPAN = ["free", "simple", "free", "simple"]
 ONE_WAY = {"mx": "design", "my": 0}
 
 
-def test_writes_a_model_that_solve_confirms(cli, rectangle, tmp_path):
+def test_writes_a_model_that_solve_confirms(cli, rectangle, monkeypatch, tmp_path):
+    monkeypatch.setattr("limitopt.analysis.design.required._MORE_TRIANGLES", 40)
     given, out = tmp_path / "given.toml", tmp_path / "out.toml"
     rectangle(ONE_WAY, SPAN, a=2, title="$x^$ strip").save(given)
     plot, picture, rows = (tmp_path / name for name in ("a.svg", "b.png", "c.csv"))
