@@ -24,12 +24,12 @@ R = TypeVar("R", bound=Collapse)
 
 def _further_states(states: CombinationStates, settings: Settings) -> tuple[LowerBound, ...]:
     """Return states in place of an elastic envelope that does not hold: all, if they are few."""
-    if (state := states.patterned) is None or (elastic := states.elastic) is None:
+    state, elastic = states.patterned, states.elastic
+    if state is None or (elastic and elastic.holds):
         return ()
     solved = [each.field.slab.plan.arrangement for each in states.named.values() if each]
-    slab, wanted = state.field.slab, list(elastic.doubtful[:_MOST_POINTED_TO])
-    is_few = 2 ** len(patterned_bays(slab.plan)) * len(slab.mesh) <= _FURTHER_TRIANGLES
-    if is_few and not elastic.holds:
+    slab, wanted = state.field.slab, list(elastic.doubtful[:_MOST_POINTED_TO] if elastic else ())
+    if 2 ** len(patterned_bays(slab.plan)) * len(slab.mesh) <= _FURTHER_TRIANGLES:
         wanted += all_arrangements(slab.plan)
     wanted = [each for each in dict.fromkeys(wanted) if each not in solved]
     found = settings.results_of([partial(state_under, state, each, settings) for each in wanted])

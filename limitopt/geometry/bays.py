@@ -34,7 +34,18 @@ class Arrangement:
         return cls(name, tuple(np.flatnonzero(is_loaded).tolist()))
 
 
-def _stands_on(load: Floats, is_area: bool, axis: int, rim: Floats) -> bool:
+def shaped_loads(
+    model: Model, scale: Scale, features: Sequence[Feature]
+) -> list[tuple[Floats, bool]]:
+    """Return the points of each patterned load that has any, and whether they outline an area."""
+    return [
+        (scale.to_unit(each.parts[0]), each.kind == "area")
+        for each in features
+        if each.role == "load" and each.parts and model.loads[each.index].pattern
+    ]
+
+
+def stands_on(load: Floats, is_area: bool, axis: int, rim: Floats) -> bool:
     """Return whether a load's points put it on the rim (gridline, edge), and not just across."""
     corners = np.array([[-2.0, -2.0], [2.0, 2.0]])
     # From just beyond the gridline to well beyond the slab's edge.
@@ -81,18 +92,14 @@ class Bays:
         if model.gridlines is None or not any(load.pattern for load in model.loads):
             return None
         corners = scale.to_unit(features[0].parts[0])
-        loads = [
-            (scale.to_unit(each.parts[0]), each.kind == "area")
-            for each in features
-            if each.role == "load" and each.parts and model.loads[each.index].pattern and not older
-        ]
+        loads = [] if older else shaped_loads(model, scale, features)
 
         def along(axis: int, lines: Sequence[Any]) -> Floats:
             return _borders(
                 (np.array(lines, dtype=float) - scale.centre[axis]) / scale.length,
                 corners[:, axis],
                 _WIDEST_OLDER_RIM if older else _WIDEST_RIM,
-                lambda rim: any(_stands_on(*load, axis, rim) for load in loads),
+                lambda rim: any(stands_on(*load, axis, rim) for load in loads),
             )
 
         return cls(along(0, model.gridlines.x), along(1, model.gridlines.y))

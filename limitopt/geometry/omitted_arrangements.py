@@ -1,6 +1,7 @@
 """Find why a model's bays may not give all the ways in which its spans can be loaded."""
 
 from collections.abc import Iterator
+from itertools import product
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -9,15 +10,14 @@ from shapely.geometry.base import BaseGeometry
 
 from limitopt.base.arrays import Floats
 from limitopt.geometry.arranging import numbered_bays, patterned_bays
-from limitopt.geometry.bays import Bays
+from limitopt.geometry.bays import Bays, shaped_loads, stands_on
 from limitopt.geometry.plan import Plan
 from limitopt.model.parts import Edge
 
-# A part of a bay is a span of its own if it has over this share of it, which no rim has.
-_LEAST_SPAN = 0.07
-# A wall that stops short of a side by this share of the bay's size divides it all the same.
-_NEARLY_ACROSS = 0.02
-# A column this share of a bay's width beyond its side still holds that side.
+# A support holds a bay's side if it is within this share of the bay's width of it; or within the
+# second share, if a patterned load of its own stands that near the side.
+_AT_SIDE, _AT_LOADED_SIDE = 0.07, 0.005
+# Supports on two opposite sides make a row across the bay if they are this near them.
 _BESIDE = 0.2
 
 _DIVIDING: WeakKeyDictionary[Bays, dict[str, int]] = WeakKeyDictionary()
@@ -32,53 +32,71 @@ def is_mirrored(plan: Plan) -> bool:
     )
 
 
-def _divides(line: BaseGeometry, bay: BaseGeometry) -> bool:
-    """Return whether the line cuts the bay right across, into spans of some size."""
-    reach = _NEARLY_ACROSS * np.sqrt(bay.area)
-    parts = shapely.get_parts(bay.difference(line.buffer(reach)))
-    areas = shapely.area(shapely.intersection(shapely.buffer(parts, reach), bay))
-    pieces = shapely.area(shapely.get_parts(bay))
-    return bool((areas > _LEAST_SPAN * bay.area).sum() > (pieces > _LEAST_SPAN * bay.area).sum())
+def _support_shapes(plan: Plan) -> dict[str, BaseGeometry]:
+    """Return the line of each wall, and the centre of each column."""
+    shapes: dict[str, BaseGeometry] = {}
+    for each in plan.features:
+        if each.role in ("wall", "column") and each.parts:
+            points = plan.scale.to_unit(each.parts[0]).reshape(-1, 2)
+            is_wall = each.role == "wall"
+            shapes[each.label] = (
+                shapely.LineString(points) if is_wall else shapely.Point(points.mean(axis=0))
+            )
+    return shapes
 
 
-def _column_boxes(plan: Plan) -> dict[str, Floats]:
-    """Return the lower left and the upper right corner (2, 2) of each column's footprint."""
-    columns = (each for each in plan.features if each.role == "column")
-    corners = {each.label: plan.scale.to_unit(each.parts[0]).reshape(-1, 2) for each in columns}
-    return {label: np.array([at.min(axis=0), at.max(axis=0)]) for label, at in corners.items()}
+def _clear_of_sides(plan: Plan, box: Floats) -> Floats:
+    """Return the corners of the part of a bay in which a support does not hold one of its sides."""
+    given = plan.model.gridlines
+    assert given is not None, "bays lie between gridlines"
+    inner, loads = box.copy(), shaped_loads(plan.model, plan.scale, plan.features)
+    for (axis, lines), (end, sign) in product(enumerate([given.x, given.y]), [(0, 1), (1, -1)]):
+        side, inwards = box[end, axis], sign * (box[1, axis] - box[0, axis])
+        at = (np.array(lines, dtype=float) - plan.scale.centre[axis]) / plan.scale.length
+        # A rim beyond a gridline is part of this bay only if it has no load of its own.
+        is_rim = (
+            (_AT_LOADED_SIDE < (at - side) / inwards) & ((at - side) / inwards < _AT_SIDE)
+        ).any()
+        margin = side + inwards * np.array([_AT_SIDE, 0.0])
+        is_loaded = not is_rim and any(stands_on(*load, axis, margin) for load in loads)
+        inner[end, axis] += inwards * (_AT_LOADED_SIDE if is_loaded else _AT_SIDE)
+    return inner
 
 
-def _in_rows(columns: dict[str, Floats], box: Floats) -> Iterator[str]:
-    """Yield the columns that stand in a row across the bay, with a span on either side of them."""
-    shares = {label: (at - box[0]) / (box[1] - box[0]) for label, at in columns.items()}
+def _in_rows(columns: dict[str, Floats], box: Floats, inner: Floats) -> Iterator[str]:
+    """Yield the columns that stand on two opposite sides of the bay, clear of its corners."""
     for across, along in [(0, 1), (1, 0)]:
-        row = {
-            label: at[:, along].mean()
-            for label, at in shares.items()
-            if np.abs(at[:, across] - 0.5).max() < 0.5 - _LEAST_SPAN
-            and abs(at[:, along].mean() - 0.5) < 0.5 + _BESIDE
+        shares = {
+            label: (at[along] - box[0, along]) / (box[1, along] - box[0, along])
+            for label, at in columns.items()
+            if inner[0, across] < at[across] < inner[1, across]
         }
-        if row and np.ptp(list(row.values())) > 0.5:
-            yield from row
+        ends = [
+            [label for label, at in shares.items() if abs(at - end) < _BESIDE] for end in (0, 1)
+        ]
+        if all(ends):
+            yield from ends[0] + ends[1]
 
 
 def _dividing(plan: Plan, bays: Bays) -> Iterator[tuple[str, int]]:
-    walls = {
-        each.label: shapely.MultiLineString(list(plan.points[plan.segments[each.segments]]))
-        for each in plan.supports
-        if each.role == "wall" and len(each.segments)
+    shapes = _support_shapes(plan)
+    sizes = {
+        each.label: np.ptp(plan.scale.to_unit(each.parts[0]).reshape(-1, 2), axis=0)
+        for each in plan.features
+        if each.role == "column"
     }
-    columns = _column_boxes(plan)
     for number, box in enumerate(bays.boxes[numbered_bays(plan)], 1):
-        bay = shapely.box(*box.ravel()).intersection(plan.concrete)
-        across = (
-            name for name, line in walls.items() if line.intersects(bay) and _divides(line, bay)
-        )
-        yield from ((label, number) for label in (*across, *_in_rows(columns, box)))
+        inner = _clear_of_sides(plan, box)
+        within = shapely.box(*inner.ravel())
+        yield from ((label, number) for label, shape in shapes.items() if shape.intersects(within))
+        # A blade column that runs along much of a side is a wall there, and makes no row.
+        small = [label for label, size in sizes.items() if (size < (box[1] - box[0]) / 2).all()]
+        columns = {label: shapely.get_coordinates(shapes[label])[0] for label in small}
+        yield from ((label, number) for label in _in_rows(columns, box, inner))
 
 
 def dividing_supports(plan: Plan) -> dict[str, int]:
-    """Return each wall, or column of a row, that cuts a loaded bay, with that bay's number."""
+    """Return each wall or column that makes spans within a loaded bay, with the bay's number."""
     if plan.bays is None:
         return {}
     if plan.bays not in _DIVIDING:

@@ -59,7 +59,13 @@ def shortfalls(applied: Applied) -> list[str]:
             notes.append(f"{whose} is left out: no safe field was found for it in the time.")
         elif factor < 1:
             notes.append(f"{whose} is taken at {loading(applied, name)}, not at the full loads.")
-    if not all(each.covers_every_arrangement for each in applied._combinations):
+    partial = [each for each in applied._combinations if not each.covers_every_arrangement]
+    if any(each.elastic is None for each in partial):
+        notes.append(
+            "No elastic extremes were found, so an arrangement that was not solved may give far "
+            "more or far less."
+        )
+    elif partial:
         notes.append(
             "The values are the elastic extremes, or worse ones from the states that were solved. "
             "But the slab or a support yields or lifts off, so an arrangement that was not solved "

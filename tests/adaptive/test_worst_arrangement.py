@@ -192,9 +192,11 @@ def test_a_file_cut_down_to_all_bays_is_rejected(tipping, version, tmp_path):
     [
         ({"walls": [wall(0), wall(4), wall(2)]}, ["wall 3"]),
         ({"columns": [{"at": (2, y)} for y in (0.1, 1.9)]}, ["column 1", "column 2"]),
-        ({"columns": [{"at": (2, 1)}]}, []),
+        ({"columns": [{"at": (2, 1)}]}, ["column 1"]),
+        ({"columns": [{"at": (2, 1), "size": (0.2, 2)}]}, ["column 1"]),
         ({"columns": [{"at": (x, 1), "size": (0.2, 2)} for x in (0, 4)]}, []),
-        ({"walls": [wall(0), wall(4), {"line": [(2, 0.5), (2, 1.5)]}]}, []),
+        ({"walls": [wall(0), wall(4), {"line": [(2, 0.5), (2, 1.5)]}]}, ["wall 3"]),
+        ({"walls": [wall(0.1), wall(4)]}, []),
     ],
 )
 def test_a_support_that_divides_a_bay_is_named(supports, named):
@@ -250,3 +252,15 @@ def test_a_short_overhang_is_a_bay_if_its_load_would_relieve_the_span(rim, load,
         loads=[area(2.5, pattern=True), *([load | {"value": 10, "pattern": True}] if load else [])],
     )
     assert len(starting_meshes(model)[None].plan.bays) == bays
+
+
+@pytest.mark.parametrize(("gridline", "tip", "count"), [(6.3, 6.3, 1), (6, 6.3, 0), (6, 6, 0)])
+def test_a_wall_near_the_edge_divides_a_bay_if_a_load_stands_beyond_it(gridline, tip, count):
+    line = {"kind": "line", "line": [(tip, 0), (tip, 2)], "value": 25, "pattern": True}
+    model = limitopt.Model(
+        gridlines={"x": [0, gridline]},
+        slab={"outline": box(0, 0, 6.3, 2), "capacity": {"m": 40, "m_top": 40}},
+        walls=[wall(0), wall(6)],
+        loads=[area(5, pattern=True), line],
+    )
+    assert sum("wall 2 divides" in each for each in limitopt.check(model).warnings) == count

@@ -144,3 +144,10 @@ def test_a_span_that_yields_lifts_the_end_of_the_next_one(monkeypatch):
     first, _, last = limitopt.solve(model, 0.05, applied=True).applied.reactions
     least = WIDTH * (DEAD * 2.5 - hogging / 5)
     assert (first.least, last.least) == pytest.approx((least, least), rel=0.1)
+
+
+def test_without_elastic_extremes_every_arrangement_is_solved(monkeypatch):
+    monkeypatch.setattr("limitopt.adaptive.applied._MOST_TRIANGLES", 40)
+    monkeypatch.setattr("limitopt.results.applied.elastic_envelope", lambda _: None)
+    applied = limitopt.solve(continuous_strip((6, 6)), until_decided=True, applied=True).applied
+    assert applied.reactions[1].least == pytest.approx(WIDTH * 1.25 * DEAD * 6, rel=0.01)
