@@ -33,14 +33,14 @@ def is_mirrored(plan: Plan) -> bool:
 
 
 def _support_shapes(plan: Plan) -> dict[str, BaseGeometry]:
-    """Return the line of each wall, and the centre of each column."""
+    """Return the line of each wall and rib, and the centre of each column."""
     shapes: dict[str, BaseGeometry] = {}
     for each in plan.features:
-        if each.role in ("wall", "column") and each.parts:
+        if each.role in ("wall", "rib", "column") and each.parts:
             points = plan.scale.to_unit(each.parts[0]).reshape(-1, 2)
-            is_wall = each.role == "wall"
+            is_line = each.role != "column"
             shapes[each.label] = (
-                shapely.LineString(points) if is_wall else shapely.Point(points.mean(axis=0))
+                shapely.LineString(points) if is_line else shapely.Point(points.mean(axis=0))
             )
     return shapes
 
@@ -54,9 +54,8 @@ def _clear_of_sides(plan: Plan, box: Floats) -> Floats:
         side, inwards = box[end, axis], sign * (box[1, axis] - box[0, axis])
         at = (np.array(lines, dtype=float) - plan.scale.centre[axis]) / plan.scale.length
         # A rim beyond a gridline is part of this bay only if it has no load of its own.
-        is_rim = (
-            (_AT_LOADED_SIDE < (at - side) / inwards) & ((at - side) / inwards < _AT_SIDE)
-        ).any()
+        shares = (at - side) / inwards
+        is_rim = ((shares > _AT_LOADED_SIDE) & (shares < _AT_SIDE)).any()
         margin = side + inwards * np.array([_AT_SIDE, 0.0])
         is_loaded = not is_rim and any(stands_on(*load, axis, margin) for load in loads)
         inner[end, axis] += inwards * (_AT_LOADED_SIDE if is_loaded else _AT_SIDE)
@@ -96,7 +95,7 @@ def _dividing(plan: Plan, bays: Bays) -> Iterator[tuple[str, int]]:
 
 
 def dividing_supports(plan: Plan) -> dict[str, int]:
-    """Return each wall or column that makes spans within a loaded bay, with the bay's number."""
+    """Return each wall, rib or column that makes spans in a loaded bay, and that bay."""
     if plan.bays is None:
         return {}
     if plan.bays not in _DIVIDING:

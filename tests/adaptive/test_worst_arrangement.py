@@ -197,6 +197,7 @@ def test_a_file_cut_down_to_all_bays_is_rejected(tipping, version, tmp_path):
         ({"columns": [{"at": (x, 1), "size": (0.2, 2)} for x in (0, 4)]}, []),
         ({"walls": [wall(0), wall(4), {"line": [(2, 0.5), (2, 1.5)]}]}, ["wall 3"]),
         ({"walls": [wall(0.1), wall(4)]}, []),
+        ({"ribs": [wall(2, sagging=100)]}, ["rib 1"]),
     ],
 )
 def test_a_support_that_divides_a_bay_is_named(supports, named):
