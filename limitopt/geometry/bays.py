@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from limitopt.base.arrays import Bools, Floats, Ints
+from limitopt.base.document import METRES
 from limitopt.geometry.features import Feature
 from limitopt.geometry.scale import Scale
 from limitopt.model import Model
@@ -19,6 +20,8 @@ ALL_BAYS, NO_BAYS, ALTERNATE = "all bays", "no bays", "alternate"
 _WIDEST_RIM, _WIDEST_OLDER_RIM = 1 / 16, 0.1
 # A load of its own makes a bay of any rim that is wider than this share.
 _NARROWEST_RIM = 2e-3
+# In metres, about half a large column. A wider rim is a cantilever, however long the bay is.
+RIM_METRES = 0.45
 
 
 @dataclass(frozen=True)
@@ -61,7 +64,7 @@ def stands_on(load: Floats, is_area: bool, axis: int, rim: Floats) -> bool:
 
 
 def _borders(
-    gridlines: Floats, outline: Floats, widest_rim: float, has_load: Callable[[Floats], bool]
+    gridlines: Floats, outline: Floats, widest_rim: float, is_bay: Callable[[Floats], bool]
 ) -> Floats:
     """Return the borders of the strips, from one edge of the slab to the other."""
     low, high = outline.min(), outline.max()
@@ -70,7 +73,7 @@ def _borders(
         if len(borders) > 2:
             rim, bay = np.abs(np.diff(borders[:3]))
             if rim <= _NARROWEST_RIM * bay or (
-                rim <= widest_rim * bay and not has_load(borders[1::-1])
+                rim <= widest_rim * bay and not is_bay(borders[1::-1])
             ):
                 borders = np.delete(borders, 1)
         borders = borders[::-1]
@@ -94,12 +97,17 @@ class Bays:
         corners = scale.to_unit(features[0].parts[0])
         loads = [] if older else shaped_loads(model, scale, features)
 
+        widest = np.inf if older else RIM_METRES / METRES[model.units.length] / scale.length
+
         def along(axis: int, lines: Sequence[Any]) -> Floats:
             return _borders(
                 (np.array(lines, dtype=float) - scale.centre[axis]) / scale.length,
                 corners[:, axis],
                 _WIDEST_OLDER_RIM if older else _WIDEST_RIM,
-                lambda rim: any(stands_on(*load, axis, rim) for load in loads),
+                lambda rim: (
+                    float(np.ptp(rim)) > widest
+                    or any(stands_on(*load, axis, rim) for load in loads)
+                ),
             )
 
         return cls(along(0, model.gridlines.x), along(1, model.gridlines.y))

@@ -9,10 +9,12 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from limitopt.base.arrays import Floats
+from limitopt.base.document import METRES
 from limitopt.geometry.arranging import numbered_bays, patterned_bays
-from limitopt.geometry.bays import Bays, shaped_loads, stands_on
+from limitopt.geometry.bays import RIM_METRES, Bays, shaped_loads, stands_on
 from limitopt.geometry.plan import Plan
 from limitopt.model.parts import Edge
+from limitopt.model.shapes import SNAP
 
 # A support holds a bay's side if it is within this share of the bay's width of it; or within the
 # second share, if a patterned load of its own stands that near the side.
@@ -32,70 +34,87 @@ def is_mirrored(plan: Plan) -> bool:
     )
 
 
+def _held_lines(plan: Plan) -> dict[str, BaseGeometry]:
+    """Return the line of each supported edge and each wall."""
+    return {
+        each.label: shapely.MultiLineString(list(plan.points[plan.segments[each.segments]]))
+        for each in plan.supports
+        if each.role in ("edge", "wall") and len(each.segments)
+    }
+
+
 def _support_shapes(plan: Plan) -> dict[str, BaseGeometry]:
-    """Return the line of each wall and rib, and the centre of each column."""
-    shapes: dict[str, BaseGeometry] = {}
+    """Return each support that may have slab on both sides: its line, its rim or its centre."""
+    outline = shapely.LinearRing(plan.scale.to_unit(plan.features[0].parts[0])).buffer(10 * SNAP)
+    shapes = {name: line for name, line in _held_lines(plan).items() if not outline.covers(line)}
     for each in plan.features:
-        if each.role in ("wall", "rib", "column") and each.parts:
+        if each.role in ("rib", "column", "soil") and each.parts:
             points = plan.scale.to_unit(each.parts[0]).reshape(-1, 2)
-            is_line = each.role != "column"
-            shapes[each.label] = (
-                shapely.LineString(points) if is_line else shapely.Point(points.mean(axis=0))
-            )
+            if each.role == "column":
+                shapes[each.label] = shapely.Point(points.mean(axis=0))
+            else:
+                line = shapely.LinearRing if each.role == "soil" else shapely.LineString
+                shapes[each.label] = line(points).difference(outline)
     return shapes
+
+
+def _spots(plan: Plan, size: Floats) -> list[tuple[str, Floats]]:
+    """Return where the support along a side starts or stops: at columns, and at ends of lines."""
+    lines, spots = _held_lines(plan), []
+    for end in shapely.get_parts(shapely.union_all(list(lines.values())).boundary if lines else []):
+        label = min(lines, key=lambda name: lines[name].distance(end))
+        spots.append((label, shapely.get_coordinates(end)[0]))
+    for each in plan.features:
+        points = plan.scale.to_unit(each.parts[0]).reshape(-1, 2) if each.role == "column" else None
+        # A blade column that runs along most of a side holds all of it.
+        if points is not None and (np.ptp(points, axis=0) < size / 2).all():
+            spots.append((each.label, points.mean(axis=0)))
+    return spots
 
 
 def _clear_of_sides(plan: Plan, box: Floats) -> Floats:
     """Return the corners of the part of a bay in which a support does not hold one of its sides."""
     given = plan.model.gridlines
     assert given is not None, "bays lie between gridlines"
+    widest = 1.1 * RIM_METRES / METRES[plan.model.units.length] / plan.scale.length
     inner, loads = box.copy(), shaped_loads(plan.model, plan.scale, plan.features)
     for (axis, lines), (end, sign) in product(enumerate([given.x, given.y]), [(0, 1), (1, -1)]):
         side, inwards = box[end, axis], sign * (box[1, axis] - box[0, axis])
         at = (np.array(lines, dtype=float) - plan.scale.centre[axis]) / plan.scale.length
         # A rim beyond a gridline is part of this bay only if it has no load of its own.
-        shares = (at - side) / inwards
-        is_rim = ((shares > _AT_LOADED_SIDE) & (shares < _AT_SIDE)).any()
-        margin = side + inwards * np.array([_AT_SIDE, 0.0])
+        shares, near = (at - side) / inwards, min(_AT_SIDE, widest / abs(inwards))
+        is_rim = ((shares > _AT_LOADED_SIDE) & (shares < near)).any()
+        margin = side + inwards * np.array([near, 0.0])
         is_loaded = not is_rim and any(stands_on(*load, axis, margin) for load in loads)
-        inner[end, axis] += inwards * (_AT_LOADED_SIDE if is_loaded else _AT_SIDE)
+        inner[end, axis] += inwards * (min(_AT_LOADED_SIDE, near) if is_loaded else near)
     return inner
 
 
-def _in_rows(columns: dict[str, Floats], box: Floats, inner: Floats) -> Iterator[str]:
-    """Yield the columns that stand on two opposite sides of the bay, clear of its corners."""
+def _in_rows(spots: list[tuple[str, Floats]], box: Floats, inner: Floats) -> Iterator[str]:
+    """Yield the supports that start or stop on opposite sides of a bay, clear of its corners."""
     for across, along in [(0, 1), (1, 0)]:
-        shares = {
-            label: (at[along] - box[0, along]) / (box[1, along] - box[0, along])
-            for label, at in columns.items()
+        shares = [
+            (label, (at[along] - box[0, along]) / (box[1, along] - box[0, along]))
+            for label, at in spots
             if inner[0, across] < at[across] < inner[1, across]
-        }
-        ends = [
-            [label for label, at in shares.items() if abs(at - end) < _BESIDE] for end in (0, 1)
         ]
+        ends = [[label for label, at in shares if abs(at - end) < _BESIDE] for end in (0, 1)]
         if all(ends):
             yield from ends[0] + ends[1]
 
 
 def _dividing(plan: Plan, bays: Bays) -> Iterator[tuple[str, int]]:
-    shapes = _support_shapes(plan)
-    sizes = {
-        each.label: np.ptp(plan.scale.to_unit(each.parts[0]).reshape(-1, 2), axis=0)
-        for each in plan.features
-        if each.role == "column"
-    }
-    for number, box in enumerate(bays.boxes[numbered_bays(plan)], 1):
+    shapes, boxes = _support_shapes(plan), bays.boxes[numbered_bays(plan)]
+    spots = _spots(plan, np.ptp(boxes, axis=1).max(axis=0, initial=0.0))
+    for number, box in enumerate(boxes, 1):
         inner = _clear_of_sides(plan, box)
         within = shapely.box(*inner.ravel())
         yield from ((label, number) for label, shape in shapes.items() if shape.intersects(within))
-        # A blade column that runs along much of a side is a wall there, and makes no row.
-        small = [label for label, size in sizes.items() if (size < (box[1] - box[0]) / 2).all()]
-        columns = {label: shapely.get_coordinates(shapes[label])[0] for label in small}
-        yield from ((label, number) for label in _in_rows(columns, box, inner))
+        yield from ((label, number) for label in _in_rows(spots, box, inner))
 
 
 def dividing_supports(plan: Plan) -> dict[str, int]:
-    """Return each wall, rib or column that makes spans in a loaded bay, and that bay."""
+    """Return each support or rib that makes spans in a loaded bay, and that bay."""
     if plan.bays is None:
         return {}
     if plan.bays not in _DIVIDING:

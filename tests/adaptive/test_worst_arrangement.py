@@ -198,6 +198,12 @@ def test_a_file_cut_down_to_all_bays_is_rejected(tipping, version, tmp_path):
         ({"walls": [wall(0), wall(4), {"line": [(2, 0.5), (2, 1.5)]}]}, ["wall 3"]),
         ({"walls": [wall(0.1), wall(4)]}, []),
         ({"ribs": [wall(2, sagging=100)]}, ["rib 1"]),
+        ({"walls": [{"line": [(0, y), (2, y)]} for y in (0, 2)]}, ["wall 1", "wall 2"]),
+        ({"soil": [{"outline": box(1.8, 0, 2.2, 2), "bearing": 200}]}, ["soil 1"]),
+        (
+            {"openings": [{"outline": box(1, 0.5, 2, 1.5), "edges": ["free"] * 3 + ["resting"]}]},
+            ["opening 1 edge 4"],
+        ),
     ],
 )
 def test_a_support_that_divides_a_bay_is_named(supports, named):
@@ -265,3 +271,13 @@ def test_a_wall_near_the_edge_divides_a_bay_if_a_load_stands_beyond_it(gridline,
         loads=[area(5, pattern=True), line],
     )
     assert sum("wall 2 divides" in each for each in limitopt.check(model).warnings) == count
+
+
+def test_a_balcony_is_a_bay_however_long_the_bay_beside_it_is():
+    model = limitopt.Model(
+        gridlines={"x": [0, 24]},
+        slab={"outline": box(0, 0, 25.4, 2), "capacity": {"m": 40, "m_top": 40}},
+        walls=[wall(0), wall(24)],
+        loads=[area(5, pattern=True)],
+    )
+    assert len(starting_meshes(model)[None].plan.bays) == 2
