@@ -6,7 +6,7 @@ from functools import partial
 from limitopt.adaptive.candidates import upper_bound
 from limitopt.adaptive.cases import with_unscaled_proof
 from limitopt.adaptive.given_pattern import given_pattern, with_yield_lines
-from limitopt.adaptive.placements import PlacementSearch
+from limitopt.adaptive.placements import ROUGH_DEGREE, ROUGH_GAP, PlacementSearch
 from limitopt.adaptive.proof import Case
 from limitopt.adaptive.settings import Settings
 from limitopt.adaptive.worst_bays import WORTH_TRYING, are_alike, worse_arrangement
@@ -17,9 +17,6 @@ from limitopt.geometry.plan import Plan
 from limitopt.mesh.stability import can_move_loads
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.verification.mechanism import UpperBound
-
-# The arrangements are ranked by mechanisms of this degree on the first mesh, solved to this gap.
-_DEGREE, _GAP = 3, 0.1
 
 
 def under(slab: MeshedSlab, arrangement: Arrangement | None) -> MeshedSlab:
@@ -38,7 +35,11 @@ def arrangement_search(whole: MeshedSlab, gap: float) -> PlacementSearch[Arrange
     def rough(arrangement: Arrangement, settings: Settings) -> UpperBound | None:
         slab = under(whole, arrangement)
         has_mechanism = can_move_loads(slab)
-        return upper_bound(slab, _DEGREE, replace(settings, gap=_GAP)) if has_mechanism else None
+        return (
+            upper_bound(slab, ROUGH_DEGREE, replace(settings, gap=ROUGH_GAP))
+            if has_mechanism
+            else None
+        )
 
     def propose(bound: UpperBound) -> tuple[Arrangement, UpperBound] | None:
         """A proposal is not new if a worse arrangement is known that fails in the same way."""

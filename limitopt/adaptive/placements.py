@@ -16,6 +16,8 @@ Placement = TypeVar("Placement", bound=Hashable)
 
 # This many placements are solved before their proposals are looked at.
 _BATCH = 4
+# Placements are ranked by mechanisms of this degree on the first mesh, solved to this gap.
+ROUGH_DEGREE, ROUGH_GAP = 3, 0.1
 
 
 class PlacementSearch(Generic[Placement]):

@@ -23,11 +23,15 @@ def _unproved(result: Collapse, factor: float) -> list[Case]:
     return [c for c in result._patterned_cases if (c.lower_every_arrangement or 0.0) < factor]
 
 
-def _those_tried(cases: list[Case], of_what: str = "") -> str:
-    count = sum(len(tried_arrangements(case, has_lower=True)) for case in cases)
+def those_tried(count: int, of_what: str = " of the patterned load") -> str:
+    """Return the words for this many arrangements that were tried."""
     if count == 1:
         return f"the one arrangement{of_what} that was tried"
     return f"the {count} arrangements{of_what} that were tried"
+
+
+def _count_tried(cases: list[Case]) -> int:
+    return sum(len(tried_arrangements(case, has_lower=True)) for case in cases)
 
 
 def adequate_for(result: Collapse) -> str | None:
@@ -39,7 +43,7 @@ def adequate_for(result: Collapse) -> str | None:
             "Adequate in bending: the slab carries the loads as given, "
             "in every arrangement of the patterned load."
         )
-    tried = _those_tried(unproved, " of the patterned load")
+    tried = those_tried(_count_tried(unproved))
     if omits_arrangements(plan := unproved[0].plan):
         cure = "model the whole slab, without edges of symmetry"
         if not is_mirrored(plan):
@@ -69,7 +73,7 @@ def arrangement_sentences(result: Collapse) -> list[str]:
         return lines
     if covers_every_arrangement(result):
         return [*lines, "The lower bound holds for every arrangement."]
-    covers = f"The lower bound covers {_those_tried(_unproved(result, lower))}"
+    covers = "The lower bound covers " + those_tried(_count_tried(_unproved(result, lower)), "")
     if not every:
         return [*lines, f"{covers}, and no others."]
     return [*lines, f"{covers}. For every arrangement it is {rounded_down(every)}."]

@@ -3,6 +3,7 @@
 from limitopt.base.text import bounds_text, figure, printable, rounded_down, rounded_up, table
 from limitopt.geometry.assumptions import NOT_CHECKED, assumptions
 from limitopt.geometry.omitted_arrangements import arrangements_in_reach, omits_arrangements
+from limitopt.output.arrangement_summary import those_tried
 from limitopt.output.verdict import STOPS
 from limitopt.results.design import DesignedSteel, RequiredCapacities, mass_unit
 
@@ -29,17 +30,13 @@ def _amount_of_steel(design: DesignedSteel) -> str:
     return steel + f", about {100 * design.saving:.1f}% less than uniform steel."
 
 
-def _those_tried(count: int) -> str:
-    return f"the {count} arrangements of the patterned load that were tried"
-
-
 def arrangements_covered(design: DesignedSteel) -> str:
     """Return the words that say which arrangements the design holds for, if it has any."""
     if design.every_arrangement is None:
         return ""
     if design.every_arrangement:
         return " in every arrangement of the patterned load"
-    words, plan = f" in {_those_tried(design.arrangements_tried)}", design._trial.slab.plan
+    words, plan = f" in {those_tried(design.arrangements_tried)}", design._trial.slab.plan
     return words + f" ({arrangements_in_reach(plan)} only)" * omits_arrangements(plan)
 
 
@@ -130,7 +127,7 @@ def map_summary(required: RequiredCapacities) -> str:
     ]
     share = required.steel / required._designed_steel if required._designed_steel else 1.0
     tried = required.arrangements_tried
-    covers = f"The map is proved for {_those_tried(tried)}.\n" if tried else ""
+    covers = f"The map is proved for {those_tried(tried)}.\n" if tried else ""
     return printable(
         f"Following the map takes {figure(required.steel)} {units.force}·{units.length}² of steel, "
         f"{100 * share:.0f}% of the design's.\n{covers}{table(rows, '')}"

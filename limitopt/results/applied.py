@@ -86,7 +86,7 @@ class CombinationStates(NamedTuple):
     is_overloaded: bool
     # Under the combination's name; and with all bays loaded, if they are not its worst arrangement.
     named: Mapping[str | None, LowerBound | None]
-    further: Sequence[LowerBound]  # under arrangements in which a support lifts off or yields
+    further: Sequence[LowerBound]  # under more arrangements, where elastic theory does not hold
 
     @property
     def patterned(self) -> LowerBound | None:

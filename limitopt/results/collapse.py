@@ -70,7 +70,7 @@ class Collapse:
     # there is none, and a mechanism of straight yield lines. Neither changes the bounds.
     _states: Mapping[str | None, LowerBound | None] = field(default_factory=dict, kw_only=True)
     _straight: Mapping[str | None, UpperBound] = field(default_factory=dict, kw_only=True)
-    # By combination: the states under arrangements in which a support lifts off or yields.
+    # By combination: the states under more arrangements, where elastic theory does not hold.
     _further_states: Mapping[str | None, tuple[LowerBound, ...]] = field(
         default_factory=dict, kw_only=True
     )

@@ -6,6 +6,7 @@ anything is then that with no bay loaded, plus all the additions that are positi
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -102,11 +103,10 @@ def _moment_limits(slab: MeshedSlab) -> Floats:
 def _in_slab(fields: list[LowerBound]) -> Floats:
     angles = np.linspace(0, np.pi, _DIRECTIONS // 2, endpoint=False)
     across = np.array([np.cos(angles), np.sin(angles)])
-    sampled = (sample_section_forces(each.field)[0] for each in fields)
+    base, elements = sample_section_forces(fields[0].field)
+    sampled = chain([base], (sample_section_forces(each.field)[0] for each in fields[1:]))
     ranges = _ranges(np.hstack([each[:, :3], each[:, 3:] @ across]) for each in sampled)
-    least, greatest = _moment_limits(fields[0].field.slab)[
-        :, sample_section_forces(fields[0].field)[1]
-    ]
+    least, greatest = _moment_limits(fields[0].field.slab)[:, elements]
     moments = np.clip(ranges[..., :3], least, greatest)
     shear = np.abs(ranges[..., 3:]).max()
     return np.array([[*moments[0].min(axis=0), shear], [*moments[1].max(axis=0), shear]])

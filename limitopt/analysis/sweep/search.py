@@ -9,7 +9,7 @@ import numpy as np
 from limitopt.adaptive.arrangement_search import arrangement_search
 from limitopt.adaptive.candidates import upper_bound, with_expected_load
 from limitopt.adaptive.combinations import solve_combinations
-from limitopt.adaptive.placements import PlacementSearch
+from limitopt.adaptive.placements import ROUGH_DEGREE, ROUGH_GAP, PlacementSearch
 from limitopt.adaptive.settings import Settings
 from limitopt.analysis.sweep.influence import Influence
 from limitopt.analysis.sweep.loading import Action, with_bays_reversed
@@ -24,8 +24,6 @@ from limitopt.mesh.tagging import MeshedSlab
 from limitopt.model import Model
 from limitopt.verification.mechanism import UpperBound
 
-# The positions are ranked by mechanisms of this degree on the first mesh, solved to this gap.
-_DEGREE, _GAP = 3, 0.1
 # A descent moves only for a gain of this share, and halves its stride this many times.
 _GAIN, _HALVINGS = 2e-3, 2
 
@@ -63,7 +61,7 @@ def _rough_mechanism(slab: MeshedSlab, settings: Settings) -> UpperBound | None:
     """Return a mechanism on this mesh, under the worst arrangement of any patterned loads."""
     slab = with_expected_load(slab, settings)
     if not len(bays := patterned_bays(slab.plan)):
-        return upper_bound(slab, _DEGREE, settings)
+        return upper_bound(slab, ROUGH_DEGREE, settings)
     # With no bay loaded, the mechanism is the moving loads' own, and proposes the bays for it.
     search = arrangement_search(slab, settings.gap)
     search.add(named_arrangement(slab.plan, each) for each in (bays.tolist(), ()))
@@ -131,7 +129,7 @@ class _Searcher:
 
     def run(self) -> Findings:
         # Only each position has a time limit, so that a slow machine takes the same course.
-        settings = Settings(gap=_GAP, time_limit=np.inf, parallel=False)
+        settings = Settings(gap=ROUGH_GAP, time_limit=np.inf, parallel=False)
         self._search.add(map(self._stands.nearest, self._job.starts))
         self._search.run(settings)
         if self._job.stride:
