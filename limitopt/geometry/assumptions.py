@@ -1,5 +1,8 @@
 """What the bounds take for granted about a plan."""
 
+import numpy as np
+
+from limitopt.geometry.bays import Bays
 from limitopt.geometry.plan import Plan
 
 NOT_CHECKED = "Only bending is checked: not shear, punching, deflection or ductility."
@@ -20,6 +23,22 @@ def _missing_top_steel(plan: Plan) -> list[str]:
     return notes
 
 
+def _bay_borders(plan: Plan, bays: Bays) -> str:
+    """Return a sentence that says where one bay ends and the next begins."""
+    cuts = []
+    for name, centre, borders in zip("xy", plan.scale.centre, (bays.xs, bays.ys), strict=True):
+        inner = np.round(borders[1:-1] * plan.scale.length + centre, 6) + 0.0
+        if len(inner):
+            listed = ", ".join(f"{each:.10g}" for each in inner)
+            cuts.append(f"{name} = {listed} {plan.model.units.length}")
+    if not cuts:
+        return "No gridline divides the slab, so it is one bay."
+    return (
+        f"The bays are divided only at {' and at '.join(cuts)}. "
+        "They are numbered from the least x and y, along y first."
+    )
+
+
 def assumptions(plan: Plan) -> list[str]:
     """What the bounds take for granted, and a reader of the model might not expect."""
     notes = _missing_top_steel(plan)
@@ -36,7 +55,7 @@ def assumptions(plan: Plan) -> list[str]:
         )
     if plan.bays is not None:
         notes.append(
-            "A patterned load is either on a bay or off it, and all the patterned loads are on the "
-            "same bays. Bays are numbered from the least x and y, along y first."
+            "A patterned load is either on the whole of a bay or off it, and all the patterned "
+            f"loads are on the same bays. {_bay_borders(plan, plan.bays)}"
         )
     return notes

@@ -2,13 +2,14 @@
 
 from limitopt.adaptive.proof import Case
 from limitopt.base.text import rounded_down
-from limitopt.geometry.arranging import has_unscaled_pattern
+from limitopt.geometry.arranging import has_unscaled_pattern, numbered_bays
 from limitopt.geometry.omitted_arrangements import (
     arrangements_in_reach,
     dividing_supports,
     is_mirrored,
     omits_arrangements,
 )
+from limitopt.geometry.plan import Plan
 from limitopt.results.arrangements import left_out, tried_arrangements
 from limitopt.results.collapse import Collapse
 
@@ -30,6 +31,14 @@ def those_tried(count: int, of_what: str = " of the patterned load") -> str:
     return f"the {count} arrangements{of_what} that were tried"
 
 
+def in_every_arrangement(plan: Plan) -> str:
+    """Return the words for all the arrangements, which say how many bays the slab was cut into."""
+    count = len(numbered_bays(plan))
+    if count == 1:
+        return "with the patterned load on or off the whole of its one bay"
+    return f"in every arrangement of the patterned load on its {count} whole bays"
+
+
 def _count_tried(cases: list[Case]) -> int:
     return sum(len(tried_arrangements(case, has_lower=True)) for case in cases)
 
@@ -39,10 +48,8 @@ def adequate_for(result: Collapse) -> str | None:
     if not result._patterned_cases:
         return None
     if not (unproved := _unproved(result, 1.0)):
-        return (
-            "Adequate in bending: the slab carries the loads as given, "
-            "in every arrangement of the patterned load."
-        )
+        every = in_every_arrangement(result._case.plan)
+        return f"Adequate in bending: the slab carries the loads as given, {every}."
     tried = those_tried(_count_tried(unproved))
     if omits_arrangements(plan := unproved[0].plan):
         cure = "model the whole slab, without edges of symmetry"
@@ -72,7 +79,7 @@ def arrangement_sentences(result: Collapse) -> list[str]:
     if not (lower and result._patterned_cases):
         return lines
     if covers_every_arrangement(result):
-        return [*lines, "The lower bound holds for every arrangement."]
+        return [*lines, "The lower bound holds for every arrangement of whole bays."]
     covers = "The lower bound covers " + those_tried(_count_tried(_unproved(result, lower)), "")
     if not every:
         return [*lines, f"{covers}, and no others."]

@@ -3,7 +3,7 @@
 from limitopt.base.text import bounds_text, figure, printable, rounded_down, rounded_up, table
 from limitopt.geometry.assumptions import NOT_CHECKED, assumptions
 from limitopt.geometry.omitted_arrangements import arrangements_in_reach, omits_arrangements
-from limitopt.output.arrangement_summary import those_tried
+from limitopt.output.arrangement_summary import in_every_arrangement, those_tried
 from limitopt.output.verdict import STOPS
 from limitopt.results.design import DesignedSteel, RequiredCapacities, mass_unit
 
@@ -34,9 +34,10 @@ def arrangements_covered(design: DesignedSteel) -> str:
     """Return the words that say which arrangements the design holds for, if it has any."""
     if design.every_arrangement is None:
         return ""
+    plan = design._trial.slab.plan
     if design.every_arrangement:
-        return " in every arrangement of the patterned load"
-    words, plan = f" in {those_tried(design.arrangements_tried)}", design._trial.slab.plan
+        return f" {in_every_arrangement(plan)}"
+    words = f" in {those_tried(design.arrangements_tried)}"
     return words + f" ({arrangements_in_reach(plan)} only)" * omits_arrangements(plan)
 
 

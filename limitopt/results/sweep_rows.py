@@ -10,7 +10,7 @@ Value = float | int | bool | str
 Status = Literal["converged", "wide", "unloaded", "failed"]
 
 # The note of a row with patterned loads has one of these, unless it failed or its factor is zero.
-EVERY_ARRANGEMENT = "this holds for every arrangement of the patterned loads"
+EVERY_ARRANGEMENT = "this holds for every arrangement of the patterned loads on whole bays"
 TRIED_ARRANGEMENTS = "this holds for the arrangements of the patterned loads that were tried"
 
 

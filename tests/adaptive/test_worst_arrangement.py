@@ -281,3 +281,23 @@ def test_a_balcony_is_a_bay_however_long_the_bay_beside_it_is():
         loads=[area(5, pattern=True)],
     )
     assert len(starting_meshes(model)[None].plan.bays) == 2
+
+
+@pytest.mark.parametrize(
+    ("gridlines", "bays", "borders"),
+    [
+        ([0, 8], "on or off the whole of its one bay.", "No gridline divides the slab"),
+        ([0, 4.5, 8], "load on its 2 whole bays.", "divided only at x = 4.5 m."),
+    ],
+)
+def test_the_verdict_says_which_bays_it_holds_for(gridlines, bays, borders):
+    """The support that stops part-way along one side divides no bay, so only this shows it."""
+    model = limitopt.Model(
+        gridlines={"x": gridlines},
+        slab={"outline": box(0, 0, 8, 2), "capacity": {"m": 90, "m_top": 90}},
+        walls=[wall(0), wall(8), {"line": [(0, 0), (4.5, 0)]}],
+        loads=[area(5, pattern=True)],
+    )
+    summary = limitopt.solve(model, 0.2).summary()
+    assert summary.startswith("Adequate") and summary.splitlines()[0].endswith(bays)
+    assert borders in summary
