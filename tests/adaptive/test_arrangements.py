@@ -39,7 +39,7 @@ def test_the_span_is_worst_with_its_cantilever_bare(overhang):
     assert worst.bays == (((0, 0), (1, 0.5)),)
     assert len(others) == 2 and all(each.lower >= overhang.lower for each in others)
     assert overhang.statics.total_load == pytest.approx(0.5 * worst.lower, rel=0.03)
-    assert "The lower bound holds for every arrangement." in overhang.summary()
+    assert "The lower bound holds for every arrangement of whole bays." in overhang.summary()
     everywhere = OVERHANG.replace(loads=[PATTERNED | {"pattern": False}])
     assert limitopt.solve(everywhere, 0.03).lower > 9
 

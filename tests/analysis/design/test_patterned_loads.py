@@ -86,7 +86,7 @@ def test_uplift_is_designed_for_with_no_bay_loaded(rough):
     )
     values = [each.value for each in design.capacities]
     assert values == pytest.approx([2 * 25 / 8, 3 * 25 / 8], rel=1e-3)
-    assert design.every_arrangement and "loads in every arrangement" in design.summary()
+    assert design.every_arrangement and "on or off the whole of its one bay" in design.summary()
 
 
 def test_the_search_finds_an_arrangement_that_is_not_usual(tmp_path):
