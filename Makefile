@@ -11,8 +11,9 @@ demo: .venv/installed
 	$(BIN)/limitopt example corner-bay > build/corner-bay.toml
 	$(BIN)/limitopt solve build/corner-bay.toml --plot build/corner-bay.png
 
+# The two workers fill the cores already, so more threads would only wait for each other.
 test: .venv/installed
-	$(BIN)/pytest -q -n 2 --dist worksteal
+	OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist worksteal
 
 lint: .venv/installed
 	$(BIN)/ruff check .

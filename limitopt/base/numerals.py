@@ -14,8 +14,9 @@ _FRACTION = re.compile(rf"[¼-¾⅐-⅟↉]|{_RAISED}+ ?/ ?(?:{_LOWERED}+|{_RAIS
 _POWER = re.compile(rf"[⁺⁻]?{_RAISED}+")
 _POWER_OF_TEN = re.compile(r"^([-+]? ?)(?:([\d.]+) ?[*x] ?)?10\^([-+]?\d+)")
 _INCH_DIVISIONS = (2, 4, 8, 16, 32, 64)
-# Divisors that change a unit, as in "450/1000 m".
-_CONVERSIONS = (100, 144, 1000, 1728)
+# The divisors of ordinary fractions, and those that change a unit, as in "450/1000 m".
+_USUAL_DIVISORS = {"in": _INCH_DIVISIONS, "ft": (3, 12, *_INCH_DIVISIONS), "m": (100,)}
+_CONVERSIONS = (144, 1000, 1728)
 
 
 def _unstyled(text: str) -> str:
@@ -56,12 +57,11 @@ def other_reading(amount: str, unit: str) -> str | None:
     if not (fraction := re.fullmatch(r"(-?)(\d+) ?/ ?(\d+)", amount)):
         return None
     sign, above, below = fraction[1], int(fraction[2]), int(fraction[3])
-    if below not in _INCH_DIVISIONS:
-        # As in "40/50 psf". Few divide by so large a number to get so nearly one.
-        is_pair = below > 16 and below not in _CONVERSIONS and below <= 3 * above <= 9 * below
-        return f'"{sign}{above} {unit}" or "{sign}{below} {unit}"' if is_pair else None
+    if below not in (*_USUAL_DIVISORS.get(unit, ()), *_CONVERSIONS):
+        # As in "40/50 psf".
+        return f'"{sign}{above} {unit}" or "{sign}{below} {unit}"'
     # Text that is copied from a drawing often loses the space in "1 1/2".
     for whole, part in (divmod(above, 10), divmod(above, 100)):
-        if unit == "in" and above > below and whole and part % 2 and part < below:
-            return f'"{sign}{whole} {part}/{below} in"'
+        if below in _INCH_DIVISIONS and above > below and whole and part % 2 and part < below:
+            return f'"{sign}{whole} {part}/{below} {unit}"'
     return None

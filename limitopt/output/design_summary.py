@@ -4,12 +4,14 @@ from limitopt.base.text import bounds_text, figure, printable, rounded_down, rou
 from limitopt.geometry.assumptions import NOT_CHECKED, assumptions
 from limitopt.geometry.omitted_arrangements import arrangements_in_reach, omits_arrangements
 from limitopt.output.arrangement_summary import in_every_arrangement, those_tried
+from limitopt.output.reliance import lower_bound_reliance
 from limitopt.output.verdict import STOPS
 from limitopt.results.design import DesignedSteel, RequiredCapacities, mass_unit
 
 MASS_NOTE = (
     "mx and my are the bottom bars along x and y, and m is both; _top marks the top face.\n"
-    "The moment needed is what the bars must add to their section.\n"
+    "The moment needed is what the bars must add to their section. Where one spacing serves both\n"
+    "directions or several zones, it is for the shallowest bars: deeper ones must add more.\n"
     "The mass is that of the designed bars alone, without laps or anchorage."
 )
 
@@ -72,6 +74,13 @@ def design_verdict(design: DesignedSteel) -> list[str]:
             lines.append(
                 "That does not confirm the design, whose own moment fields prove a factor of 1."
             )
+        lines += lower_bound_reliance(solved)
+    if solved is None or not solved.lower:
+        lines.append(
+            "The design uses every reaction that the model allows. Solve the designed model to "
+            "learn whether it relies on a support that holds the slab down, or on uneven soil "
+            "pressure."
+        )
     return lines + _limits_of_proof(design)
 
 

@@ -4,10 +4,13 @@ import numpy as np
 
 from limitopt.base.text import figure, percent, place, rounded_up
 from limitopt.geometry.plan import FIXED, HELD
+from limitopt.mesh.fields import Mechanism
+from limitopt.model.criteria import BOTTOM
 from limitopt.results.collapse import Collapse
 from limitopt.results.reaction_warnings import SLIGHT, relied_fields
 from limitopt.verification.even_pressure import even_pressure_bound, fails_under_even_pressure
 from limitopt.verification.mechanism import UpperBound
+from limitopt.verification.polynomials import lattice
 from limitopt.verification.reactions import support_forces
 from limitopt.verification.supports import IDLE, giving_way
 
@@ -54,13 +57,25 @@ def _yielding_supports(bound: UpperBound) -> list[str]:
     ]
 
 
+def _local_mechanism(mechanism: Mechanism) -> str:
+    """Return where a mechanism forms that is too narrow to see, and which steel is missing."""
+    slab, w = mechanism.slab, np.abs(mechanism.deflection)
+    triangle, control = np.unravel_index(w.argmax(), w.shape)
+    corners = slab.mesh.triangles[triangle]
+    peak = lattice(mechanism.degree)[control] @ slab.mesh.points[corners]
+    where = place(*slab.plan.scale.to_model(peak))
+    criterion = slab.plan.criteria[slab.criterion[triangle]]
+    if slab.mesh.on_boundary[corners].any() and not criterion.lacks_steel(BOTTOM):
+        return f"A local mechanism forms at the free edge near {where}, which has no top steel."
+    return f"A local mechanism forms near {where}, where the slab has no steel in some direction."
+
+
 def unusual_mechanism(bound: UpperBound) -> list[str]:
     """Name what the yield lines of a mechanism's picture do not show."""
     slab, w = bound.mechanism.slab, bound.deflections.vertices
     moving_area = slab.mesh.areas[bound.mechanism.deflection.any(axis=1)].sum()
     if bound.factor <= 0 and moving_area <= _LOCAL_AREA:
-        where = place(*slab.plan.scale.to_model(slab.mesh.points[np.abs(w).argmax()]))
-        return [f"A local mechanism forms at the free edge near {where}, which has no top steel."]
+        return [_local_mechanism(bound.mechanism)]
     if yielding := _yielding_supports(bound):
         return yielding
     if _is_rigid_body(bound):
@@ -117,7 +132,11 @@ def _held_down(result: Collapse) -> list[str]:
     ]
 
 
+def lower_bound_reliance(result: Collapse) -> list[str]:
+    """Return the sentences on the reactions that the lower bound needs."""
+    return _gathered_pressure(result) + _held_down(result) if result.lower else []
+
+
 def relied_on(result: Collapse) -> list[str]:
     """Return the sentences on what the verdict relies on."""
-    lines = unusual_mechanism(result._upper_bound)
-    return lines + _gathered_pressure(result) + _held_down(result) if result.lower else lines
+    return unusual_mechanism(result._upper_bound) + lower_bound_reliance(result)

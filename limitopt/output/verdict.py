@@ -50,6 +50,9 @@ def adequacy(result: Collapse) -> str:
     """The answer in words."""
     if result.adequate:
         return adequate_for(result) or "Adequate in bending: the slab carries the loads as given."
+    if result.overloaded:
+        # The scaled loads may relieve the others, so that all of them together would be carried.
+        return "Not adequate: the slab does not carry the unscaled loads by themselves."
     if result.adequate is not None:
         return "Not adequate: the slab does not carry the loads as given."
     if result.lower is None:

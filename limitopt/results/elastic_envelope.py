@@ -26,6 +26,7 @@ from limitopt.geometry.plan import Plan
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.model.criteria import absolute
 from limitopt.results.extremes import FORCE, PER_LENGTH, PRESSURE, Extremes, Source, support_table
+from limitopt.results.overstress import is_confined
 from limitopt.results.samples import sample_section_forces
 from limitopt.verification.envelope import is_wall, under_soil
 from limitopt.verification.moments import LowerBound, excess_share, least_measure, measure_field
@@ -38,8 +39,8 @@ _OUT_OF_REACH = 1e9
 _UNBALANCED = 1e-4
 # The shear force is taken across sections in this many directions, which finds it within 0.5%.
 _DIRECTIONS = 32
-# The slab counts as elastic if no more than the second share of it is overstressed by the first.
-_OVERSTRESS, _CORNERS = 0.02, 0.005
+# An elastic moment may exceed its capacity by this share before it counts as yielding.
+_OVERSTRESS = 0.02
 # A bay is not named as loaded if it adds less than this share of what the most telling one does.
 _SLIGHT = 1e-2
 
@@ -125,14 +126,14 @@ def _slab_yields(fields: list[LowerBound]) -> bool:
         here = (slab.criterion == index) & ~slab.is_rigid
         ways = [(high[here], low[here]), (low[here], high[here])]
         excess[here] = np.maximum(*(excess_share(criterion, *each, least) for each in ways))
-    yielded = slab.mesh.areas @ (excess > _OVERSTRESS).mean(axis=1) / slab.mesh.areas.sum()
+    in_slab = not is_confined(slab, base.degree, excess > _OVERSTRESS)
     rib_middle = base.rib_moments + sum(each.rib_moments for each in added) / 2
     rib_swing = sum(np.abs(each.rib_moments) for each in added) / 2
     sagging, hogging = (1 + _OVERSTRESS) * plan.rib_capacities[slab.ribs.rib].T[..., None]
     in_ribs = (rib_middle + rib_swing > sagging) | (rib_swing - rib_middle > hogging)
     across = np.array([each.normal_moments for each in fields])
     at_edges = -_ranges(iter(across))[0] > (1 + _OVERSTRESS) * slab.hogging_limit[:, None]
-    return bool(yielded > _CORNERS or in_ribs.any() or at_edges.any())
+    return bool(in_slab or in_ribs.any() or at_edges.any())
 
 
 def _support_limits(plan: Plan) -> Floats:

@@ -183,3 +183,9 @@ def test_a_gridline_that_misses_the_slab_is_named():
 def test_gridlines_that_all_miss_the_slab_are_refused():
     with pytest.raises(InputError, match="column 1 has no crossing of the gridlines on the slab"):
         floor(15, SQUARE, x=[20, 30])
+
+
+@pytest.mark.parametrize("value", ["10/15 kPa", "5/10 kPa", "3/4 kPa", "50/100 psf"])
+def test_any_fraction_of_a_pressure_may_be_two_values(value):
+    (warning,) = warnings(bay(loads=[{"kind": "area", "value": value}]))
+    assert "did you mean" in warning

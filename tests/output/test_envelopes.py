@@ -151,3 +151,27 @@ def test_without_elastic_extremes_every_arrangement_is_solved(monkeypatch):
     monkeypatch.setattr("limitopt.results.applied.elastic_envelope", lambda _: None)
     applied = limitopt.solve(continuous_strip((6, 6)), until_decided=True, applied=True).applied
     assert applied.reactions[1].least == pytest.approx(WIDTH * 1.25 * DEAD * 6, rel=0.01)
+
+
+def test_a_weak_joint_of_next_to_no_area_is_not_taken_as_elastic():
+    """With the first span loaded, its cantilever hogs by 25·1 + 5/2 + 3, so R = 45 − 30.5/6."""
+    weak = {"mx": 3, "mx_top": 3, "my": 300, "my_top": 300}
+    model = limitopt.Model(
+        gridlines={"x": [0, 6, 18, 24]},
+        slab={
+            "outline": [(0, 0), (24, 0), (24, 1), (0, 1)],
+            "edges": ["free", "simple", "free", "simple"],
+            "capacity": {"m": 300, "m_top": 300},
+        },
+        zones=[
+            {"outline": [(x, 0), (x + 0.05, 0), (x + 0.05, 1), (x, 1)], "capacity": weak}
+            for x in (6.975, 16.975)
+        ],
+        walls=[{"line": [(x, 0), (x, 1)]} for x in (6, 18)],
+        loads=[
+            {"kind": "area", "value": 5, "scaled": False},
+            {"kind": "area", "value": 10, "pattern": True},
+        ],
+    )
+    ends = limitopt.solve(model, 0.3, applied=True).applied.reactions[:2]
+    assert [each.greatest for each in ends] == pytest.approx([45 - 30.5 / 6] * 2, rel=0.01)

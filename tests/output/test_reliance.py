@@ -1,6 +1,7 @@
 """A verdict says what it relies on, where an engineer would not expect it, and only then."""
 
 import re
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -118,3 +119,37 @@ def test_soil_that_gives_way_under_a_whole_footing_is_all_that_is_said(loads):
     words = said(limitopt.solve(footing(600, 300, *loads), 0.05))
     assert "stays whole, and what gives way is soil 1" in words
     assert "slab bends" not in words and GATHERS not in words
+
+
+def cantilever_on_a_short_back_span(top):
+    slab = {"outline": box(0, 0, 6, 1), "edges": END_SPAN, "capacity": {"m": 10, "m_top": top}}
+    return limitopt.Model(slab=slab, walls=[{"line": [(4, 0), (4, 1)]}], loads=[PRESSURE])
+
+
+def test_a_design_says_what_it_relies_on():
+    model = cantilever_on_a_short_back_span("design")
+    assert "relies on edge 2 holding the slab down" in limitopt.design(model, 0.3).summary()
+    assert "Solve the designed model" in limitopt.design(model, 0.3, confirm=False).summary()
+
+
+def test_a_sweep_says_what_it_relies_on():
+    model, vary = cantilever_on_a_short_back_span(10), {"loads.1.value": [1]}
+    with ThreadPoolExecutor(1) as executor:
+        swept = limitopt.sweep(model, vary, gap=0.3, executor=executor)
+    assert "relies on edge 2 holding the slab down" in swept.summary()
+
+
+def test_loads_that_relieve_each_other_are_not_said_to_fail_together():
+    """Together they are 2 kPa, which needs a moment of 9 where there is 10."""
+    loads = [PRESSURE | {"value": -20, "scaled": False}, PRESSURE | {"value": 18}]
+    result = strip(["free", "simple", "free", "simple"], loads=loads)
+    assert verdict(result)[0].endswith("does not carry the unscaled loads by themselves.")
+
+
+def test_a_mechanism_inside_a_joint_is_placed_there():
+    joint = {"outline": box(4.995, 0, 5.005, 1), "capacity": {"mx": 0, "my": 250, "my_top": 250}}
+    slab = {"outline": box(0, 0, 23, 1), "capacity": {"m": 250, "m_top": 250}}
+    walls = [{"line": [(x, 0), (x, 1)]} for x in (0, 3, 8, 23)]
+    model = limitopt.Model(slab=slab, zones=[joint], walls=walls, loads=[PRESSURE])
+    found = re.search(r"forms near \(([\d.]+),.*no steel", said(limitopt.solve(model, 0.3)))
+    assert float(found[1]) == pytest.approx(5, abs=0.011)

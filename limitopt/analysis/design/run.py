@@ -33,6 +33,7 @@ from limitopt.geometry.strength import ductility_warnings
 from limitopt.model import Model
 from limitopt.model.short_form.cautions import cautions
 from limitopt.model.short_form.slips import doubtful_fractions
+from limitopt.results.reaction_warnings import reaction_warnings
 
 # The least steel is due by the first share of the time that is left; its spacings and the uniform
 # steel are due by the second.
@@ -202,6 +203,7 @@ def design(
         for slot, extent in zip(problem.unknowns.slots, problem.extents, strict=True)
         if extent == 0
     ]
+    warnings += reaction_warnings(result._cases) if result else ()
     cut_short = None
     if confirm and not (result and (result.lower or 0) >= 1):
         cut_short = settings.halt() or (result.stopped_by if result else "solver")

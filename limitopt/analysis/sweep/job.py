@@ -12,6 +12,7 @@ from limitopt.base.text import bounds_text
 from limitopt.base.version import __version__
 from limitopt.mesh.start import starting_meshes
 from limitopt.model import Model
+from limitopt.output.reliance import lower_bound_reliance
 from limitopt.results.collapse import Collapse
 from limitopt.results.sweep_rows import (
     EVERY_ARRANGEMENT,
@@ -69,6 +70,7 @@ def _with_factor(model: Model, method: Method, settings: Settings) -> Outcome:
         notes.append(_undecided(result.combination or "", *result.unscaled_factor))
     notes += [f"stopped by the {result.stopped_by}"] if result.stopped_by else []
     notes += [] if _covers_every_arrangement(result, result.lower) else [TRIED_ARRANGEMENTS]
+    notes += [each[0].lower() + each[1:].rstrip(".") for each in lower_bound_reliance(result)]
     return Outcome(
         result.lower,
         result.upper,

@@ -40,10 +40,10 @@ def absurd_capacity(plan: Plan) -> Iterator[Finding]:
     newtons = largest * NEWTONS[units.force]
     is_concrete = plan.model.slab.capacity.criterion == "johansen"
     if is_concrete and largest and not _CAPACITIES[0] <= newtons <= _CAPACITIES[1]:
+        sizes = [f"{largest:.4g} {units.moment_per_width}", f"{newtons / 1e3:.4g} kN·m/m"]
         yield Finding(
             "absurd capacity",
             "slab",
-            f"the slab's capacity is {largest:.4g} {units.moment_per_width}, "
-            f"or {newtons / 1e3:.4g} "
-            'kN·m/m, which is unlikely: check `units`, or name the unit, as in "40 kN*m/m"',
+            f"the slab's capacity is {', or '.join(dict.fromkeys(sizes))}, which is unlikely: "
+            'check `units`, or name the unit, as in "40 kN*m/m"',
         )
