@@ -1,3 +1,4 @@
+import gc
 import json
 import subprocess
 import sys
@@ -36,6 +37,12 @@ class Outcome(NamedTuple):
     @property
     def json(self):
         return json.loads(self.out)
+
+
+def pytest_collection_finish():
+    """The libraries' objects live as long as the run, so the collector need not visit them."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="session", autouse=True)

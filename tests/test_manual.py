@@ -55,6 +55,8 @@ def test_examples_run(page, cli, tmp_path, monkeypatch):
     monkeypatch.setattr("limitopt.analysis.completion._GAP_OF_LINES", 0.5)
     monkeypatch.setattr("limitopt.adaptive.applied._MOST_TRIANGLES", 40)
     monkeypatch.setattr("limitopt.analysis.design.required._MORE_TRIANGLES", 40)
+    if page.name == "sweeps.md":
+        monkeypatch.setattr("limitopt.adaptive.steps._FIRST_MOVES", (0, 0.0))
     for name, added in HASTE.get(page.name, {}).items():
         monkeypatch.setattr(limitopt, name, hasty(getattr(limitopt, name), added))
     draw_plan("plan.dxf")

@@ -21,6 +21,8 @@ from limitopt.bounds.threads import awaited, in_thread
 DEFAULT_SOLVER = "CLARABEL"
 # Above this many entries in the constraints, a supernodal factorisation is the quicker one.
 _LARGE = 1_800_000
+# Below this many unknowns, cvxpy's compiled backend assembles the same matrix sooner.
+_MANY_UNKNOWNS = 20_000
 # cvxpy numbers its objects with a plain counter, so one thread at a time may use it.
 _CVXPY = threading.Lock()
 
@@ -143,9 +145,11 @@ def minimise(
     Returns the most by which the errors of Clarabel's multipliers could hide a lower objective.
     """
     problem = cp.Problem(cp.Minimize(objective), list(constraints))
+    is_small = sum(each.size for each in problem.variables()) < _MANY_UNKNOWNS
+    backend = cp.CPP_CANON_BACKEND if is_small else cp.SCIPY_CANON_BACKEND
     try:
         data, chain, inverse = problem.get_problem_data(
-            solver.name, canon_backend=cp.SCIPY_CANON_BACKEND, solver_opts={}
+            solver.name, canon_backend=backend, solver_opts={}
         )
     except cp.SolverError:
         raise InputError(
