@@ -24,6 +24,7 @@ from limitopt.geometry.arranging import (
 from limitopt.geometry.bays import Arrangement
 from limitopt.geometry.plan import Plan
 from limitopt.mesh.tagging import MeshedSlab
+from limitopt.mesh.triangles import Mesh
 from limitopt.model.criteria import absolute
 from limitopt.results.extremes import FORCE, PER_LENGTH, PRESSURE, Extremes, Source, support_table
 from limitopt.results.overstress import is_confined
@@ -42,6 +43,7 @@ _DIRECTIONS = 32
 # An elastic moment may exceed its capacity by this share before it counts as yielding.
 _OVERSTRESS = 0.02
 # A bay is not named as loaded if it adds less than this share of what the most telling one does.
+# Nor do supports count as giving way by less than this share of one bay's load.
 _SLIGHT = 1e-2
 
 
@@ -136,6 +138,24 @@ def _slab_yields(fields: list[LowerBound]) -> bool:
     return bool(in_slab or in_ribs.any() or at_edges.any())
 
 
+def _at_nodes(mesh: Mesh, lines: Floats, forces: Floats) -> Floats:
+    """Return the forces (V,) with half of the mean line load (E,) of each edge at either end."""
+    halves = np.repeat(mesh.lengths * lines / 2, 2)
+    return np.asarray(forces + np.bincount(mesh.edges.ravel(), halves, len(forces)))
+
+
+def _gives_way_in_part(state: LowerBound, fields: list[LowerBound]) -> bool:
+    """Return whether some length of a wall or an edge would lift off or yield, as at a corner."""
+    slab = state.field.slab
+    mesh, reactions = slab.mesh, (each.reactions for each in fields)
+    ranges = _ranges(_at_nodes(mesh, each.edges.mean(axis=1), each.vertices) for each in reactions)
+    pairs = zip(slab.limits.edges.T, slab.limits.vertices.T, strict=True)
+    least, greatest = (_at_nodes(mesh, lines, forces) for lines, forces in pairs)
+    excess = np.abs(ranges - np.clip(ranges, least, greatest)).max(axis=0).sum()
+    load = sum(each.field.slab.load_at(state.factor) for each in fields)
+    return bool(excess > _SLIGHT * load / (len(fields) - 1))
+
+
 def _support_limits(plan: Plan) -> Floats:
     """Return the limits (2, supports, columns) of what `support_table` holds."""
     scale, limits = plan.scale, plan.support_limits[:-1].T * plan.scale.force
@@ -173,6 +193,7 @@ def _envelope(state: LowerBound) -> ElasticEnvelope:
     clipped = np.clip(ranges, *limits)
     excess = np.abs(clipped - ranges)[..., [FORCE, PRESSURE]]
     is_elastic = (excess <= 1e-3 * np.abs(ranges[..., [FORCE, PRESSURE]]).max(axis=(0, 1))).all()
+    is_elastic &= not _gives_way_in_part(state, fields)
     # The supports that leave their limits come first, and then those whose force swings most.
     order = np.lexsort((-np.ptp(ranges[..., FORCE], axis=0), -excess[..., 0].max(axis=0)))
     doubtful = for_soil + [each for index in order for each in pointed[index]]

@@ -175,3 +175,29 @@ def test_a_weak_joint_of_next_to_no_area_is_not_taken_as_elastic():
     )
     ends = limitopt.solve(model, 0.3, applied=True).applied.reactions[:2]
     assert [each.greatest for each in ends] == pytest.approx([45 - 30.5 / 6] * 2, rel=0.01)
+
+
+def test_corners_that_lift_off_are_in_the_envelope():
+    """Each resting edge pushes as a whole, so its force does not show that a part of it lifts."""
+
+    def inner_wall(imposed):
+        model = limitopt.Model(
+            gridlines={"x": [0, 6, 12]},
+            slab={
+                "outline": [(0, 0), (12, 0), (12, 6), (0, 6)],
+                "edges": "resting",
+                "capacity": {"m": 200, "m_top": 200},
+            },
+            walls=[{"line": [(6, 0), (6, 6)]}],
+            loads=[
+                {"kind": "area", "value": 6, "scaled": False},
+                {"kind": "area", "value": 10} | imposed,
+            ],
+        )
+        return limitopt.solve(model, 0.9, applied=True).applied
+
+    envelope = inner_wall({"pattern": True})
+    one_bay = inner_wall({"outline": [(0, 0), (6, 0), (6, 6), (0, 6)]})
+    assert envelope.peaks.mx.greatest == pytest.approx(one_bay.peaks.mx.greatest, rel=0.01)
+    pulls = [min(at.least for at in each.reactions[-1].per_length) for each in (envelope, one_bay)]
+    assert pulls[0] == pytest.approx(pulls[1], rel=0.15)
