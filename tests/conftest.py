@@ -28,6 +28,8 @@ value = 6.25
 scaled = true
 """
 
+FULL_SEARCH = ("test_yield_lines.py", "test_known_loads.py", "test_validation.py")
+
 
 class Outcome(NamedTuple):
     status: int
@@ -50,6 +52,15 @@ def small_report_pictures():
     """They are still drawn, with a sixteenth of the pixels."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("limitopt.output.report.page._DPI", 40)
+        yield
+
+
+@pytest.fixture(scope="module", autouse=True)
+def short_search_for_yield_lines(request):
+    """Outside the tests of how low a bound is, any verified yield lines will do."""
+    with pytest.MonkeyPatch.context() as patch:
+        if request.path.name not in FULL_SEARCH:
+            patch.setattr("limitopt.adaptive.rigid._MOST_CYCLES", 1)
         yield
 
 

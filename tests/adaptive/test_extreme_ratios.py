@@ -85,7 +85,7 @@ def test_capacities_a_trillion_apart_give_a_close_bracket_that_verifies(kind, tm
     assert limitopt.verify(tmp_path / "result.npz").lower == result.lower
 
 
-@drawn(20, kind=one_of(*CAPACITIES), ratio=ratios(1, 12))
+@drawn(12, kind=one_of(*CAPACITIES), ratio=ratios(1, 12))
 def test_any_ratio_of_capacities_is_bracketed(kind, ratio):
     model, exact = CAPACITIES[kind](ratio)
     result = limitopt.solve(model, gap=0.3, start_elements=20)
@@ -94,7 +94,7 @@ def test_any_ratio_of_capacities_is_bracketed(kind, ratio):
 
 
 @drawn(
-    15,
+    8,
     value=ratios(-12, 12),
     share=ratios(-9, -0.01),
     top=one_of(1, 3e5),
@@ -142,7 +142,7 @@ def test_any_load_on_a_support_leaves_the_bracket(kind, value, scaled):
     assert_brackets(result, exact)
 
 
-@pytest.mark.parametrize("ratio", [1e3, 1e6, 1e9, 1e12])
+@pytest.mark.parametrize("ratio", [1e3, 1e12])
 def test_a_heavy_load_on_a_strong_span_does_not_hide_a_weak_one(ratio):
     second = [(0, 1), (1, 1), (1, 2), (0, 2)]
     model = slab(

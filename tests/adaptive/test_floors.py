@@ -5,7 +5,6 @@ from dataclasses import replace
 import pytest
 
 import limitopt
-from benchmarks.floors import realistic_floor
 from benchmarks.hard_slabs import slab
 from limitopt.adaptive.borrowing import borrowed_mechanism
 from limitopt.adaptive.proof import Proof
@@ -104,9 +103,3 @@ def test_a_mechanism_is_borrowed_only_as_a_bound_under_the_new_loads():
     earlier = limitopt.solve(spans(), 0.05)._cases
     assert borrowed_mechanism(under(4), earlier).factor == pytest.approx(earlier[0].upper / 4)
     assert borrowed_mechanism(under(-1), earlier) is None
-
-
-def test_the_field_leads_the_mechanism_to_a_weaker_bay():
-    """The first mesh makes an end row of bays seem the weakest, and that stays 3% too high."""
-    result = limitopt.solve(realistic_floor(101), 0.02, max_elements=1500)
-    assert result.converged

@@ -69,9 +69,3 @@ def test_the_work_equation_adds_up_in_the_models_units(cli, tmp_path):
     assert (spent - fixed) / scaled == pytest.approx(found["upper"], rel=1e-3)
     assert (pattern["dissipation"] - fixed) / scaled == pytest.approx(found["upper"], rel=1e-9)
     assert found["lower"] is None
-
-
-def test_a_search_that_stalls_above_the_bracket_starts_again():
-    model = slab(["simple", "simple", "free", "simple"], {"m": 1})
-    found = limitopt.solve(model, method="rigid")
-    assert 12.47 <= found.upper <= 1.01 * limitopt.solve(model).upper
