@@ -12,8 +12,8 @@ from limitopt.base.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from limitopt.analysis.check import check as check
+    from limitopt.analysis.design.design_result import Design as Design
     from limitopt.analysis.design.required import CapacityMap as CapacityMap
-    from limitopt.analysis.design.result import Design as Design
     from limitopt.analysis.design.run import design as design
     from limitopt.analysis.drawings import import_drawing as import_drawing
     from limitopt.analysis.result import Result as Result
@@ -21,8 +21,8 @@ if TYPE_CHECKING:
     from limitopt.analysis.solve import solve as solve
     from limitopt.analysis.study import Study as Study
     from limitopt.analysis.study import study as study
-    from limitopt.analysis.sweep.result import Sweep as Sweep
     from limitopt.analysis.sweep.run import sweep as sweep
+    from limitopt.analysis.sweep.sweep_result import Sweep as Sweep
     from limitopt.analysis.sweep.travel import Move as Move
     from limitopt.base.errors import InputError as InputError
     from limitopt.base.errors import LimitoptError as LimitoptError
@@ -47,22 +47,22 @@ if TYPE_CHECKING:
     from limitopt.model import Wall as Wall
     from limitopt.model import YieldLine as YieldLine
     from limitopt.model import Zone as Zone
-    from limitopt.model.whole import load as load
+    from limitopt.model.model import load as load
 
 _EXPORTS = {
     "base.errors": "InputError LimitoptError NoDesignError VerificationError",
     "analysis.check": "check",
     "analysis.design.required": "CapacityMap",
-    "analysis.design.result": "Design",
+    "analysis.design.design_result": "Design",
     "analysis.design.run": "design",
     "analysis.result": "Result verify",
     "analysis.solve": "solve",
     "analysis.study": "Study study",
-    "analysis.sweep.result": "Sweep",
+    "analysis.sweep.sweep_result": "Sweep",
     "analysis.sweep.run": "sweep",
     "analysis.sweep.travel": "Move",
     "analysis.drawings": "import_drawing",
-    "model.whole": "load",
+    "model.model": "load",
     "model": "Bars Capacity Circle Column Combination Concrete Designed Edge Gridlines Load Model "
     "Opening Rib Section Slab Soil Wall YieldLine Zone",
 }

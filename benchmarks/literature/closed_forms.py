@@ -10,7 +10,7 @@ from typing import Any
 
 from limitopt import Model
 from limitopt.reference import Reference
-from limitopt.reference.result import known
+from limitopt.reference.published_result import known
 
 SPAN, SAGGING, HOGGING = 3.0, 2.0, 1.5
 SIMPLE = ["free", "simple", "free", "simple"]

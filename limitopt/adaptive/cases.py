@@ -8,9 +8,9 @@ from limitopt.adaptive.borrowing import borrowed_unscaled
 from limitopt.adaptive.bracket import Bracket, Enough, bracket
 from limitopt.adaptive.candidates import quick_lower_bound, upper_bound, with_expected_load
 from limitopt.adaptive.given_pattern import given_pattern, with_yield_lines
-from limitopt.adaptive.guided import guided_yield_lines
 from limitopt.adaptive.proof import Case, Proof, unscaled_alone
 from limitopt.adaptive.rounds import Method
+from limitopt.adaptive.seeded_search import guided_yield_lines
 from limitopt.adaptive.settings import (
     LEAST_GAP,
     Settings,

@@ -11,9 +11,9 @@ from limitopt.adaptive.arrangements import ArrangementRun
 from limitopt.adaptive.borrowing import borrowed_mechanism
 from limitopt.adaptive.bracket import Enough
 from limitopt.adaptive.cases import CaseRun, with_unscaled_proof, yield_line_case
-from limitopt.adaptive.guided import guiding_settings
 from limitopt.adaptive.proof import Case
 from limitopt.adaptive.rounds import Method
+from limitopt.adaptive.seeded_search import guiding_settings
 from limitopt.adaptive.settings import Settings
 from limitopt.geometry.arranging import patterned_bays
 from limitopt.mesh.tagging import MeshedSlab

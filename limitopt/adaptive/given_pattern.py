@@ -22,8 +22,8 @@ from limitopt.mesh.fields import Mechanism
 from limitopt.mesh.generation import triangulate
 from limitopt.mesh.splitting import split_edges
 from limitopt.mesh.tagging import MeshedSlab, tag
+from limitopt.model.model import label
 from limitopt.model.shapes import SNAP
-from limitopt.model.whole import label
 from limitopt.verification.mechanism import UpperBound, check_mechanism
 
 # A motion of unit size is rigid if it bends the parts between the lines by less than this.

@@ -10,8 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from limitopt.adaptive.candidates import sharpened, upper_bound
+from limitopt.adaptive.hinge_lines import joined_hinges
 from limitopt.adaptive.moving import move_nodes
-from limitopt.adaptive.pattern import pattern_of
 from limitopt.adaptive.proof import Proof
 from limitopt.adaptive.rounds import Stop
 from limitopt.adaptive.settings import LEAST_GAP, Settings
@@ -83,7 +83,7 @@ class _Search:
         return self.best.high == 0 or (len(highs) > _PATIENCE and highs[0] - highs[-1] < least)
 
     def _score(self, bound: UpperBound) -> float:
-        lines = max(len(pattern_of(bound).lines), 1)
+        lines = max(len(joined_hinges(bound)), 1)
         return float(bound.factor * (1 + _PRICE_OF_LINES * self.settings.gap * np.log(lines)))
 
     def _tidied(self, chosen: UpperBound) -> UpperBound:

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from limitopt.adaptive.candidates import FINE_GAP, StaticSolution, lower_bound, upper_bound
+from limitopt.adaptive.dual_indicator import guided
 from limitopt.adaptive.estimation import field_errors, mechanism_errors
-from limitopt.adaptive.guidance import guided
 from limitopt.adaptive.metric import field_metric, hinges_of, metric_of
 from limitopt.adaptive.moving import move_nodes
 from limitopt.adaptive.proof import Proof

@@ -6,11 +6,11 @@ from dataclasses import fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Self
 
+from limitopt.analysis.rechecking.saved_fields import read_result
 from limitopt.base.writing import PICTURE_SUFFIXES, FilePath, check_writable, write_text
-from limitopt.output.rechecking import read_result
-from limitopt.output.saved import save_result
 from limitopt.output.summary import summary
 from limitopt.results.collapse import Collapse
+from limitopt.results.saved import save_result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -61,7 +61,7 @@ class Result(Collapse):
 
         The state under the applied loads is found first if it is missing, unless `solve` is false.
         """
-        from limitopt.output.plot.result import plot_result
+        from limitopt.output.plot.panels import plot_result
 
         if path is not None:
             check_writable(path, PICTURE_SUFFIXES)

@@ -11,7 +11,7 @@ from limitopt.bounds import bernstein
 from limitopt.bounds.bernstein import from_linear, scaled_rows, size, sparse
 from limitopt.geometry.plan import FIXED, GREATEST, LEAST
 from limitopt.mesh.tagging import MeshedSlab
-from limitopt.model.whole import label
+from limitopt.model.model import label
 
 # Capacities are cut by this share, so that the solver's errors leave the field inside them.
 MARGIN = 1e-6

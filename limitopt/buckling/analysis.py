@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 from limitopt.base.text import figure
 from limitopt.buckling.bifurcation import bifurcation, initial_slope
+from limitopt.buckling.buckling_result import CriticalLoads
 from limitopt.buckling.critical import Estimate, critical_stress, estimates
 from limitopt.buckling.modes import Mode
 from limitopt.buckling.problem import Problem
-from limitopt.buckling.result import CriticalLoads
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from limitopt.base.writing import PICTURE_SUFFIXES, check_writable
+from limitopt.buckling.buckling_result import LABELS, CriticalLoads
 from limitopt.buckling.critical import critical_stress, estimates
 from limitopt.buckling.modes import Mode
-from limitopt.buckling.result import LABELS, CriticalLoads
 from limitopt.output.plot.canvas import HOGGING, INK, MUTED, SAGGING, finish, literal, new_figure
 
 _STYLES = ((SAGGING, "-"), (INK, "--"), (HOGGING, "-"))

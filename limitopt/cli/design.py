@@ -23,8 +23,8 @@ from limitopt.cli.common import (
 )
 
 if TYPE_CHECKING:
+    from limitopt.analysis.design.design_result import Design
     from limitopt.analysis.design.required import CapacityMap
-    from limitopt.analysis.design.result import Design
 
 # The share of the time limit that is kept for a map.
 _MAP_SHARE = 0.3

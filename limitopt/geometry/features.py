@@ -11,8 +11,8 @@ from limitopt.base.errors import InputError
 from limitopt.base.limits import MAX_TRIANGLES, too_many_triangles
 from limitopt.base.schema import Item
 from limitopt.model import Circle, Column, Load, Model
+from limitopt.model.model import label
 from limitopt.model.shapes import SNAP, Region, corners
-from limitopt.model.whole import label
 
 # With this many sides a round slab's load is within about 0.1% of the true circle's.
 SLAB_CIRCLE_SIDES = 96

@@ -3,10 +3,10 @@
 from limitopt.model.capacity import Bars, Capacity, Designed
 from limitopt.model.gridlines import Gridlines
 from limitopt.model.loads import Combination, Load
+from limitopt.model.model import Model
 from limitopt.model.parts import Column, Edge, Opening, Rib, Slab, Soil, Wall, YieldLine, Zone
 from limitopt.model.section import Concrete, Section
 from limitopt.model.shapes import Circle
-from limitopt.model.whole import Model
 
 __all__ = [
     "Bars",

@@ -1,18 +1,18 @@
 """Results in an engineer's words."""
 
-from limitopt.adaptive.pattern import Pattern, YieldLine
 from limitopt.base.document import Units
 from limitopt.base.text import bounds_text, figure, place, printable, rounded_up, table
 from limitopt.geometry.arranging import arranged
 from limitopt.geometry.assumptions import NOT_CHECKED, assumptions
 from limitopt.geometry.plan import SCALED, Plan
 from limitopt.model import Load
-from limitopt.model.whole import label
+from limitopt.model.model import label
 from limitopt.output import applied_summary
 from limitopt.output.numbers import force_text
 from limitopt.output.verdict import may_govern, shown_combination, state_of_moments, verdict
 from limitopt.results.checked import CheckedModel
 from limitopt.results.collapse import Collapse, Statics
+from limitopt.results.pattern import Pattern, YieldLine
 from limitopt.verification.moments import TOLERANCE
 
 ONE_OF_MANY = "These are one of many safe ways to share the load: size supports from --applied."

@@ -21,8 +21,8 @@ from limitopt.reference.exact import (
 from limitopt.reference.grids import economic_orthotropy, kwiecinski_grid, kwiecinski_grid_on_edges
 from limitopt.reference.nine_panels import kwiecinski_nine_panels
 from limitopt.reference.polygon import kwiecinski_polygon
+from limitopt.reference.published_result import Reference
 from limitopt.reference.ranges import known_range
-from limitopt.reference.result import Reference
 from limitopt.reference.rosman import rosman_combined, rosman_point_load, rosman_uniform
 from limitopt.reference.sawczuk import (
     sawczuk_corner_column,

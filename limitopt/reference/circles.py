@@ -8,7 +8,7 @@ from limitopt.model import Model
 from limitopt.model.shapes import MAX_CIRCLE_SIDES
 from limitopt.reference import models, von_mises
 from limitopt.reference.arguments import one_of, positive, require, whole
-from limitopt.reference.result import Reference, known
+from limitopt.reference.published_result import Reference, known
 
 # qR²/m of the simply supported von Mises plate (Hopkins and Wang), and half its last digit.
 HOPKINS_WANG, HOPKINS_WANG_ROUNDING = 6.52, 0.005

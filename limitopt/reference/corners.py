@@ -10,7 +10,7 @@ import math
 from limitopt.reference import models, sawczuk
 from limitopt.reference.arguments import positive
 from limitopt.reference.patterns import best_geometry, roof
-from limitopt.reference.result import Mechanism, Reference, least_of
+from limitopt.reference.published_result import Mechanism, Reference, least_of
 
 
 def sawczuk_corner_levers(*, a: float = 1, b: float = 1, m: float = 1, top: float = 0) -> Reference:

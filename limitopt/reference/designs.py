@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from limitopt.reference.arguments import one_of, require, whole
 from limitopt.reference.grids import AUTHOR, MAX_PANELS, kwiecinski_grid, side_ratio
-from limitopt.reference.result import TIE, Reference
+from limitopt.reference.published_result import TIE, Reference
 
 _TIES = {1: ["II IV"], 2: ["I II III", "I III IV"], 3: ["I II IV", "II III IV"]}
 

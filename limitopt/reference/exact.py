@@ -8,7 +8,7 @@ import shapely
 from limitopt.base.errors import InputError
 from limitopt.reference import models
 from limitopt.reference.arguments import not_negative, one_of, pair, positive, require, within
-from limitopt.reference.result import Reference, known
+from limitopt.reference.published_result import Reference, known
 
 # qL²/(m + m_top) of the clamped square: half of Fox's 42.851, and of its rounding error.
 FOX, FOX_ROUNDING = 42.851 / 2, 0.0005 / 2

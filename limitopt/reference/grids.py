@@ -12,7 +12,7 @@ from limitopt.model import Model
 from limitopt.reference import models
 from limitopt.reference.arguments import SLACK, not_negative, positive, require, whole
 from limitopt.reference.patterns import roof
-from limitopt.reference.result import Mechanism, Reference, least_of
+from limitopt.reference.published_result import Mechanism, Reference, least_of
 
 AUTHOR = "Kwieciński 1962"
 MAX_PANELS = 100

@@ -3,7 +3,7 @@
 from limitopt.reference import models
 from limitopt.reference.arguments import not_negative, pair, positive, require
 from limitopt.reference.grids import AUTHOR, Pair, economic_steel, ribbed_model, side_ratio
-from limitopt.reference.result import Mechanism, Reference, least_of
+from limitopt.reference.published_result import Mechanism, Reference, least_of
 
 
 def _rib_pair(name: str, value: Pair) -> Pair:

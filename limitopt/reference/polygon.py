@@ -8,7 +8,7 @@ from limitopt.base.arrays import Floats, cross, dot
 from limitopt.model.shapes import corners
 from limitopt.reference import models
 from limitopt.reference.arguments import positive, require
-from limitopt.reference.result import Mechanism, Reference, least_of
+from limitopt.reference.published_result import Mechanism, Reference, least_of
 
 
 def _clipped(points: Floats, heights: Floats) -> Floats:

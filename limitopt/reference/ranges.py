@@ -8,7 +8,7 @@ from limitopt.reference import models
 from limitopt.reference.arguments import one_of
 from limitopt.reference.designs import kwiecinski_grid_design
 from limitopt.reference.patterns import best_geometry
-from limitopt.reference.result import Reference, known
+from limitopt.reference.published_result import Reference, known
 from limitopt.reference.sawczuk import sawczuk_corner_column, sawczuk_three_edges
 
 _COMPUTED = "computed with moment fields and mechanisms; not published"

@@ -10,7 +10,7 @@ from dataclasses import replace
 from limitopt.model import Model
 from limitopt.reference import models
 from limitopt.reference.arguments import pair, positive, require
-from limitopt.reference.result import Mechanism, Reference, least_of
+from limitopt.reference.published_result import Mechanism, Reference, least_of
 
 AUTHOR = "Rosman"
 

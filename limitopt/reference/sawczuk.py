@@ -11,7 +11,7 @@ from scipy.optimize import brentq
 from limitopt.reference import models
 from limitopt.reference.arguments import not_negative, positive, require, within
 from limitopt.reference.patterns import best_geometry, corner_fan_reaction, roof
-from limitopt.reference.result import Mechanism, Reference, least_of
+from limitopt.reference.published_result import Mechanism, Reference, least_of
 
 AUTHORS = "Sawczuk, Janas and Zawidzki 1962"
 

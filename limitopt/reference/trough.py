@@ -4,7 +4,7 @@ from limitopt.reference import models
 from limitopt.reference.arguments import SLACK, not_negative, positive, require, whole
 from limitopt.reference.grids import AUTHOR, MAX_PANELS
 from limitopt.reference.patterns import roof
-from limitopt.reference.result import Mechanism, Reference, least_of
+from limitopt.reference.published_result import Mechanism, Reference, least_of
 
 
 def kwiecinski_trough(

@@ -5,7 +5,6 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any, Final, Literal, Self
 
-from limitopt.adaptive.pattern import Pattern, pattern_of
 from limitopt.adaptive.proof import Case
 from limitopt.adaptive.rounds import Method, Round, Stop, relative_gap
 from limitopt.base.errors import VerificationError
@@ -16,6 +15,7 @@ from limitopt.geometry.review import plan_warnings
 from limitopt.model import Model
 from limitopt.results.applied import Applied, CombinationStates
 from limitopt.results.arrangements import TriedArrangement, left_out, tried_arrangements
+from limitopt.results.pattern import Pattern, pattern_of
 from limitopt.results.reaction_warnings import reaction_warnings
 from limitopt.results.samples import (
     MechanismSamples,

@@ -14,7 +14,7 @@ from limitopt.mesh.fields import Mechanism, MomentField, exponents
 from limitopt.mesh.locating import locate
 from limitopt.mesh.triangles import Mesh
 from limitopt.model.criteria import Criterion
-from limitopt.model.whole import label
+from limitopt.model.model import label
 from limitopt.verification.moments import (
     TOLERANCE,
     counted_plan,

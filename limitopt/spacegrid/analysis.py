@@ -14,8 +14,8 @@ from limitopt.spacegrid.framework import Framework, build
 from limitopt.spacegrid.layouts import homogenise
 from limitopt.spacegrid.plastic import find_collapse, safe_factor
 from limitopt.spacegrid.response import response
-from limitopt.spacegrid.result import BarForces
 from limitopt.spacegrid.roof import GROUPS, TRIANGULAR_LAYOUTS, Grid, Roof
+from limitopt.spacegrid.roof_result import BarForces
 from limitopt.spacegrid.truss import Truss, assemble
 
 if TYPE_CHECKING:

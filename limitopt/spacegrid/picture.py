@@ -14,8 +14,8 @@ from limitopt.base.text import rounded_down
 from limitopt.base.writing import PICTURE_SUFFIXES, check_writable
 from limitopt.output.plot.canvas import HOGGING, SAGGING, finish, literal, new_figure
 from limitopt.spacegrid.plastic import yielding
-from limitopt.spacegrid.result import BarForces
 from limitopt.spacegrid.roof import GROUPS
+from limitopt.spacegrid.roof_result import BarForces
 
 _COLOURS = LinearSegmentedColormap.from_list("force", [HOGGING, "#dcdcdc", SAGGING])
 _TITLES = ("Top chords", "Bottom chords", "Diagonals")

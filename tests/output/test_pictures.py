@@ -7,7 +7,7 @@ import limitopt
 from limitopt import examples
 from limitopt.adaptive.candidates import upper_bound
 from limitopt.adaptive.settings import Settings
-from limitopt.output.plot.yield_lines import rib_hinges, trace_yield_lines
+from limitopt.results.tracing import rib_hinges, trace_yield_lines
 
 
 def legend(figure):

@@ -11,8 +11,8 @@ from limitopt.base.errors import InputError
 from limitopt.base.schema import Item
 from limitopt.base.text import rounded_up
 from limitopt.model import Capacity, Designed, Model, Section
+from limitopt.model.model import label
 from limitopt.model.section import together
-from limitopt.model.whole import label
 
 # Significant digits of a designed capacity.
 DIGITS = 4

@@ -22,8 +22,8 @@ from limitopt.adaptive.settings import (
 )
 from limitopt.analysis.check import require_model
 from limitopt.analysis.design.confirmation import Confirmation
+from limitopt.analysis.design.design_result import Design
 from limitopt.analysis.design.refusal import none_found, refuse_if_too_weak
-from limitopt.analysis.design.result import Design
 from limitopt.analysis.result import Result
 from limitopt.base.gaps import read_gap
 from limitopt.base.text import figure

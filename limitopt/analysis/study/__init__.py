@@ -1,6 +1,6 @@
 """Mesh-refinement studies."""
 
-from limitopt.analysis.study.result import Study
 from limitopt.analysis.study.run import study
+from limitopt.analysis.study.study_result import Study
 
 __all__ = ["Study", "study"]

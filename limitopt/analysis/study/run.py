@@ -15,8 +15,8 @@ from limitopt.adaptive.settings import (
 )
 from limitopt.analysis.check import require_model
 from limitopt.analysis.study.choices import Degrees, check_exact, chosen_combination, chosen_series
-from limitopt.analysis.study.result import Study, concluded
 from limitopt.analysis.study.sequence import MeshSequence
+from limitopt.analysis.study.study_result import Study, concluded
 from limitopt.base.errors import InputError, LimitoptError
 from limitopt.base.gaps import read_gap
 from limitopt.base.limits import MAX_TRIANGLES

@@ -23,8 +23,8 @@ from limitopt.analysis.sweep.dispatch import Pool, borrowed_pool, dask_pool, loc
 from limitopt.analysis.sweep.job import Job
 from limitopt.analysis.sweep.local import usable_cores
 from limitopt.analysis.sweep.refinement import SHARES, around_worst, saved_case
-from limitopt.analysis.sweep.result import Sweep
 from limitopt.analysis.sweep.scouting import missed_spans, scouted
+from limitopt.analysis.sweep.sweep_result import Sweep
 from limitopt.analysis.sweep.table import Table
 from limitopt.analysis.sweep.tasks import Task
 from limitopt.analysis.sweep.travel import Move

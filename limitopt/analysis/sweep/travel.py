@@ -17,8 +17,8 @@ from limitopt.base.schema import Item, shown
 from limitopt.geometry.features import features_of
 from limitopt.model import Load, Model
 from limitopt.model.measures import Distance, without_units
+from limitopt.model.model import label
 from limitopt.model.shapes import SNAP, Line, Points, check_one_of, check_outline
-from limitopt.model.whole import label
 
 
 def _as_words(loads: Any) -> Any:

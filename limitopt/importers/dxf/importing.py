@@ -8,9 +8,9 @@ from pathlib import Path
 from limitopt.base.errors import InputError, LimitoptError, naming
 from limitopt.base.schema import LARGEST
 from limitopt.importers.dxf.assembly import geometry
+from limitopt.importers.dxf.imported_drawing import ImportedDrawing, with_placeholders
 from limitopt.importers.dxf.layers import Layers
 from limitopt.importers.dxf.log import ImportLog, warning_lines
-from limitopt.importers.dxf.result import ImportedDrawing, with_placeholders
 from limitopt.importers.dxf.scale import choose_scale
 from limitopt.model import Model
 

@@ -14,7 +14,7 @@ from limitopt.importers.meshes.files import read_cells
 from limitopt.importers.meshes.surface import Surface, triangulate
 from limitopt.importers.meshes.tracing import boundary_of, pieces_within, polylines, ring_corners
 from limitopt.model import Column, Load, Model, Rib, Soil, Wall, Zone
-from limitopt.model.whole import key_of, label
+from limitopt.model.model import key_of, label
 
 Placed = Zone | Wall | Rib | Column | Soil | Load
 Place = dict[str, Any]  # the keys that stand in for `group`

@@ -14,7 +14,6 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.tri import Triangulation
 
-from limitopt.adaptive.pattern import Pattern, YieldLine
 from limitopt.base.arrays import Floats, norm
 from limitopt.geometry.plan import Plan
 from limitopt.output.plot.canvas import HOGGING, SAGGING, literal
@@ -22,10 +21,11 @@ from limitopt.output.plot.loads import draw_loads
 from limitopt.output.plot.model import draw_plan
 from limitopt.output.plot.sheet import FIELD, LABELS, MARKS, YIELD_LINES, Legend, frame, heading
 from limitopt.output.plot.supports import SOIL, mark_giving_way, name_supports
-from limitopt.output.plot.yield_lines import TracedLine, rib_hinges, trace_yield_lines
 from limitopt.output.summary import main_lines
 from limitopt.results.collapse import Collapse
+from limitopt.results.pattern import Pattern, YieldLine
 from limitopt.results.samples import MechanismSamples, sample_mechanism
+from limitopt.results.tracing import TracedLine, rib_hinges, trace_yield_lines
 from limitopt.verification.mechanism import UpperBound
 from limitopt.verification.supports import giving_way
 

@@ -10,10 +10,10 @@ from limitopt.base.text import figure
 from limitopt.geometry.plan import Plan
 from limitopt.model import Capacity, Column, Edge, Load, Model, Section, Wall, Zone
 from limitopt.model.capacity import moment_of
+from limitopt.model.model import label
 from limitopt.model.parts import Bounded
 from limitopt.model.section import Plate
 from limitopt.model.shapes import Region, corners
-from limitopt.model.whole import label
 from limitopt.output.report.page import Table
 from limitopt.output.summary import given_loads
 

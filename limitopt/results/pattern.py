@@ -5,24 +5,16 @@ from typing import Any, Literal
 
 import numpy as np
 import shapely
-from scipy.sparse import coo_array, csr_array
-from scipy.sparse.csgraph import connected_components
 
-from limitopt.base.arrays import Bools, Floats, Ints, cross, dot, norm, turn_right
+from limitopt.adaptive.hinge_lines import connected_groups, joined_hinges, least_rotation
+from limitopt.base.arrays import Floats, norm
 from limitopt.geometry.plan import FIXED, SCALED
-from limitopt.model.whole import label
+from limitopt.model.model import label
 from limitopt.verification.mechanism import UpperBound, load_work
 from limitopt.verification.supports import support_dissipation
 
 XY = tuple[float, float]
 Kind = Literal["sagging", "hogging"]
-
-# Rotations below this share of the mechanism's typical slope are not drawn.
-_NEGLIGIBLE = 1e-4
-# Lines are left out of the list while they hold under these shares of the work and the turning.
-_MINOR = (5e-3, 2e-2)
-# Hinges join into one line if their directions and rotations agree this well.
-_ALIKE = 8e-3
 
 
 @dataclass(frozen=True)
@@ -105,72 +97,24 @@ def _kind(rotation: float) -> Kind:
     return "sagging" if rotation > 0 else "hogging"
 
 
-def _groups(count: int, one: Ints, other: Ints) -> Ints:
-    graph = coo_array((np.ones(len(one)), (one, other)), shape=(count, count))
-    return connected_components(graph, directed=False)[1]
-
-
-def _visible(bound: UpperBound) -> tuple[Bools, float]:
-    """The edges that are hinges, and the least rotation that counts."""
-    least = _NEGLIGIBLE * float(np.abs(bound.mechanism.deflection).max())
-    return np.abs(bound.rotations[:, 0]) > least, least
-
-
 def _lines(bound: UpperBound, to_slope: float) -> list[YieldLine]:
-    slab = bound.mechanism.slab
-    mesh, scale = slab.mesh, slab.plan.scale
-    edges = np.flatnonzero(_visible(bound)[0])
-    if not len(edges):
-        return []
-    turns, normals, lengths = (
-        bound.rotations[edges, 0],
-        mesh.edge_normals[edges],
-        mesh.lengths[edges],
-    )
-    capacities = slab.hinge_capacities[edges, (turns < 0).astype(int)]
-    ends = csr_array(
-        (np.ones(2 * len(edges)), mesh.edges[edges].ravel(), 2 * np.arange(len(edges) + 1))
-    )
-    one, other = (ends @ ends.T).nonzero()
-    tips = mesh.points[mesh.edges[edges]].mean(axis=1)
-    tangents = turn_right(normals)
-    # Two thin neighbours in a fan also share a point and a direction, but lie side by side.
-    in_line = np.abs(dot(tips[one] - tips[other], tangents[one])) > 0.49 * (
-        lengths[one] + lengths[other]
-    )
-    alike = in_line & (np.abs(cross(normals[one], normals[other])) < _ALIKE)
-    for values in (turns, capacities):
-        alike &= np.abs(values[one] - values[other]) <= 2 * _ALIKE * np.abs(values[one]) + 1e-12
-    group = _groups(len(edges), one[alike], other[alike])
-    lines = []
-    for members in (np.flatnonzero(group == index) for index in range(group.max() + 1)):
-        points = scale.to_model(mesh.points[mesh.edges[edges[members]]].reshape(-1, 2))
-        reach = (points - points[0]) @ tangents[members[0]]
-        start, end = sorted([_xy(points[reach.argmin()]), _xy(points[reach.argmax()])])
-        length = float(norm(np.subtract(end, start)))
-        turned = np.abs(turns[members]) * lengths[members]
-        capacity = float(np.average(capacities[members], weights=turned)) * scale.force
-        rotation = float(turned.sum()) * scale.length * to_slope / length
-        kind = _kind(turns[members[0]])
+    """Return the yield lines in the model's units: sagging first, and then by their work."""
+    scale, lines = bound.mechanism.slab.plan.scale, []
+    for line in joined_hinges(bound):
+        start, end = sorted(map(_xy, scale.to_model(line.ends)))
+        length, capacity = float(norm(np.subtract(end, start))), line.capacity * scale.force
+        rotation = line.turning * scale.length * to_slope / length
+        kind: Kind = "sagging" if line.is_sagging else "hogging"
         lines.append(
             YieldLine(kind, start, end, length, capacity, rotation, length * capacity * rotation)
         )
     return sorted(lines, key=lambda line: (line.kind == "hogging", -line.dissipation, line.start))
 
 
-def _that_matter(lines: list[YieldLine]) -> list[YieldLine]:
-    """Without the least ones, which together do little of the work and little of the turning."""
-    sizes = np.array([[each.dissipation, each.length * each.rotation] for each in lines])
-    shares = sizes.reshape(-1, 2) / np.maximum(sizes.reshape(-1, 2).sum(axis=0), 1e-300)
-    order = np.argsort(shares.max(axis=1))
-    minor = order[(np.cumsum(shares[order], axis=0) < _MINOR).all(axis=1)]
-    return [each for index, each in enumerate(lines) if index not in minor]
-
-
 def _rib_hinges(bound: UpperBound, to_slope: float) -> list[RibHinge]:
     slab = bound.mechanism.slab
     plan, ribs, hinges = slab.plan, slab.ribs, []
-    for joint in np.flatnonzero(np.abs(bound.joint_rotations) > _visible(bound)[1]):
+    for joint in np.flatnonzero(np.abs(bound.joint_rotations) > least_rotation(bound)):
         before, after = ribs.joints[joint]
         vertex = ribs.ends[before, 1] if after < 0 else ribs.ends[after, 0]
         rib, turn = int(ribs.rib[max(before, after)]), float(bound.joint_rotations[joint])
@@ -191,8 +135,9 @@ def _corners(ring: shapely.LinearRing) -> Floats:
 
 def _regions(bound: UpperBound) -> list[RigidRegion]:
     slab, w = bound.mechanism.slab, np.abs(bound.mechanism.deflection)
-    mesh, (is_hinge, least) = slab.mesh, _visible(bound)
-    group = _groups(len(mesh), *mesh.edge_triangles[~is_hinge].T)
+    mesh, least = slab.mesh, least_rotation(bound)
+    is_hinge = np.abs(bound.rotations[:, 0]) > least
+    group = connected_groups(len(mesh), *mesh.edge_triangles[~is_hinge].T)
     triangles = np.asarray(shapely.polygons(mesh.points[mesh.triangles]))
     regions = []
     for index in range(group.max() + 1):
@@ -226,7 +171,7 @@ def pattern_of(bound: UpperBound) -> Pattern:
     to_slope, to_work = 1 / (peak * scale.length), scale.force / peak
     supports = bound.mechanism.slab.plan.supports
     listed = Pattern(
-        tuple(_that_matter(_lines(bound, to_slope))),
+        tuple(_lines(bound, to_slope)),
         tuple(_rib_hinges(bound, to_slope)),
         tuple(_regions(bound)),
         tuple(_load_work(bound, to_work)),
@@ -238,5 +183,5 @@ def pattern_of(bound: UpperBound) -> Pattern:
         ),
     )
     unlisted = bound.in_hinges.sum() - sum(each.dissipation for each in listed.lines) / to_work
-    unlisted += bound.in_joints[np.abs(bound.joint_rotations) <= _visible(bound)[1]].sum()
+    unlisted += bound.in_joints[np.abs(bound.joint_rotations) <= least_rotation(bound)].sum()
     return replace(listed, unlisted=max(float(unlisted), 0.0) * to_work)

@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from limitopt.adaptive.older_formats import check_saved_mechanism
 from limitopt.adaptive.proof import Case, Proof, unscaled_alone
 from limitopt.adaptive.rounds import Round
+from limitopt.analysis.rechecking.coverage import with_coverage_checked
+from limitopt.analysis.rechecking.older_formats import check_saved_mechanism
+from limitopt.base.archive import read_arrays
 from limitopt.base.errors import InputError, VerificationError, naming
 from limitopt.base.reading import parse_json
 from limitopt.geometry.arranging import (
@@ -35,10 +37,8 @@ from limitopt.mesh.stability import can_move_loads
 from limitopt.mesh.tagging import MeshedSlab, tag
 from limitopt.mesh.triangles import Mesh
 from limitopt.model.criteria import BOTTOM, TOP
-from limitopt.output.archive import read_arrays
-from limitopt.output.coverage import with_coverage_checked
-from limitopt.output.saved import Arrays, StoredBound, StoredCase, StoredHeader, StoredProof
 from limitopt.results.collapse import FORMAT, Collapse
+from limitopt.results.saved import Arrays, StoredBound, StoredCase, StoredHeader, StoredProof
 from limitopt.verification.every_arrangement import EveryBound, check_every_arrangement
 from limitopt.verification.mechanism import UpperBound
 from limitopt.verification.moments import LowerBound, check_field

@@ -1,0 +1,1 @@
+"""`verify`: open a saved result, and recheck all that it claims."""
