@@ -10,8 +10,9 @@ import numpy as np
 import limitopt
 from limitopt.adaptive.bracket import bracket
 from limitopt.adaptive.candidates import lower_bound
+from limitopt.adaptive.options import Options
 from limitopt.adaptive.proof import Proof
-from limitopt.adaptive.settings import Settings
+from limitopt.adaptive.run import Run
 from limitopt.mesh.start import starting_meshes
 
 Table = dict[str, Any]
@@ -88,19 +89,19 @@ def least_bounds(floor: Floor, enough: float, gap: float) -> tuple[float, float]
 
     Each is solved as ordinary loads, to the gap or until it is shown to carry `enough`.
     """
-    lower, upper, settings = np.inf, np.inf, Settings(gap, 120.0, parallel=False)
+    lower, upper, run = np.inf, np.inf, Run(Options(gap, 120.0, parallel=False))
     first = fine = starting_meshes(floor.bay_by_bay)[None]
     for loaded in filter(any, product([1, 0], repeat=len(floor.bays))):
         plan = first.plan.with_loads(first.plan.load_values * np.array([1, *loaded])[:, None])
-        settings, proof = replace(settings, started=time.monotonic()), Proof()
+        run, proof = replace(run, started=time.monotonic()), Proof()
         # A field on a mesh that is at hand spares most arrangements a whole bracket.
         for slab, degree in [(first, 2), (fine, 3)]:
             if proof.low < enough:
                 own = replace(slab, plan=plan)
-                found = lower_bound(own, degree, settings, 1.01 * enough, no_more=True)
+                found = lower_bound(own, degree, run, 1.01 * enough, no_more=True)
                 proof = proof.improved(None, found.bound)
         if proof.low < enough:
-            proof = bracket(replace(first, plan=plan), settings, lambda each: each.low >= enough)
+            proof = bracket(replace(first, plan=plan), run, lambda each: each.low >= enough)
             fine = proof.lower.field.slab if proof.lower else fine
         lower, upper = min(lower, proof.low), min(upper, proof.high)
     return lower, upper

@@ -10,6 +10,7 @@ import ezdxf
 import pytest
 
 import limitopt
+from limitopt.adaptive.moving import Moves
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -56,7 +57,7 @@ def test_examples_run(page, cli, tmp_path, monkeypatch):
     monkeypatch.setattr("limitopt.adaptive.applied._MOST_TRIANGLES", 40)
     monkeypatch.setattr("limitopt.analysis.design.required._MORE_TRIANGLES", 40)
     if page.name == "sweeps.md":
-        monkeypatch.setattr("limitopt.adaptive.steps._FIRST_MOVES", (0, 0.0))
+        monkeypatch.setattr("limitopt.adaptive.steps._FIRST_MOVES", Moves(0, 0.0))
     for name, added in HASTE.get(page.name, {}).items():
         monkeypatch.setattr(limitopt, name, hasty(getattr(limitopt, name), added))
     draw_plan("plan.dxf")

@@ -7,11 +7,12 @@ from functools import partial
 import numpy as np
 import shapely
 
-from limitopt.adaptive.candidates import first_verified, is_degenerate
+from limitopt.adaptive.candidates import is_degenerate
 from limitopt.adaptive.proof import Case
-from limitopt.adaptive.settings import Settings
+from limitopt.adaptive.run import Run
 from limitopt.base.arrays import Floats
 from limitopt.bounds.applied import least_energy_field
+from limitopt.bounds.retrying import with_careful_retry
 from limitopt.bounds.solver import Solver
 from limitopt.geometry.arranging import arranged
 from limitopt.geometry.bays import Arrangement
@@ -93,37 +94,34 @@ def _verified(slab: MeshedSlab, degree: int, factor: float, solver: Solver) -> L
     return check_field(least_energy_field(slab, degree, factor, solver))
 
 
-def _solvers(slab: MeshedSlab, settings: Settings) -> tuple[Solver, Solver]:
-    quick = replace(settings.solver(1e-5, 1e-8), degenerate=is_degenerate(slab))
-    return quick, replace(quick, feasibility=1e-9, careful=True, degenerate=True)
+def _solver(slab: MeshedSlab, run: Run) -> Solver:
+    return replace(run.solver(1e-5, 1e-8), degenerate=is_degenerate(slab))
 
 
-def applied_state(case: Case, settings: Settings) -> LowerBound | None:
+def applied_state(case: Case, run: Run) -> LowerBound | None:
     """At factor 1, or just under the lower bound. None if no field is found that verifies.
 
     For an overloaded slab the factor is on the unscaled loads alone, as its bounds are.
     """
     bound = case.shown.lower
-    if bound is None or bound.factor <= 0 or case.shown.high == 0 or settings.halt():
+    if bound is None or bound.factor <= 0 or case.shown.high == 0 or run.halt():
         return None
     factor = 1.0 if bound.factor >= 1 else _JUST_UNDER * bound.factor
     for attempt in _attempts(bound, factor):
-        found = first_verified(partial(_verified, *attempt), _solvers(bound.field.slab, settings))
-        if found is not None or settings.halt():
+        found = with_careful_retry(partial(_verified, *attempt), _solver(bound.field.slab, run))
+        if found is not None or run.halt():
             return found
     return None
 
 
-def state_under(
-    state: LowerBound, arrangement: Arrangement, settings: Settings
-) -> LowerBound | None:
+def state_under(state: LowerBound, arrangement: Arrangement, run: Run) -> LowerBound | None:
     """Return the state on the same mesh and at the same factor, under another arrangement."""
-    if settings.halt():
+    if run.halt():
         return None
     field = state.field
     slab = replace(field.slab, plan=arranged(field.slab.plan, arrangement))
     if not slab.load_at(field.factor):
         return check_field(replace(field.times(0.0), slab=slab))
-    return first_verified(
-        partial(_verified, slab, field.degree, field.factor), _solvers(slab, settings)
+    return with_careful_retry(
+        partial(_verified, slab, field.degree, field.factor), _solver(slab, run)
     )

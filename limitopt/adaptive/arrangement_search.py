@@ -6,9 +6,10 @@ from functools import partial
 from limitopt.adaptive.candidates import upper_bound
 from limitopt.adaptive.cases import with_unscaled_proof
 from limitopt.adaptive.given_pattern import given_pattern, with_yield_lines
+from limitopt.adaptive.method import Method
 from limitopt.adaptive.placements import ROUGH_DEGREE, ROUGH_GAP, PlacementSearch
 from limitopt.adaptive.proof import Case
-from limitopt.adaptive.settings import Settings
+from limitopt.adaptive.run import Run
 from limitopt.adaptive.worst_bays import WORTH_TRYING, are_alike, worse_arrangement
 from limitopt.base.errors import InputError
 from limitopt.geometry.arranging import arranged, required_arrangements, scattered_bays
@@ -32,11 +33,11 @@ def starting_arrangements(plan: Plan) -> list[Arrangement]:
 def arrangement_search(whole: MeshedSlab, gap: float) -> PlacementSearch[Arrangement]:
     """Return a search with rough mechanisms on this mesh, which has no arrangement to try yet."""
 
-    def rough(arrangement: Arrangement, settings: Settings) -> UpperBound | None:
+    def rough(arrangement: Arrangement, run: Run) -> UpperBound | None:
         slab = under(whole, arrangement)
         has_mechanism = can_move_loads(slab)
         return (
-            upper_bound(slab, ROUGH_DEGREE, replace(settings, gap=ROUGH_GAP))
+            upper_bound(slab, ROUGH_DEGREE, run.with_options(gap=ROUGH_GAP))
             if has_mechanism
             else None
         )
@@ -62,26 +63,26 @@ def ways_to_fail(search: PlacementSearch[Arrangement]) -> list[Arrangement]:
     return [each for each, _ in found] + [each for each in locally_worst if each not in bounds]
 
 
-def given_pattern_case(name: str | None, whole: MeshedSlab, settings: Settings) -> Case:
+def given_pattern_case(name: str | None, whole: MeshedSlab, run: Run) -> Case:
     """Return the worst arrangement for the model's own yield lines. Raises InputError."""
     lined, refusals = with_yield_lines(whole), list[InputError]()
 
-    def work_equation(arrangement: Arrangement, own: Settings) -> UpperBound | None:
+    def work_equation(arrangement: Arrangement, own: Run) -> UpperBound | None:
         slab = under(lined, arrangement)
         if not can_move_loads(slab):
             return None
         try:
-            return given_pattern(slab, replace(own, progress=None)).upper
+            return given_pattern(slab, own.quiet()).upper
         except InputError as error:  # the loads may do no work in one arrangement, but in another
             refusals.append(error)
             return None
 
-    search = PlacementSearch(work_equation, partial(worse_arrangement, by=settings.gap / 100))
+    search = PlacementSearch(work_equation, partial(worse_arrangement, by=run.options.gap / 100))
     search.add(starts := required_arrangements(lined.plan))
-    search.run(replace(settings, parallel=False))
+    search.finish(run.with_options(parallel=False))
     if refusals and not search.bounds:
         raise refusals[0]
     worst = min(search.bounds, key=lambda each: search.bounds[each].factor, default=starts[0])
     slab = under(lined, next((each for each in starts if each == worst), worst))
-    case = with_unscaled_proof(name, slab, "pattern", settings, ())
-    return replace(case, main=given_pattern(slab, settings).improved(search.bounds.get(worst)))
+    case = with_unscaled_proof(name, slab, Method.PATTERN, run, ())
+    return replace(case, main=given_pattern(slab, run).improved(search.bounds.get(worst)))

@@ -12,8 +12,8 @@ from limitopt.adaptive.edge_mechanism import free_edge_mechanism
 from limitopt.adaptive.proof import Proof
 from limitopt.adaptive.rigid import yield_lines
 from limitopt.adaptive.rounds import Stop
+from limitopt.adaptive.run import Run
 from limitopt.adaptive.schedule import Schedule
-from limitopt.adaptive.settings import Settings
 from limitopt.adaptive.steps import FieldStep, MechanismStep
 from limitopt.base.arrays import Floats
 from limitopt.base.errors import VerificationError
@@ -36,15 +36,15 @@ _MOST_FAILURES = 4
 Enough = Callable[[Proof], bool]
 
 
-def _first_round(upper: MechanismStep, lower: FieldStep, best: Proof, settings: Settings) -> Proof:
+def _first_round(upper: MechanismStep, lower: FieldStep, best: Proof, run: Run) -> Proof:
     """Refinement only creeps towards a factor of zero, so such a mechanism is sought directly."""
     best = best.improved(free_edge_mechanism(upper.slab.plan))
     if best.high > 0:
-        jobs = [partial(step.solve, best, settings) for step in (upper, lower)]
-        for found in filter(None, settings.results_of(jobs)):
+        jobs = [partial(step.solve, best, run) for step in (upper, lower)]
+        for found in filter(None, run.results_of(jobs)):
             best = best.improved(found.upper, found.lower)
-    if best.low < _NEXT_TO_NOTHING * best.high and not settings.halt():
-        best = best.improved(yield_lines(lower.slab, replace(settings, progress=None)).upper)
+    if best.low < _NEXT_TO_NOTHING * best.high and not run.halt():
+        best = best.improved(yield_lines(lower.slab, run.quiet()).upper)
     return best
 
 
@@ -63,15 +63,15 @@ def _growths(upper: MechanismStep, lower: FieldStep, best: Proof, gap: float) ->
 
 
 def _start(
-    upper: MechanismStep, lower: FieldStep, best: Proof, schedule: Schedule, settings: Settings
+    upper: MechanismStep, lower: FieldStep, best: Proof, schedule: Schedule, run: Run
 ) -> None:
     """Refine and start each bound that holds the gap, unless it is being solved already."""
-    growths = _growths(upper, lower, best, settings.gap)
+    growths = _growths(upper, lower, best, run.options.gap)
     # A bound that has reached the element limit leaves the rest of the run to the other.
     for turn in (growths, np.where(growths > 1, 1.0, _MOST_GROWTH)):
         for step, other, growth in zip((upper, lower), (lower, upper), turn, strict=True):
             is_idle = type(step) not in map(type, schedule.steps)
-            if growth > 1 and is_idle and (finer := copy(step)).refine(other, growth, settings):
+            if growth > 1 and is_idle and (finer := copy(step)).refine(other, growth, run):
                 schedule.start(finer, best)
         if schedule.steps:
             return
@@ -87,47 +87,47 @@ class Bracket:
         self._upper, self._lower = MechanismStep(slab), FieldStep(for_field or slab)
         self._best, self._has_started = Proof(), False
 
-    def _record(self, best: Proof, settings: Settings) -> None:
+    def _record(self, best: Proof, run: Run) -> None:
         self._best = best  # first, in case of Ctrl-C
         elements = max(len(self._upper.slab.mesh), len(self._lower.slab.mesh))
-        self._best = settings.recorded(best, elements, best.low)
+        self._best = run.recorded(best, elements, best.low)
 
-    def _refine(self, settings: Settings, enough: Enough) -> Stop:
+    def _refine(self, run: Run, enough: Enough) -> Stop:
         if not self._has_started:
-            self._record(_first_round(self._upper, self._lower, self._best, settings), settings)
-            self._has_started = not settings.halt()
-        with closing(Schedule(settings)) as schedule:
+            self._record(_first_round(self._upper, self._lower, self._best, run), run)
+            self._has_started = not run.halt()
+        with closing(Schedule(run)) as schedule:
             while True:
                 upper, lower, best = self._upper, self._lower, self._best
-                is_decided = settings.until_decided and not best.low < 1 <= best.high
-                if best.gap <= settings.gap or is_decided or enough(best):
+                is_decided = run.options.until_decided and not best.low < 1 <= best.high
+                if best.gap <= run.options.gap or is_decided or enough(best):
                     return "done"
                 has_failed = max(upper.failures, lower.failures) > _MOST_FAILURES
-                stop = settings.halt() or ("solver" if has_failed else None)
+                stop = run.halt() or ("solver" if has_failed else None)
                 if stop is None:
-                    _start(upper, lower, best, schedule, settings)
+                    _start(upper, lower, best, schedule, run)
                 if not schedule.steps:
                     return stop or "element limit"
                 step, found = schedule.take()
                 # A solve that was cut short leaves the mesh before it to go on from.
-                if found.upper or found.lower or not settings.halt():
+                if found.upper or found.lower or not run.halt():
                     self._upper = step if isinstance(step, MechanismStep) else upper
                     self._lower = step if isinstance(step, FieldStep) else lower
-                self._record(best.improved(found.upper, found.lower), settings)
+                self._record(best.improved(found.upper, found.lower), run)
 
-    def run(self, settings: Settings, enough: Enough, known: UpperBound | None = None) -> Proof:
+    def narrow(self, run: Run, enough: Enough, known: UpperBound | None = None) -> Proof:
         """Return bounds within the gap, or the best there are at a limit or once `enough` holds."""
         self._best = self._best.improved(known)
         try:
-            stop = self._refine(settings, enough)
+            stop = self._refine(run, enough)
         except KeyboardInterrupt:
-            settings.cancelled.set()
+            run.cancelled.set()
             stop = "interrupted"
         except (MemoryError, VerificationError):  # the latter from a mesh too thin to refine
             stop = "solver"
         return replace(self._best, stop=stop)
 
 
-def bracket(slab: MeshedSlab, settings: Settings, enough: Enough = lambda _: False) -> Proof:
+def bracket(slab: MeshedSlab, run: Run, enough: Enough = lambda _: False) -> Proof:
     """Return the bounds of a new `Bracket` that is not paused."""
-    return Bracket(slab).run(settings, enough)
+    return Bracket(slab).narrow(run, enough)

@@ -1,14 +1,13 @@
 """Solve on one mesh, and keep only what verification accepts."""
 
-from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
-from limitopt.adaptive.settings import Settings
+from limitopt.adaptive.run import Run
 from limitopt.adaptive.straightening import straightened
 from limitopt.base.errors import VerificationError
 from limitopt.bounds.conditioning import (
@@ -21,7 +20,8 @@ from limitopt.bounds.conditioning import (
     static_ceiling,
 )
 from limitopt.bounds.lower import Multipliers, best_field
-from limitopt.bounds.solver import DEFAULT_SOLVER, InfeasibleError, SolveError, Solver
+from limitopt.bounds.retrying import first_verified, with_careful_retry
+from limitopt.bounds.solver import DEFAULT_SOLVER, SolveError, Solver
 from limitopt.bounds.upper import best_mechanism
 from limitopt.geometry.plan import FIXED, SCALED
 from limitopt.mesh.fields import Mechanism, MomentField
@@ -48,37 +48,22 @@ _NOISE = 1e-5
 # Rough solves may differ by this ratio, and by this share of the load that they expect.
 _GAIN, _ROUGH_NOISE = 1.1, 1e-6
 
-T = TypeVar("T")
-
 
 class StaticSolution(NamedTuple):
     bound: LowerBound | None = None  # None if no field was found, or none that verifies
     multipliers: Multipliers | None = None  # a field that fails still shows where it was limited
 
 
-def _accuracy(settings: Settings) -> float:
-    return min(settings.gap / 25, 1e-2)
+def _accuracy(run: Run) -> float:
+    return min(run.options.gap / 25, 1e-2)
 
 
-def _fineness(settings: Settings) -> float:
+def _fineness(run: Run) -> float:
     """Below a gap of 0.1%, the solver's errors in very many rows add up to a share of it.
 
     Those of its multipliers hold a field back, and those of its unknowns add to a dissipation.
     """
-    return max(FINE_GAP / settings.gap, 1.0)
-
-
-def first_verified(attempt: Callable[[Solver], T], solvers: Iterable[Solver]) -> T | None:
-    """What a quick solver gives, or failing that a more careful one."""
-    for solver in solvers:
-        try:
-            return attempt(solver)
-        except InfeasibleError:
-            break
-        except (SolveError, VerificationError):
-            if solver.must_stop():
-                break
-    return None
+    return max(FINE_GAP / run.options.gap, 1.0)
 
 
 def straightened_bound(bound: UpperBound, above: float) -> UpperBound:
@@ -104,27 +89,26 @@ def verified(mechanism: Mechanism, accuracy: float = 0.0) -> UpperBound:
     return straightened_bound(bound, 0.0) if 0 < bound.factor < noise else bound
 
 
-def upper_bound(slab: MeshedSlab, degree: int, settings: Settings) -> UpperBound | None:
+def upper_bound(slab: MeshedSlab, degree: int, run: Run) -> UpperBound | None:
     """Return the best verified mechanism, or None if the mesh has none or the solver fails."""
-    accuracy = _accuracy(settings)
+    accuracy = _accuracy(run)
     quick = replace(
-        settings.solver(accuracy, accuracy / 50 / _fineness(settings)),
-        weight=1 / _fineness(settings),
+        run.solver(accuracy, accuracy / 50 / _fineness(run)),
+        weight=1 / _fineness(run),
     )
     if is_cut_down(slab):
         # What the solver leaves of a deformation that should vanish is multiplied many times over.
-        quick = settings.solver(accuracy / 30, 1e-10, careful=True)
-    solvers = quick, replace(quick, careful=True)
-    return first_verified(
-        lambda each: verified(best_mechanism(slab, degree, each), accuracy), solvers
+        quick = run.solver(accuracy / 30, 1e-10, careful=True)
+    return with_careful_retry(
+        lambda each: verified(best_mechanism(slab, degree, each), accuracy), quick
     )
 
 
-def sharpened(bound: UpperBound, settings: Settings) -> UpperBound:
+def sharpened(bound: UpperBound, run: Run) -> UpperBound:
     """One pattern of rigid triangles, where an interior-point solver blends equally good ones."""
-    if settings.solver_name != DEFAULT_SOLVER or settings.halt():
+    if run.options.solver_name != DEFAULT_SOLVER or run.halt():
         return bound
-    simplex = upper_bound(bound.mechanism.slab, 1, replace(settings, solver_name="SCIPY"))
+    simplex = upper_bound(bound.mechanism.slab, 1, run.with_options(solver_name="SCIPY"))
     as_good = simplex is not None and simplex.factor <= bound.factor + 1e-7 * abs(bound.factor)
     return simplex if simplex is not None and as_good else bound
 
@@ -146,31 +130,27 @@ def is_degenerate(slab: MeshedSlab) -> bool:
     return any(c.lacks_steel(face, LITTLE_STEEL / 2) for c in criteria for face in (BOTTOM, TOP))
 
 
-def static_solvers(slab: MeshedSlab, settings: Settings, about: float) -> tuple[Solver, Solver]:
-    """Return a quick solver for a moment field of `about` this factor, and a careful one."""
+def static_solver(slab: MeshedSlab, run: Run, about: float) -> Solver:
+    """Return a quick solver for a moment field of `about` this factor."""
     carried = float(np.clip(about * conditioned(slab)[0].span_load(SCALED), 1e-4, _USUAL_LOAD))
     degenerate = is_degenerate(slab)
-    weight = (_DEGENERATE_OBJECTIVE if degenerate else _OBJECTIVE * _fineness(settings)) / carried
-    usual = replace(settings.solver(_accuracy(settings), 1e-8), weight=weight)
+    weight = (_DEGENERATE_OBJECTIVE if degenerate else _OBJECTIVE * _fineness(run)) / carried
+    usual = replace(run.solver(_accuracy(run), 1e-8), weight=weight)
     # Equilibration lets the firm pivots of a degenerate programme cost up to 1% of its optimum,
     # but it is the surer way to a field that verifies.
-    quick = replace(usual, degenerate=degenerate, equilibrate=not degenerate)
-    return quick, replace(usual, feasibility=1e-11, careful=True, degenerate=True)
+    return replace(usual, degenerate=degenerate, equilibrate=not degenerate)
 
 
 def lower_bound(
     slab: MeshedSlab,
     degree: int,
-    settings: Settings,
+    run: Run,
     about: float = np.inf,
     *,
     no_more: bool = False,
 ) -> StaticSolution:
     """`about` is the factor to expect, if known. To seek `no_more` than that is quicker."""
-    quick, careful = (
-        replace(each, enough=about if no_more else np.inf)
-        for each in static_solvers(slab, settings, about)
-    )
+    quick = replace(static_solver(slab, run, about), enough=about if no_more else np.inf)
     found: list[Multipliers | None] = [None]
 
     def attempt(solver: Solver) -> LowerBound:
@@ -178,8 +158,12 @@ def lower_bound(
         found.append(multipliers)
         return check_field(_scaled_back(field))
 
-    bound, multipliers = first_verified(attempt, (quick, careful)), found[-1]
-    if bound and multipliers and multipliers.doubt > _MOST_DOUBT * settings.gap * bound.factor > 0:
+    bound, multipliers = with_careful_retry(attempt, quick), found[-1]
+    if (
+        bound
+        and multipliers
+        and multipliers.doubt > _MOST_DOUBT * run.options.gap * bound.factor > 0
+    ):
         # The pivots have held the field back, as they do if its moments differ greatly in size.
         solvers = [replace(quick, weight=times * quick.weight) for times in _HEAVIER]
         heavier = first_verified(attempt, solvers)
@@ -188,10 +172,10 @@ def lower_bound(
     return StaticSolution(bound, multipliers)
 
 
-def quick_lower_bound(slab: MeshedSlab, settings: Settings) -> LowerBound | None:
+def quick_lower_bound(slab: MeshedSlab, run: Run) -> LowerBound | None:
     """A rough bound of the least degree."""
     return lower_bound(
-        slab, slab.least_lower_degree, replace(settings, gap=max(settings.gap, 0.1))
+        slab, slab.least_lower_degree, run.with_options(gap=max(run.options.gap, 0.1))
     ).bound
 
 
@@ -199,9 +183,9 @@ def _expecting(slab: MeshedSlab, load: float) -> MeshedSlab:
     return replace(slab, plan=replace(slab.plan, expected_load=load))
 
 
-def _rough_load(slab: MeshedSlab, expected: float, settings: Settings) -> float | None:
+def _rough_load(slab: MeshedSlab, expected: float, run: Run) -> float | None:
     """Return roughly what the slab carries with its capacities cut down to suit this load."""
-    rough = replace(settings.solver(0.05, 1e-6), degenerate=True)
+    rough = replace(run.solver(0.05, 1e-6), degenerate=True)
     try:
         field = best_field(_expecting(slab, expected), slab.least_lower_degree, rough)[0]
     except SolveError:
@@ -209,16 +193,16 @@ def _rough_load(slab: MeshedSlab, expected: float, settings: Settings) -> float 
     return slab.load_at(max(field.factor, 0.0))
 
 
-def with_expected_load(slab: MeshedSlab, settings: Settings) -> MeshedSlab:
+def with_expected_load(slab: MeshedSlab, run: Run) -> MeshedSlab:
     """Where resistances differ widely, find which of them govern, from the weakest upwards."""
     if not has_wide_range(slab):
         return slab
     least = least_resistance(slab)
     load = max(least, slab.span_load(FIXED))
-    rough_load = cache(lambda expected: _rough_load(slab, expected, settings))
+    rough_load = cache(lambda expected: _rough_load(slab, expected, run))
     while True:
         carried = 10 * load if (found := rough_load(load)) is None else found
-        if static_ceiling(slab.plan, load) > slab.plan.capacities.max() or settings.halt():
+        if static_ceiling(slab.plan, load) > slab.plan.capacities.max() or run.halt():
             break
         if carried >= 2 * load:
             load = carried

@@ -8,13 +8,11 @@ from limitopt.adaptive.borrowing import borrowed_unscaled
 from limitopt.adaptive.bracket import Bracket, Enough, bracket
 from limitopt.adaptive.candidates import quick_lower_bound, upper_bound, with_expected_load
 from limitopt.adaptive.given_pattern import given_pattern, with_yield_lines
+from limitopt.adaptive.method import Method
+from limitopt.adaptive.options import LEAST_GAP, Options
 from limitopt.adaptive.proof import Case, Proof, unscaled_alone
-from limitopt.adaptive.rounds import Method
+from limitopt.adaptive.run import Run
 from limitopt.adaptive.seeded_search import guided_yield_lines
-from limitopt.adaptive.settings import (
-    LEAST_GAP,
-    Settings,
-)
 from limitopt.adaptive.symmetric import on_least_part
 from limitopt.base.errors import LimitoptError
 from limitopt.geometry.plan import FIXED
@@ -26,51 +24,53 @@ from limitopt.verification.mechanism import UpperBound
 _GRACE = 10.0
 
 
-def _quick_proof(slab: MeshedSlab, settings: Settings) -> Proof:
-    return Proof().improved(None, quick_lower_bound(slab, settings))
+def _quick_proof(slab: MeshedSlab, run: Run) -> Proof:
+    return Proof().improved(None, quick_lower_bound(slab, run))
 
 
-def unscaled_proof(slab: MeshedSlab, method: Method, settings: Settings) -> Proof:
+def unscaled_proof(slab: MeshedSlab, method: Method, run: Run) -> Proof:
     """Whether the unscaled loads alone are carried; and if not, what share of them is."""
-    if method == "pattern":
+    if method.takes_given_lines:
         return Proof()
-    slab = with_expected_load(replace(slab, plan=unscaled_alone(slab.plan)), settings)
-    settings = replace(settings, stage=", ".join(filter(None, [settings.stage, "unscaled loads"])))
-    quick = on_least_part(_quick_proof, slab, settings)
+    slab = with_expected_load(replace(slab, plan=unscaled_alone(slab.plan)), run)
+    run = replace(run, stage=", ".join(filter(None, [run.stage, "unscaled loads"])))
+    quick = on_least_part(_quick_proof, slab, run)
     if quick.low >= 1:
-        return Proof() if method == "rigid" else quick
-    if method == "rigid":
-        return on_least_part(guided_yield_lines, slab, settings)
+        return quick if method.has_lower_bound else Proof()
+    if not method.has_lower_bound:
+        return on_least_part(guided_yield_lines, slab, run)
 
     def decided(proof: Proof) -> bool:
-        return proof.low >= 1 or (proof.high < 1 and proof.gap <= settings.gap)
+        return proof.low >= 1 or (proof.high < 1 and proof.gap <= run.options.gap)
 
     # A close call gets a tighter gap, but only half the time that is left.
-    closer = replace(
-        settings.for_share(0.5), gap=max(settings.gap / 10, LEAST_GAP), until_decided=False
+    closer = run.for_share(0.5).with_options(
+        gap=max(run.options.gap / 10, LEAST_GAP), until_decided=False
     )
     return on_least_part(partial(bracket, enough=decided), slab, closer)
 
 
-def with_mechanism(proof: Proof, slab: MeshedSlab, settings: Settings) -> Proof:
+def with_mechanism(proof: Proof, slab: MeshedSlab, run: Run) -> Proof:
     """Return the proof with some upper bound, even after the end of the run."""
     if proof.upper is None:
         proof = proof.improved(
-            upper_bound(slab, 1, Settings(time_limit=_GRACE, solver_name=settings.solver_name))
+            upper_bound(
+                slab, 1, Run(Options(time_limit=_GRACE, solver_name=run.options.solver_name))
+            )
         )
     if proof.upper is None:
-        cause = settings.halt() or "the solver failed"
+        cause = run.halt() or "the solver failed"
         raise LimitoptError(f"the run ended before any bound was found ({cause})")
     return proof
 
 
 def with_unscaled_proof(
-    name: str | None, slab: MeshedSlab, method: Method, settings: Settings, earlier: Sequence[Case]
+    name: str | None, slab: MeshedSlab, method: Method, run: Run, earlier: Sequence[Case]
 ) -> Case:
     """Return the case of these loads with no bounds yet, but with its unscaled loads settled."""
     unscaled = None
     if can_move_loads(slab, FIXED):
-        unscaled = borrowed_unscaled(slab.plan, earlier) or unscaled_proof(slab, method, settings)
+        unscaled = borrowed_unscaled(slab.plan, earlier) or unscaled_proof(slab, method, run)
     return Case(name, slab.plan, Proof(), unscaled, is_idle=not can_move_loads(slab))
 
 
@@ -78,44 +78,44 @@ def yield_line_case(
     name: str | None,
     slab: MeshedSlab,
     method: Method,
-    settings: Settings,
+    run: Run,
     earlier: Sequence[Case] = (),
 ) -> Case:
     """Return the upper bound of the model's own yield lines, or of those that a search finds."""
-    case = with_unscaled_proof(name, slab, method, settings, earlier)
-    if method == "pattern":
+    case = with_unscaled_proof(name, slab, method, run, earlier)
+    if method.takes_given_lines:
         slab = with_yield_lines(slab)
-        return replace(case, plan=slab.plan, main=given_pattern(slab, settings))
+        return replace(case, plan=slab.plan, main=given_pattern(slab, run))
     if case.overloaded or case.is_idle:
         return case
-    slab = with_expected_load(slab, settings)
-    proof = on_least_part(guided_yield_lines, slab, settings)
-    return replace(case, main=with_mechanism(proof, slab, settings))
+    slab = with_expected_load(slab, run)
+    proof = on_least_part(guided_yield_lines, slab, run)
+    return replace(case, main=with_mechanism(proof, slab, run))
 
 
-class CaseRun:
+class StagedBracket:
     """The bracket of one set of loads, on the least part of the slab, taken a stage at a time."""
 
     def __init__(self, case: Case, slab: MeshedSlab) -> None:
         self.case, self.slab = case, slab
         self._brackets: dict[int, Bracket] = {}  # by the number of mirrors
 
-    def advance(self, settings: Settings, enough: Enough, known: UpperBound | None = None) -> None:
+    def advance(self, run: Run, enough: Enough, known: UpperBound | None = None) -> None:
         """Narrow the bracket to the gap, or until `enough` holds. `known` is a bound to beat."""
         if self.case.overloaded or self.case.is_idle:
             return
-        if self.case.main.upper and (stop := settings.halt()):
+        if self.case.main.upper and (stop := run.halt()):
             self.case = replace(self.case, main=replace(self.case.main.improved(known), stop=stop))
             return
-        if (tell := settings.progress) and not self.case.carries_unscaled:
-            settings = replace(settings, progress=lambda latest: tell(latest.unproved()))
+        if (tell := run.progress) and not self.case.carries_unscaled:
+            run = replace(run, progress=lambda latest: tell(latest.unproved()))
         if not self._brackets:
-            self.slab = with_expected_load(self.slab, settings)
+            self.slab = with_expected_load(self.slab, run)
 
-        def bracketed(part: MeshedSlab, own: Settings) -> Proof:
+        def bracketed(part: MeshedSlab, own: Run) -> Proof:
             paused = self._brackets.setdefault(len(own.mirrors), Bracket(part))
-            return paused.run(own, enough, None if own.mirrors else known)
+            return paused.narrow(own, enough, None if own.mirrors else known)
 
-        before, found = self.case.main, on_least_part(bracketed, self.slab, settings)
+        before, found = self.case.main, on_least_part(bracketed, self.slab, run)
         found = found.improved(before.upper, before.lower).improved(known)
-        self.case = replace(self.case, main=with_mechanism(found, self.slab, settings))
+        self.case = replace(self.case, main=with_mechanism(found, self.slab, run))

@@ -7,14 +7,14 @@ from functools import partial
 import numpy as np
 
 from limitopt.adaptive.arrangement_search import given_pattern_case
-from limitopt.adaptive.arrangements import ArrangementRun
+from limitopt.adaptive.arrangements import PatternedCombination
 from limitopt.adaptive.borrowing import borrowed_mechanism
 from limitopt.adaptive.bracket import Enough
-from limitopt.adaptive.cases import CaseRun, with_unscaled_proof, yield_line_case
+from limitopt.adaptive.cases import StagedBracket, with_unscaled_proof, yield_line_case
+from limitopt.adaptive.method import Method
 from limitopt.adaptive.proof import Case
-from limitopt.adaptive.rounds import Method
-from limitopt.adaptive.seeded_search import guiding_settings
-from limitopt.adaptive.settings import Settings
+from limitopt.adaptive.run import Run
+from limitopt.adaptive.seeded_search import guiding_run
 from limitopt.geometry.arranging import patterned_bays
 from limitopt.mesh.tagging import MeshedSlab
 
@@ -22,117 +22,127 @@ from limitopt.mesh.tagging import MeshedSlab
 _NARROW = 0.05
 
 
-class _PlainRun:
-    """One combination without patterned loads, in the same stages as an `ArrangementRun`."""
+class _PlainCombination:
+    """One combination without patterned loads, in the same stages as an `PatternedCombination`."""
 
     def __init__(
         self,
         name: str | None,
         slab: MeshedSlab,
-        settings: Settings,
+        run: Run,
         cases: Callable[[], list[Case]],
     ) -> None:
         self._cases = cases
-        self._run = CaseRun(with_unscaled_proof(name, slab, "bracket", settings, cases()), slab)
+        self._bracket = StagedBracket(
+            with_unscaled_proof(name, slab, Method.BRACKET, run, cases()), slab
+        )
 
     @property
     def case(self) -> Case:
-        return self._run.case
+        return self._bracket.case
 
-    def _advance(self, enough: Enough, settings: Settings) -> None:
+    def _advance(self, enough: Enough, run: Run) -> None:
         others = [each for each in self._cases() if each is not self.case]
-        self._run.advance(settings, enough, borrowed_mechanism(self.case.plan, others))
+        self._bracket.advance(run, enough, borrowed_mechanism(self.case.plan, others))
 
-    def start(self, settings: Settings, earlier: Sequence[Case]) -> None:
-        self._advance(lambda _: True, settings)
+    def start(self, run: Run, earlier: Sequence[Case]) -> None:
+        self._advance(lambda _: True, run)
 
-    def narrow(self, gap: float, ceiling: float, settings: Settings) -> None:
+    def narrow(self, gap: float, ceiling: float, run: Run) -> None:
         if ceiling < np.inf:
-            self._advance(lambda proof: proof.gap <= gap or proof.low >= ceiling, settings)
+            self._advance(lambda proof: proof.gap <= gap or proof.low >= ceiling, run)
 
-    def finish(self, ceiling: float, settings: Settings) -> None:
-        self._advance(lambda proof: proof.low >= ceiling, settings)
-
-
-_Run = _PlainRun | ArrangementRun
+    def finish(self, ceiling: float, run: Run) -> None:
+        self._advance(lambda proof: proof.low >= ceiling, run)
 
 
-def _staged(settings: Settings, name: str | None, share: float = 1.0) -> Settings:
-    return replace(settings.for_share(share), stage=name or "")
+_Combination = _PlainCombination | PatternedCombination
 
 
-def _ceiling(run: _Run, runs: Sequence[_Run]) -> float:
+def _staged(run: Run, name: str | None, share: float = 1.0) -> Run:
+    return replace(run.for_share(share), stage=name or "")
+
+
+def _ceiling(own: _Combination, combinations: Sequence[_Combination]) -> float:
     """Return the least upper bound of the other combinations."""
-    return min((each.case.upper for each in runs if each is not run), default=np.inf)
+    return min((each.case.upper for each in combinations if each is not own), default=np.inf)
 
 
-def _may_govern(runs: Sequence[_Run]) -> list[_Run]:
+def _may_govern(combinations: Sequence[_Combination]) -> list[_Combination]:
     """Return the combinations that the bounds do not rule out, with the likeliest first."""
-    found = [run for run in runs if run.case.lower < _ceiling(run, runs)]
-    return sorted(found, key=lambda run: run.case.upper)
+    found = [each for each in combinations if each.case.lower < _ceiling(each, combinations)]
+    return sorted(found, key=lambda each: each.case.upper)
 
 
-def _finish(chosen: Sequence[_Run], rivals: Sequence[_Run], settings: Settings) -> None:
+def _finish(chosen: Sequence[_Combination], rivals: Sequence[_Combination], run: Run) -> None:
     """Give each of the chosen combinations an equal share of the time that is left."""
-    for done, run in enumerate(chosen):
-        share = _staged(settings, run.case.name, 1 / (len(chosen) - done))
-        run.finish(_ceiling(run, rivals), share)
+    for done, each in enumerate(chosen):
+        share = _staged(run, each.case.name, 1 / (len(chosen) - done))
+        each.finish(_ceiling(each, rivals), share)
 
 
-def _refine(runs: Sequence[_Run], settings: Settings) -> None:
-    patterned = [run for run in runs if isinstance(run, ArrangementRun)]
-    settings.results_of([partial(run.prove_roughly, settings) for run in patterned])
-    for run in _may_govern(runs):
-        run.narrow(_NARROW, _ceiling(run, runs), _staged(settings, run.case.name))
-    _finish(_may_govern(runs), runs, settings)
-    if not settings.halt():
-        # Some may have run out of their share of the time, while others left theirs unused.
-        _finish([r for r in _may_govern(runs) if r.case.main.stop == "time limit"], runs, settings)
+def _refine(combinations: Sequence[_Combination], run: Run) -> None:
+    patterned = [each for each in combinations if isinstance(each, PatternedCombination)]
+    run.results_of([partial(each.prove_roughly, run) for each in patterned])
+    for each in _may_govern(combinations):
+        each.narrow(_NARROW, _ceiling(each, combinations), _staged(run, each.case.name))
+    _finish(_may_govern(combinations), combinations, run)
+    if not run.halt():
+        # Some may have each out of their share of the time, while others left theirs unused.
+        _finish(
+            [r for r in _may_govern(combinations) if r.case.main.stop == "time limit"],
+            combinations,
+            run,
+        )
     # One bracket costs far less than a search of the arrangements, so these all reach the gap.
-    plain = [run for run in runs if isinstance(run, _PlainRun)]
-    _finish([run for run in plain if run.case.main.gap > settings.gap], (), settings)
+    plain = [each for each in combinations if isinstance(each, _PlainCombination)]
+    _finish([each for each in plain if each.case.main.gap > run.options.gap], (), run)
 
 
-def _bracketed(slabs: Mapping[str | None, MeshedSlab], settings: Settings) -> list[Case]:
-    runs: list[_Run] = []
+def _bracketed(slabs: Mapping[str | None, MeshedSlab], run: Run) -> list[Case]:
+    combinations: list[_Combination] = []
 
     def cases() -> list[Case]:
-        return [run.case for run in runs]
+        return [each.case for each in combinations]
 
     for name, slab in slabs.items():
-        own, is_patterned = _staged(settings, name), len(patterned_bays(slab.plan)) > 0
-        run = ArrangementRun(name, slab, own) if is_patterned else _PlainRun(name, slab, own, cases)
-        run.start(own, cases())
-        runs.append(run)
+        own, is_patterned = _staged(run, name), len(patterned_bays(slab.plan)) > 0
+        each = (
+            PatternedCombination(name, slab, own)
+            if is_patterned
+            else _PlainCombination(name, slab, own, cases)
+        )
+        each.start(own, cases())
+        combinations.append(each)
     try:
-        _refine(runs, settings)
+        _refine(combinations, run)
     except KeyboardInterrupt:
-        settings.cancelled.set()
+        run.cancelled.set()
         return [replace(each, main=replace(each.main, stop="interrupted")) for each in cases()]
     return cases()
 
 
 def _with_yield_lines(
-    name: str | None, slab: MeshedSlab, method: Method, settings: Settings, earlier: Sequence[Case]
+    name: str | None, slab: MeshedSlab, method: Method, run: Run, earlier: Sequence[Case]
 ) -> Case:
     if not len(patterned_bays(slab.plan)):
-        return yield_line_case(name, slab, method, settings, earlier)
-    if method == "pattern":
-        return given_pattern_case(name, slab, settings)
+        return yield_line_case(name, slab, method, run, earlier)
+    if method.takes_given_lines:
+        return given_pattern_case(name, slab, run)
     # Rigid triangles rank the arrangements poorly, so a bracket finds the worst.
-    (worst,) = _bracketed({name: slab}, guiding_settings(settings))
-    case = yield_line_case(name, replace(slab, plan=worst.plan), method, settings)
-    return case if case.shown.upper else yield_line_case(name, slab, method, settings)
+    (worst,) = _bracketed({name: slab}, guiding_run(run))
+    case = yield_line_case(name, replace(slab, plan=worst.plan), method, run)
+    return case if case.shown.upper else yield_line_case(name, slab, method, run)
 
 
 def solve_combinations(
-    slabs: Mapping[str | None, MeshedSlab], method: Method, settings: Settings
+    slabs: Mapping[str | None, MeshedSlab], method: Method, run: Run
 ) -> list[Case]:
     """Return the case of each combination, given its first mesh by its name."""
-    if method == "bracket":
-        return _bracketed(slabs, settings)
+    if method.has_lower_bound:
+        return _bracketed(slabs, run)
     cases: list[Case] = []
     for done, (name, slab) in enumerate(slabs.items()):
-        share = _staged(settings, name, 1 / (len(slabs) - done))
+        share = _staged(run, name, 1 / (len(slabs) - done))
         cases.append(_with_yield_lines(name, slab, method, share, cases))
     return cases

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from limitopt.adaptive.bracket import Bracket
 from limitopt.adaptive.candidates import lower_bound
 from limitopt.adaptive.proof import Case, Proof
-from limitopt.adaptive.settings import Settings
+from limitopt.adaptive.run import Run
 from limitopt.mesh.tagging import MeshedSlab
 
 # A field that is asked for a factor stops just short of it, so this share more is asked.
@@ -18,11 +18,11 @@ _ON_FIRST_MESH, _ON_FINE_MESH = 0.8, 0.87
 _WORTH_A_FIELD = 1.2
 
 
-def wanted_lower(worst: Proof, ceiling: float, settings: Settings) -> float:
+def wanted_lower(worst: Proof, ceiling: float, run: Run) -> float:
     """Return the lower bound that closes the gap and keeps the verdict, or else the `ceiling`."""
-    wanted = (1 - settings.gap) * worst.high
+    wanted = (1 - run.options.gap) * worst.high
     if worst.low >= 1:
-        wanted = 1.0 if settings.until_decided else max(wanted, 1.0)
+        wanted = 1.0 if run.options.until_decided else max(wanted, 1.0)
     return min(wanted, ceiling)
 
 
@@ -33,31 +33,29 @@ class Target(NamedTuple):
     worst: Case
 
     @classmethod
-    def of(cls, worst: Case, ceiling: float, settings: Settings) -> "Target":
+    def of(cls, worst: Case, ceiling: float, run: Run) -> "Target":
         """Return the wanted lower bound, or as much of it as the worst arrangement has."""
-        wanted, low = wanted_lower(worst.main, ceiling, settings), worst.main.low
+        wanted, low = wanted_lower(worst.main, ceiling, run), worst.main.low
         return cls(wanted if low >= wanted else low / (1 + _OVERSHOOT), worst)
 
 
-def _with_field(
-    proof: Proof, slab: MeshedSlab, degree: int, target: Target, settings: Settings
-) -> Proof:
+def _with_field(proof: Proof, slab: MeshedSlab, degree: int, target: Target, run: Run) -> Proof:
     """Return the proof with the field on this mesh that comes nearest to the target."""
-    if proof.low >= target.needed or settings.halt():
+    if proof.low >= target.needed or run.halt():
         return proof
     aim = max(target.worst.main.low, (1 + _OVERSHOOT) * target.needed)
-    return proof.improved(None, lower_bound(slab, degree, settings, aim, no_more=True).bound)
+    return proof.improved(None, lower_bound(slab, degree, run, aim, no_more=True).bound)
 
 
-def roughly_covered(proof: Proof, slab: MeshedSlab, target: Target, settings: Settings) -> Proof:
+def roughly_covered(proof: Proof, slab: MeshedSlab, target: Target, run: Run) -> Proof:
     """Return the proof with a quick field on the first mesh, if that is likely to be of use."""
     useful = min(target.needed, _WORTH_A_FIELD * target.worst.lower_at_once)
     if proof.lower or _ON_FIRST_MESH * proof.high < useful:
         return proof
-    return _with_field(proof, slab, slab.least_lower_degree, target, settings)
+    return _with_field(proof, slab, slab.least_lower_degree, target, run)
 
 
-def covered(proof: Proof, slab: MeshedSlab, target: Target, settings: Settings) -> Proof:
+def covered(proof: Proof, slab: MeshedSlab, target: Target, run: Run) -> Proof:
     """Return bounds that meet the target, or else a full bracket. `slab` is on the first mesh."""
     proof, fine = replace(proof, stop="done"), slab
     if bound := target.worst.main.lower:
@@ -66,10 +64,10 @@ def covered(proof: Proof, slab: MeshedSlab, target: Target, settings: Settings) 
         plan = replace(slab.plan, expected_load=field.slab.plan.expected_load)
         fine = replace(field.slab, plan=plan)
         if _ON_FINE_MESH * proof.high > target.needed and field.degree > fine.least_lower_degree:
-            proof = _with_field(proof, fine, fine.least_lower_degree, target, settings)
-        proof = _with_field(proof, fine, field.degree, target, settings)
-    if proof.low >= target.needed or settings.halt():
+            proof = _with_field(proof, fine, fine.least_lower_degree, target, run)
+        proof = _with_field(proof, fine, field.degree, target, run)
+    if proof.low >= target.needed or run.halt():
         return proof
     bracket = Bracket(replace(slab, plan=fine.plan), fine)
-    found = bracket.run(settings, lambda each: each.low >= target.needed, proof.upper)
+    found = bracket.narrow(run, lambda each: each.low >= target.needed, proof.upper)
     return found.improved(None, proof.lower)

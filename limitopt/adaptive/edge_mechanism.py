@@ -10,7 +10,8 @@ import numpy as np
 
 from limitopt.base.arrays import Floats, dot, norm, pairing, turn_right
 from limitopt.base.errors import InputError, VerificationError
-from limitopt.geometry.plan import FIXED, ON_LINE, SCALED, UNSUPPORTED, Plan
+from limitopt.geometry.plan import FIXED, ON_LINE, SCALED, Plan
+from limitopt.geometry.support_kinds import UNSUPPORTED
 from limitopt.mesh.fields import Mechanism
 from limitopt.mesh.generation import triangulate
 from limitopt.mesh.splitting import refine_uniformly, split_edges

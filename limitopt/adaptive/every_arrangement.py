@@ -3,13 +3,14 @@
 from contextlib import suppress
 from dataclasses import replace
 
-from limitopt.adaptive.candidates import first_verified, static_solvers
+from limitopt.adaptive.candidates import static_solver
 from limitopt.adaptive.proof import Proof
-from limitopt.adaptive.settings import Settings
+from limitopt.adaptive.run import Run
 from limitopt.adaptive.steps import refined_for_field
 from limitopt.base.errors import VerificationError
 from limitopt.bounds.every_arrangement import BayInfluences, best_patterned_field
 from limitopt.bounds.lower import Multipliers
+from limitopt.bounds.retrying import with_careful_retry
 from limitopt.bounds.solver import SolveError, Solver
 from limitopt.geometry.arranging import arranged, half_loaded, patterned_parts
 from limitopt.geometry.bays import Arrangement
@@ -51,40 +52,40 @@ class EveryArrangement:
     def rounds(self) -> int:
         return len(self._factors)
 
-    def _solved(self, slab: MeshedSlab, about: float, settings: Settings) -> EveryBound | None:
-        degree = settings.lower_degree or (_DEGREE if self.rounds else slab.least_lower_degree)
-        solvers = static_solvers(slab, replace(settings, gap=_GAP), about)
+    def _solved(self, slab: MeshedSlab, about: float, run: Run) -> EveryBound | None:
+        degree = run.options.lower_degree or (_DEGREE if self.rounds else slab.least_lower_degree)
+        quick = static_solver(slab, run.with_options(gap=_GAP), about)
 
         def attempt(solver: Solver) -> EveryBound:
             field, self._multipliers = best_patterned_field(influences, solver)
             return check_every_arrangement(field)
 
         with suppress(SolveError, VerificationError, MemoryError):
-            influences = BayInfluences(slab, degree, about, solvers[0])
-            return first_verified(attempt, solvers)
+            influences = BayInfluences(slab, degree, about, quick)
+            return with_careful_retry(attempt, quick)
         return None
 
-    def improve(self, about: float, settings: Settings) -> None:
+    def improve(self, about: float, run: Run) -> None:
         """Solve one more round, with influence fields that suit a factor of `about`."""
-        if about <= 0 or settings.halt():
+        if about <= 0 or run.halt():
             return
-        started = settings.seconds
-        slab, most = self._slab, min(settings.max_elements, self._most_elements)
+        started = run.seconds
+        slab, most = self._slab, min(run.options.max_elements, self._most_elements)
         if self.rounds > 1:
             with suppress(VerificationError):
                 slab = refined_for_field(slab, self._multipliers, _GROWTH, most)
         is_new = self.rounds < 2 or len(slab.mesh) > len(self._slab.mesh)
         can_solve = is_new and len(slab.mesh) <= self._most_elements and can_move_loads(slab)
-        found = self._solved(slab, about, settings) if can_solve else None
+        found = self._solved(slab, about, run) if can_solve else None
         if found and found.factor > self.factor:
             self.bound = found
-        if found or not settings.halt():
+        if found or not run.halt():
             self._slab, self._factors = slab, [*self._factors, self.factor]
-            self._seconds = settings.seconds - started
+            self._seconds = run.seconds - started
 
-    def has_time(self, settings: Settings) -> bool:
+    def has_time(self, run: Run) -> bool:
         """Return whether another round might end before the run does."""
-        return not settings.halt() and settings.seconds + self._seconds < settings.time_limit
+        return not run.halt() and run.seconds + self._seconds < run.options.time_limit
 
     def may_reach(self, goal: float) -> bool:
         """Return whether the bound is short of this factor, and more rounds might take it there."""

@@ -7,7 +7,7 @@ import shapely
 
 from limitopt.adaptive.candidates import verified
 from limitopt.adaptive.proof import Proof
-from limitopt.adaptive.settings import Settings
+from limitopt.adaptive.run import Run
 from limitopt.base.arrays import Bools, Floats
 from limitopt.base.errors import InputError, LimitoptError, VerificationError
 from limitopt.bounds.kinematics import Kinematics
@@ -70,7 +70,7 @@ def _may_turn(slab: MeshedSlab) -> Bools:
     )
 
 
-def _best(slab: MeshedSlab, settings: Settings) -> UpperBound:
+def _best(slab: MeshedSlab, run: Run) -> UpperBound:
     kinematics, may_turn = Kinematics(slab, 1), _may_turn(slab)
     bending = np.vstack(
         [kinematics.rotations[~may_turn].toarray(), np.zeros((kinematics.count,) * 2)]
@@ -88,7 +88,7 @@ def _best(slab: MeshedSlab, settings: Settings) -> UpperBound:
         try:
             if not works:
                 raise InfeasibleError("no work")
-            found = best_combination(kinematics, basis, settings.solver(1e-9, 1e-10, careful=True))
+            found = best_combination(kinematics, basis, run.solver(1e-9, 1e-10, careful=True))
         except InfeasibleError:
             if count == rigid:
                 cause = "the scaled loads do no work in any motion that they and the supports allow"
@@ -123,16 +123,16 @@ def _split_at_pivots(bound: UpperBound) -> UpperBound | None:
     return None
 
 
-def given_pattern(slab: MeshedSlab, settings: Settings) -> Proof:
+def given_pattern(slab: MeshedSlab, run: Run) -> Proof:
     """The bound of a slab from `with_yield_lines`. Raises InputError if they are no mechanism.
 
     If the pattern can move in several ways, it is that of the best combination of them.
     """
-    bound = _best(slab, settings)
+    bound = _best(slab, run)
     proof = Proof(bound)
     for _ in range(_PIVOT_ROUNDS):
-        if settings.halt() or (exact := _split_at_pivots(bound)) is None:
+        if run.halt() or (exact := _split_at_pivots(bound)) is None:
             break
-        bound = _best(exact.mechanism.slab, settings)
+        bound = _best(exact.mechanism.slab, run)
         proof = proof.improved(exact).improved(bound)
-    return settings.recorded(proof, len(bound.mechanism.slab.mesh), None)
+    return run.recorded(proof, len(bound.mechanism.slab.mesh), None)

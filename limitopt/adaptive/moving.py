@@ -1,8 +1,11 @@
 """Move the nodes towards the mechanism's hinges, one linearised step at a time."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from limitopt.adaptive.settings import Settings
+from limitopt.adaptive.candidates import upper_bound
+from limitopt.adaptive.run import Run
 from limitopt.base.arrays import Floats, dot
 from limitopt.base.errors import VerificationError
 from limitopt.bounds.kinematics import Kinematics
@@ -10,14 +13,37 @@ from limitopt.bounds.solver import SolveError, Solver
 from limitopt.bounds.upper import admissible, best_move
 from limitopt.mesh.fields import Mechanism
 from limitopt.mesh.splitting import SHORTEST_EDGE
-from limitopt.mesh.tagging import tag
+from limitopt.mesh.tagging import MeshedSlab, tag
 from limitopt.mesh.triangles import Mesh
+from limitopt.verification.mechanism import UpperBound
 
 # No step shrinks a triangle below this share of its area.
 _LEAST_SHRINK = 0.15
 _AT_REST = 1e-3
 # Triangles flatter than this (area over longest side squared) are not flattened further.
 _FLATTEST = 1e-4
+
+
+class Moves(NamedTuple):
+    """Says how often the nodes move, and by what share of their triangles' height at first."""
+
+    steps: int
+    reach: float
+    gap: float | None = None  # to which each step is solved, if not that of the run
+
+
+class MovedMesh(NamedTuple):
+    """Holds a mesh after its nodes have moved, and the bounds before and after that."""
+
+    slab: MeshedSlab
+    before: UpperBound | None  # of rigid triangles
+    after: UpperBound | None
+
+    @property
+    def best(self) -> UpperBound | None:
+        """Return the lower of the two bounds, if there is any."""
+        found = filter(None, (self.before, self.after))
+        return min(found, key=lambda each: each.factor, default=None)
 
 
 def _sound(mesh: Mesh, shift: Floats) -> Floats:
@@ -47,13 +73,14 @@ def _step(mechanism: Mechanism, reach: Floats, solver: Solver) -> tuple[Mechanis
     return admissible(kinematics, kinematics.unknowns_of(deflection)), shift
 
 
-def move_nodes(mechanism: Mechanism, steps: int, reach: float, settings: Settings) -> Mechanism:
+def move_nodes(mechanism: Mechanism, moves: Moves, run: Run) -> Mechanism:
     """Take some steps. A node that turns back has its reach halved, so that it settles."""
-    solver = settings.solver(min(settings.gap / 100, 1e-4), min(settings.gap / 1000, 1e-5))
-    reaches = np.full(len(mechanism.slab.mesh.points), reach)
+    gap = moves.gap or run.options.gap
+    solver = run.solver(min(gap / 100, 1e-4), min(gap / 1000, 1e-5))
+    reaches = np.full(len(mechanism.slab.mesh.points), moves.reach)
     previous: Floats = np.zeros_like(mechanism.slab.mesh.points)
-    for _ in range(steps):
-        if settings.halt():
+    for _ in range(moves.steps):
+        if run.halt():
             break
         try:
             mechanism, shift = _step(mechanism, reaches, solver)
@@ -62,3 +89,18 @@ def move_nodes(mechanism: Mechanism, steps: int, reach: float, settings: Setting
         reaches *= np.where(dot(shift, previous) < 0, 0.5, 0.92)
         previous = shift
     return mechanism
+
+
+def solve_and_move(
+    slab: MeshedSlab, moves: Moves, run: Run, *, degree: int = 1, unless_above: float = np.inf
+) -> MovedMesh:
+    """Solve with rigid triangles, move the nodes to their hinges, and solve again at this degree.
+
+    The nodes stay if the first bound is zero, or if it is over `unless_above`.
+    """
+    before = upper_bound(slab, 1, run)
+    if before is not None and 0 < before.factor <= unless_above:
+        slab = move_nodes(before.mechanism, moves, run).slab
+    elif degree == 1:
+        return MovedMesh(slab, before, before)
+    return MovedMesh(slab, before, upper_bound(slab, degree, run))

@@ -9,7 +9,7 @@ from collections.abc import Callable, Hashable, Iterable
 from functools import partial
 from typing import Generic, TypeVar
 
-from limitopt.adaptive.settings import Settings
+from limitopt.adaptive.run import Run
 from limitopt.verification.mechanism import UpperBound
 
 Placement = TypeVar("Placement", bound=Hashable)
@@ -30,7 +30,7 @@ class PlacementSearch(Generic[Placement]):
 
     def __init__(
         self,
-        solve: Callable[[Placement, Settings], UpperBound | None],
+        solve: Callable[[Placement, Run], UpperBound | None],
         propose: Callable[[UpperBound], tuple[Placement, UpperBound | None] | None],
     ) -> None:
         self._solve, self._propose = solve, propose
@@ -80,22 +80,22 @@ class PlacementSearch(Generic[Placement]):
         if is_new and worse not in self._tried:
             self._waiting = list(dict.fromkeys([worse, *self._waiting]))
 
-    def step(self, settings: Settings) -> None:
+    def step(self, run: Run) -> None:
         """Try the next few placements. Those that the end of the run cuts short go on waiting."""
 
         def solved(placement: Placement) -> UpperBound | None:
-            return None if settings.halt() else self._solve(placement, settings)
+            return None if run.halt() else self._solve(placement, run)
 
         batch = self._waiting[:_BATCH]
-        bounds = settings.results_of([partial(solved, each) for each in batch])
-        done = [pair for pair in zip(batch, bounds, strict=True) if pair[1] or not settings.halt()]
+        bounds = run.results_of([partial(solved, each) for each in batch])
+        done = [pair for pair in zip(batch, bounds, strict=True) if pair[1] or not run.halt()]
         self._tried += [placement for placement, _ in done]
         self._waiting = [each for each in self._waiting if each not in self._tried]
         for placement, bound in done:
             if bound:
                 self.offer(placement, bound)
 
-    def run(self, settings: Settings, below: float = 0.0) -> None:
+    def finish(self, run: Run, below: float = 0.0) -> None:
         """Try placements until none is new, or one has an upper bound `below` this factor."""
-        while not (self.is_finished or self.least < below or settings.halt()):
-            self.step(settings)
+        while not (self.is_finished or self.least < below or run.halt()):
+            self.step(run)

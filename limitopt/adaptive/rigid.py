@@ -11,10 +11,11 @@ import numpy as np
 
 from limitopt.adaptive.candidates import sharpened, upper_bound
 from limitopt.adaptive.hinge_lines import joined_hinges
-from limitopt.adaptive.moving import move_nodes
+from limitopt.adaptive.moving import Moves, solve_and_move
+from limitopt.adaptive.options import LEAST_GAP
 from limitopt.adaptive.proof import Proof
 from limitopt.adaptive.rounds import Stop
-from limitopt.adaptive.settings import LEAST_GAP, Settings
+from limitopt.adaptive.run import Run
 from limitopt.base.errors import VerificationError
 from limitopt.mesh.editing import simplified
 from limitopt.mesh.splitting import SHORTEST_EDGE, refine_uniformly, split_edges
@@ -56,48 +57,46 @@ def _with_split_hinges(bound: UpperBound, max_elements: int) -> MeshedSlab:
 class _Search:
     """`best` always holds a verified bound."""
 
-    def __init__(self, settings: Settings, known: float) -> None:
-        self.settings, self.known, self.best = settings, known, Proof()
+    def __init__(self, run: Run, known: float) -> None:
+        self.run, self.known, self.best = run, known, Proof()
 
     def _solved(self, slab: MeshedSlab) -> UpperBound | None:
-        bound = upper_bound(slab, 1, replace(self.settings, gap=LEAST_GAP))
+        bound = upper_bound(slab, 1, self.run.with_options(gap=LEAST_GAP))
         self.best = self.best.improved(bound)
         return bound
 
     def _settled(self, slab: MeshedSlab, steps: int, reach: float) -> UpperBound | None:
-        """The better of the bounds before and after moving the nodes."""
-        before = self._solved(slab)
-        if before is None or before.factor <= 0:
-            return before
+        """Return the better of the bounds before and after moving the nodes."""
         # Small steps are for the last digits, so they are solved more closely.
-        accurate = replace(self.settings, gap=max(reach**2 / 50, LEAST_GAP))
-        after = self._solved(move_nodes(before.mechanism, steps, reach, accurate).slab)
-        return after if after is not None and after.factor < before.factor else before
+        moves = Moves(steps, reach, max(reach**2 / 50, LEAST_GAP))
+        bound = solve_and_move(slab, moves, self.run.with_options(gap=LEAST_GAP)).best
+        self.best = self.best.improved(bound)
+        return bound
 
     def _record(self, slab: MeshedSlab) -> None:
-        self.best = self.settings.recorded(self.best, len(slab.mesh), None)
+        self.best = self.run.recorded(self.best, len(slab.mesh), None)
 
     def _has_stalled(self, since: int) -> bool:
         highs = [each.upper for each in self.best.history[since:][-1 - _PATIENCE :]]
-        least = _LEAST_GAIN * self.settings.gap * self.best.high
+        least = _LEAST_GAIN * self.run.options.gap * self.best.high
         return self.best.high == 0 or (len(highs) > _PATIENCE and highs[0] - highs[-1] < least)
 
     def _score(self, bound: UpperBound) -> float:
         lines = max(len(joined_hinges(bound)), 1)
-        return float(bound.factor * (1 + _PRICE_OF_LINES * self.settings.gap * np.log(lines)))
+        return float(bound.factor * (1 + _PRICE_OF_LINES * self.run.options.gap * np.log(lines)))
 
     def _tidied(self, chosen: UpperBound) -> UpperBound:
         """A pattern with far fewer lines, if its bound is hardly higher."""
         latest: UpperBound | None = chosen
         for tolerance in _TIDY:
-            if latest is None or latest.factor > chosen.factor * (1 + self.settings.gap / 2):
+            if latest is None or latest.factor > chosen.factor * (1 + self.run.options.gap / 2):
                 break
             slab = _cleared(latest, tolerance, keep_idle=False)
-            if len(slab.mesh) < len(latest.mechanism.slab.mesh) and not self.settings.halt():
+            if len(slab.mesh) < len(latest.mechanism.slab.mesh) and not self.run.halt():
                 latest = self._settled(slab, *_TIDY_MOVES)
                 if latest is not None and self._score(latest) <= self._score(chosen) * (1 + 1e-7):
                     chosen = latest
-        if self.settings.halt():
+        if self.run.halt():
             return chosen
         return self._settled(chosen.mechanism.slab, *_LAST_MOVES) or chosen
 
@@ -105,11 +104,11 @@ class _Search:
         since, bound = len(self.best.history), self._settled(slab, *_FIRST_MOVES)
         self._record(slab)
         for _ in range(_MOST_CYCLES):
-            if bound is None or self.settings.halt() or self._has_stalled(since):
+            if bound is None or self.run.halt() or self._has_stalled(since):
                 break
             cleared = self._solved(_cleared(bound, _CLEAR, keep_idle=True))
             try:
-                slab = _with_split_hinges(cleared or bound, self.settings.max_elements)
+                slab = _with_split_hinges(cleared or bound, self.run.options.max_elements)
             except VerificationError:  # the triangles have become too thin to split
                 break
             bound = self._settled(slab, *_CYCLE_MOVES)
@@ -117,42 +116,42 @@ class _Search:
 
     def _restart(self) -> None:
         """If a far better mechanism is known, try once more with new edges in every direction."""
-        settings, bound = self.settings, self.best.upper
-        if bound and bound.factor > self.known * (1 + settings.gap / 2) and not settings.halt():
+        run, bound = self.run, self.best.upper
+        if bound and bound.factor > self.known * (1 + run.options.gap / 2) and not run.halt():
             slab = _cleared(bound, _CLEAR, keep_idle=True)
-            if 4 * len(slab.mesh) <= settings.max_elements:
+            if 4 * len(slab.mesh) <= run.options.max_elements:
                 with suppress(VerificationError):  # the triangles are too thin to split
                     self._improve(refine_uniformly(slab))
 
-    def run(self, slab: MeshedSlab) -> Stop:
-        settings = self.settings
+    def finish(self, slab: MeshedSlab) -> Stop:
+        run = self.run
         # A very coarse mesh may have no node that can move.
         for _ in range(3):
-            if self._solved(slab) is not None or settings.halt():
+            if self._solved(slab) is not None or run.halt():
                 break
             slab = refine_uniformly(slab)
-        if settings.move_nodes and 0 < self.best.high < np.inf:
+        if run.options.move_nodes and 0 < self.best.high < np.inf:
             self._improve(slab)
             self._restart()
         else:
             self._record(slab)
         if (bound := self.best.upper) is None:
-            return settings.halt() or "solver"
-        if settings.move_nodes and bound.factor > 0:
+            return run.halt() or "solver"
+        if run.options.move_nodes and bound.factor > 0:
             bound = self._tidied(bound)
-        self.best = replace(self.best, upper=sharpened(bound, settings))
-        return settings.halt() or "done"
+        self.best = replace(self.best, upper=sharpened(bound, run))
+        return run.halt() or "done"
 
 
-def yield_lines(slab: MeshedSlab, settings: Settings, known: float = np.inf) -> Proof:
+def yield_lines(slab: MeshedSlab, run: Run, known: float = np.inf) -> Proof:
     """An upper bound of degree 1. With `move_nodes` off it is that of the given mesh.
 
     The search tries harder while it is above an upper bound that is `known`.
     """
-    search = _Search(settings, known)
+    search = _Search(run, known)
     try:
-        stop = search.run(slab)
+        stop = search.finish(slab)
     except KeyboardInterrupt:
-        settings.cancelled.set()
+        run.cancelled.set()
         stop = "interrupted"
     return replace(search.best, stop=stop)

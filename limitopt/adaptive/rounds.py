@@ -1,9 +1,8 @@
-"""A run's method, and how it reports its progress and its end."""
+"""How a run reports its progress and its end."""
 
 from dataclasses import dataclass, replace
 from typing import Literal, Self
 
-Method = Literal["bracket", "rigid", "pattern"]
 Stop = Literal["done", "time limit", "element limit", "interrupted", "solver"]
 
 

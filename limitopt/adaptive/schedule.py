@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from limitopt.adaptive.proof import Proof
-from limitopt.adaptive.settings import Settings
+from limitopt.adaptive.run import Run
 from limitopt.adaptive.steps import Step
 from limitopt.base.errors import VerificationError
 from limitopt.bounds.threads import awaited, in_thread
@@ -34,8 +34,8 @@ class _Solve(NamedTuple):
 class Schedule:
     """Without `parallel`, a step is solved only when its result is due, to the same effect."""
 
-    def __init__(self, settings: Settings) -> None:
-        self._settings, self._dropped = settings, _Dropped(settings.cancelled)
+    def __init__(self, run: Run) -> None:
+        self._run, self._dropped = run, _Dropped(run.cancelled)
         self._now = 0.0
         self._solves: list[_Solve] = []
 
@@ -45,19 +45,19 @@ class Schedule:
         return [each.step for each in self._solves]
 
     def start(self, step: Step, best: Proof) -> None:
-        own = replace(self._settings, cancelled=self._dropped)
+        own = replace(self._run, cancelled=self._dropped)
         due = self._now + step.cost
-        running = in_thread(lambda: step.solve(best, own)) if own.parallel else None
+        running = in_thread(lambda: step.solve(best, own)) if own.options.parallel else None
         self._solves.append(_Solve(due, step, best, running))
 
     def take(self) -> tuple[Step, Proof]:
         """The step that is due first, and the bounds that it found."""
         self._solves.sort(key=lambda each: each.due)
         self._now, step, best, running = self._solves.pop(0)
-        settings = self._settings
+        run = self._run
         if running:
-            return step, awaited(running, settings.cancelled, settings.deadline) or Proof()
-        return step, Proof() if settings.halt() else step.solve(best, settings)
+            return step, awaited(running, run.cancelled, run.deadline) or Proof()
+        return step, Proof() if run.halt() else step.solve(best, run)
 
     def close(self) -> None:
         """Stop what is still running."""
@@ -65,4 +65,4 @@ class Schedule:
         for each in self._solves:
             if each.running:
                 with suppress(MemoryError, VerificationError):
-                    awaited(each.running, self._dropped, self._settings.deadline)
+                    awaited(each.running, self._dropped, self._run.deadline)

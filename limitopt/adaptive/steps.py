@@ -1,7 +1,6 @@
 """One bound on its own mesh: how it is solved, and how that mesh is then refined."""
 
 from abc import ABC, abstractmethod
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,10 +9,10 @@ from limitopt.adaptive.candidates import FINE_GAP, StaticSolution, lower_bound, 
 from limitopt.adaptive.dual_indicator import guided
 from limitopt.adaptive.estimation import field_errors, mechanism_errors
 from limitopt.adaptive.metric import field_metric, hinges_of, metric_of
-from limitopt.adaptive.moving import move_nodes
+from limitopt.adaptive.moving import Moves, solve_and_move
 from limitopt.adaptive.proof import Proof
 from limitopt.adaptive.rigid import yield_lines
-from limitopt.adaptive.settings import Settings
+from limitopt.adaptive.run import Run
 from limitopt.base.arrays import Floats
 from limitopt.bounds.conditioning import ceiling_of, is_cut_down
 from limitopt.bounds.lower import Multipliers
@@ -37,8 +36,8 @@ _FEW = 300
 _SIZE_BY_TIME = 0.6
 # So near the element limit, one more solve would gain next to nothing.
 _LEAST_ROOM = 1.02
-# Steps and reach of the node moves, on the first mesh and on later ones.
-_FIRST_MOVES, _LATER_MOVES = (6, 0.4), (3, 0.25)
+# The nodes move this much on the first mesh, and on later ones.
+_FIRST_MOVES, _LATER_MOVES = Moves(6, 0.4), Moves(3, 0.25)
 # The error of a field is about this many times what it loses at its control values.
 _ERROR_BY_LOSS = 1.5
 # A triangle is at rest below this share of the largest deflection.
@@ -62,7 +61,7 @@ class Step(ABC):
         """Roughly in proportion to the time of a solve."""
 
     @abstractmethod
-    def _bounds(self, best: Proof, extra_degree: int, settings: Settings) -> Proof: ...
+    def _bounds(self, best: Proof, extra_degree: int, run: Run) -> Proof: ...
 
     @abstractmethod
     def _finer(self, other: Any, growth: float, most: int) -> MeshedSlab: ...
@@ -72,25 +71,25 @@ class Step(ABC):
         self.failures = 0 if bound else self.failures + 1
         self._last, self.rounds = bound, self.rounds + 1
 
-    def solve(self, best: Proof, settings: Settings) -> Proof:
+    def solve(self, best: Proof, run: Run) -> Proof:
         """No more closely than the present gap needs."""
         gap = min(best.gap, _ROUGHEST) if len(self.slab.mesh) > _FEW else 0.0
-        extra_degree, started = int(max(settings.gap, best.gap / 4) < FINE_GAP), settings.seconds
+        extra_degree, started = int(max(run.options.gap, best.gap / 4) < FINE_GAP), run.seconds
         found = self._bounds(
-            best, extra_degree, replace(settings, gap=max(gap, min(settings.gap, _CLOSE)))
+            best, extra_degree, run.with_options(gap=max(gap, min(run.options.gap, _CLOSE)))
         )
-        self._seconds = settings.seconds - started
+        self._seconds = run.seconds - started
         return found
 
-    def refine(self, other: "Step", growth: float, settings: Settings) -> bool:
+    def refine(self, other: "Step", growth: float, run: Run) -> bool:
         """False if the element limit allows no finer mesh."""
-        if _LEAST_ROOM * len(self.slab.mesh) > settings.max_elements:
+        if _LEAST_ROOM * len(self.slab.mesh) > run.options.max_elements:
             return False
         # A solve that the time limit cuts short gains nothing, and a smaller one would have.
-        solves_left = max(settings.time_limit - settings.seconds, 0.0) / max(self._seconds, 1e-3)
+        solves_left = max(run.seconds_left, 0.0) / max(self._seconds, 1e-3)
         growth = min(growth, max(solves_left**_SIZE_BY_TIME, 1.0))
-        finer = self._finer(other, growth, settings.max_elements)
-        if grew := len(self.slab.mesh) < len(finer.mesh) <= settings.max_elements:
+        finer = self._finer(other, growth, run.options.max_elements)
+        if grew := len(self.slab.mesh) < len(finer.mesh) <= run.options.max_elements:
             self.slab = finer
         return grew
 
@@ -107,25 +106,21 @@ class MechanismStep(Step):
     def cost(self) -> float:
         return float(len(self.slab.mesh) * (self.degree / 4) ** 2.5 + _OVERHEAD)
 
-    def _aligned(self, best: Proof, settings: Settings) -> MeshedSlab:
-        """The mesh after its nodes have followed rigid triangles, which are cheap to solve."""
-        rigid = upper_bound(self.slab, 1, settings)
-        # Once they are far worse than the bracket is wide, their hinges would only mislead.
-        if rigid is None or rigid.factor > best.high + _MISLEADING * (best.high - best.low):
-            return self.slab
-        steps, reach = _LATER_MOVES if self.rounds else _FIRST_MOVES
-        return move_nodes(rigid.mechanism, steps, reach, settings).slab
-
-    def _bounds(self, best: Proof, extra_degree: int, settings: Settings) -> Proof:
-        self.degree = settings.upper_degree or _UPPER_DEGREE + extra_degree
-        if settings.move_nodes:
-            self.slab = self._aligned(best, settings)
-        self.bound = upper_bound(self.slab, self.degree, settings)
+    def _bounds(self, best: Proof, extra_degree: int, run: Run) -> Proof:
+        self.degree = run.options.upper_degree or _UPPER_DEGREE + extra_degree
+        if run.options.move_nodes:
+            moves = _LATER_MOVES if self.rounds else _FIRST_MOVES
+            # Rigid triangles that are far worse than the bracket is wide would mislead the nodes.
+            most = best.high + _MISLEADING * (best.high - best.low)
+            moved = solve_and_move(self.slab, moves, run, degree=self.degree, unless_above=most)
+            self.slab, self.bound = moved.slab, moved.after
+        else:
+            self.bound = upper_bound(self.slab, self.degree, run)
         found = Proof(self.bound)
         self._record(self.bound)
-        if self.bound and settings.move_nodes and _bends_huge_capacity(self.bound, best, settings):
+        if self.bound and run.options.move_nodes and _bends_huge_capacity(self.bound, best, run):
             # Hinges must lie exactly where they spare it, and only moving the nodes does that.
-            return found.improved(yield_lines(self.slab, replace(settings, progress=None)).upper)
+            return found.improved(yield_lines(self.slab, run.quiet()).upper)
         return found
 
     def _finer(self, other: "FieldStep", growth: float, most: int) -> MeshedSlab:
@@ -143,11 +138,11 @@ class MechanismStep(Step):
         return refined_for(bound, errors, min(count, most), lacking)
 
 
-def _bends_huge_capacity(bound: UpperBound, best: Proof, settings: Settings) -> bool:
+def _bends_huge_capacity(bound: UpperBound, best: Proof, run: Run) -> bool:
     if not is_cut_down(slab := bound.mechanism.slab):
         return False
     as_solved = work_equation(bound.mechanism, ceiling_of(slab)).factor
-    return as_solved < min(bound.factor, best.high) * (1 - settings.gap / 2)
+    return as_solved < min(bound.factor, best.high) * (1 - run.options.gap / 2)
 
 
 def refined_for(
@@ -183,9 +178,9 @@ class FieldStep(Step):
     def cost(self) -> float:
         return len(self.slab.mesh) * self.degree**2 / 9 + _OVERHEAD
 
-    def _bounds(self, best: Proof, extra_degree: int, settings: Settings) -> Proof:
-        self.degree = settings.lower_degree or _LOWER_DEGREE + extra_degree
-        self.found = lower_bound(self.slab, self.degree, settings, best.high)
+    def _bounds(self, best: Proof, extra_degree: int, run: Run) -> Proof:
+        self.degree = run.options.lower_degree or _LOWER_DEGREE + extra_degree
+        self.found = lower_bound(self.slab, self.degree, run, best.high)
         self._record(self.bound)
         return Proof().improved(None, self.bound)
 

@@ -8,8 +8,9 @@ from contextlib import suppress
 from dataclasses import replace
 
 from limitopt.adaptive.edge_mechanism import free_edge_mechanism
+from limitopt.adaptive.options import LEAST_GAP
 from limitopt.adaptive.proof import Proof
-from limitopt.adaptive.settings import LEAST_GAP, Settings
+from limitopt.adaptive.run import Run
 from limitopt.base.errors import VerificationError
 from limitopt.mesh.fans import with_fans
 from limitopt.mesh.generation import triangulate
@@ -20,23 +21,23 @@ from limitopt.mesh.tagging import MeshedSlab, tag
 _MOST_MIRRORS = 3
 
 
-def on_least_part(
-    search: Callable[[MeshedSlab, Settings], Proof], slab: MeshedSlab, settings: Settings
-) -> Proof:
+def on_least_part(search: Callable[[MeshedSlab, Run], Proof], slab: MeshedSlab, run: Run) -> Proof:
     """What the search finds for the slab, on a half, a quarter or an eighth of it if it can."""
-    count = settings.start_elements
+    count = run.options.start_elements
     mirrors = () if count is None else mirrors_of(slab.plan, _MOST_MIRRORS)
     if count is None or not mirrors or free_edge_mechanism(slab.plan):
-        return search(slab, settings)
+        return search(slab, run)
     plan, copies = mirrors[-1].half, 2 ** len(mirrors)
-    own = replace(settings, mirrors=mirrors, max_elements=max(settings.max_elements // copies, 1))
+    own = replace(
+        run.with_options(max_elements=max(run.options.max_elements // copies, 1)), mirrors=mirrors
+    )
     # A slab that is only nearly symmetric fails on the whole, and is then solved as it is.
     with suppress(VerificationError):
         part = with_fans(tag(plan, triangulate(plan, max(count // copies, min(count, 16)))))
-        if len(part.mesh) <= own.max_elements:
+        if len(part.mesh) <= own.options.max_elements:
             found = search(part, own)
             whole = found.mirrored(mirrors)
             # What counts as no strength at all depends a little on the size of the slab.
-            if whole.high <= found.high * (1 + LEAST_GAP) or settings.halt():
+            if whole.high <= found.high * (1 + LEAST_GAP) or run.halt():
                 return whole
-    return search(slab, settings)
+    return search(slab, run)

@@ -13,8 +13,9 @@ from limitopt.adaptive.arrangement_search import (
 from limitopt.adaptive.candidates import with_expected_load
 from limitopt.adaptive.cases import unscaled_proof, with_unscaled_proof
 from limitopt.adaptive.every_arrangement import EveryArrangement
+from limitopt.adaptive.method import Method
 from limitopt.adaptive.proof import Case, Proof, unscaled_alone
-from limitopt.adaptive.settings import Settings
+from limitopt.adaptive.run import Run
 from limitopt.geometry.arranging import has_unscaled_pattern, named_arrangement
 from limitopt.geometry.bays import Arrangement
 from limitopt.geometry.plan import FIXED
@@ -44,15 +45,15 @@ class SameUnscaledLoads:
         """Return whether the search for those arrangements has come to its end."""
         return True
 
-    def start(self, settings: Settings, earlier: Sequence[Case]) -> None:
+    def start(self, run: Run, earlier: Sequence[Case]) -> None:
         """Find what can be known of all the arrangements at once."""
-        self._shared = with_unscaled_proof(None, self._whole, "bracket", settings, earlier).unscaled
+        self._shared = with_unscaled_proof(None, self._whole, Method.BRACKET, run, earlier).unscaled
 
     def proof_of(self, arrangement: Arrangement) -> Proof | None:
         """Return the proof so far, or None if no unscaled load bends the slab."""
         return self._shared
 
-    def prove(self, arrangements: Sequence[Arrangement], settings: Settings) -> bool:
+    def prove(self, arrangements: Sequence[Arrangement], run: Run) -> bool:
         """Take the next step towards a proof for each of these. Return False if there is none."""
         return False
 
@@ -60,11 +61,11 @@ class SameUnscaledLoads:
 class PatternedUnscaledLoads(SameUnscaledLoads):
     """Unscaled loads that differ from one arrangement to the next."""
 
-    def __init__(self, whole: MeshedSlab, settings: Settings) -> None:
+    def __init__(self, whole: MeshedSlab, run: Run) -> None:
         super().__init__(whole)
-        alone = with_expected_load(replace(whole, plan=unscaled_alone(whole.plan)), settings)
+        alone = with_expected_load(replace(whole, plan=unscaled_alone(whole.plan)), run)
         self._at_once = EveryArrangement(alone)
-        self._search = arrangement_search(alone, settings.gap)
+        self._search = arrangement_search(alone, run.options.gap)
         self._search.add(starting_arrangements(alone.plan))
         self._solved: dict[Arrangement, Proof | None] = {}
 
@@ -77,42 +78,42 @@ class PatternedUnscaledLoads(SameUnscaledLoads):
     def is_searched(self) -> bool:
         return self.every is not None or self._search.is_finished or self._search.least < 1
 
-    def start(self, settings: Settings, earlier: Sequence[Case]) -> None:
+    def start(self, run: Run, earlier: Sequence[Case]) -> None:
         for _ in range(_ROUNDS):
-            self._at_once.improve(1.0, settings)
+            self._at_once.improve(1.0, run)
             if self._at_once.factor >= 1:
                 self.every = self._at_once.bound
                 return
-        self._search.run(settings, below=1.0)
+        self._search.finish(run, below=1.0)
 
     def proof_of(self, arrangement: Arrangement) -> Proof | None:
         proof = self._solved.get(arrangement, Proof())
         return proof and proof.improved(self._search.bounds.get(arrangement))
 
-    def _solve(self, arrangement: Arrangement, settings: Settings) -> Proof:
+    def _solve(self, arrangement: Arrangement, run: Run) -> Proof:
         if self.every and (proof := self._at_once.proof_under(arrangement)).lower:
             return proof
-        return unscaled_proof(under(self._whole, arrangement), "bracket", settings)
+        return unscaled_proof(under(self._whole, arrangement), Method.BRACKET, run)
 
-    def prove(self, arrangements: Sequence[Arrangement], settings: Settings) -> bool:
+    def prove(self, arrangements: Sequence[Arrangement], run: Run) -> bool:
         if not self.is_searched:
-            self._search.run(settings, below=1.0)
+            self._search.finish(run, below=1.0)
             return True
         missing = [each for each in arrangements if each not in self._solved]
         acting = [each for each in missing if can_move_loads(under(self._whole, each), FIXED)]
         self._solved |= {each: None for each in missing if each not in acting}
-        quiet = replace(settings, progress=None, parallel=False)
-        proofs = settings.results_of([partial(self._solve, each, quiet) for each in acting])
+        quiet = run.with_options(parallel=False).quiet()
+        proofs = run.results_of([partial(self._solve, each, quiet) for each in acting])
         for arrangement, proof in zip(acting, proofs, strict=True):
-            if proof and (proof.low >= 1 or not settings.halt()):
+            if proof and (proof.low >= 1 or not run.halt()):
                 self._solved[arrangement] = proof
             if proof and proof.upper:
                 self._search.offer(arrangement, proof.upper)
         return bool(missing)
 
 
-def unscaled_loads(whole: MeshedSlab, settings: Settings) -> SameUnscaledLoads:
+def unscaled_loads(whole: MeshedSlab, run: Run) -> SameUnscaledLoads:
     """Return whichever of the two suits this slab's unscaled loads."""
     if has_unscaled_pattern(whole.plan):
-        return PatternedUnscaledLoads(whole, settings)
+        return PatternedUnscaledLoads(whole, run)
     return SameUnscaledLoads(whole)

@@ -5,8 +5,9 @@ from functools import partial
 from typing import TypeVar
 
 from limitopt.adaptive.applied import applied_state, state_under
+from limitopt.adaptive.options import Options
 from limitopt.adaptive.rigid import yield_lines
-from limitopt.adaptive.settings import Settings
+from limitopt.adaptive.run import Run
 from limitopt.bounds.solver import solver_name
 from limitopt.geometry.arranging import all_arrangements, patterned_bays
 from limitopt.results.applied import CombinationStates
@@ -22,7 +23,7 @@ _FURTHER_TRIANGLES, _MOST_POINTED_TO = 30_000, 8
 R = TypeVar("R", bound=Collapse)
 
 
-def _further_states(states: CombinationStates, settings: Settings) -> tuple[LowerBound, ...]:
+def _further_states(states: CombinationStates, run: Run) -> tuple[LowerBound, ...]:
     """Return states in place of an elastic envelope that does not hold: all, if they are few."""
     state, elastic = states.patterned, states.elastic
     if state is None or (elastic and elastic.holds):
@@ -32,23 +33,23 @@ def _further_states(states: CombinationStates, settings: Settings) -> tuple[Lowe
     if 2 ** len(patterned_bays(slab.plan)) * len(slab.mesh) <= _FURTHER_TRIANGLES:
         wanted += all_arrangements(slab.plan)
     wanted = [each for each in dict.fromkeys(wanted) if each not in solved]
-    found = settings.results_of([partial(state_under, state, each, settings) for each in wanted])
+    found = run.results_of([partial(state_under, state, each, run) for each in wanted])
     return tuple(filter(None, found))
 
 
 def with_applied(result: R, time_limit: float, solver: str | None) -> R:
-    settings = Settings(time_limit=time_limit, solver_name=solver_name(solver))
+    run = Run(Options(time_limit=time_limit, solver_name=solver_name(solver)))
     # The governing combination comes first and all bays loaded last, in case the time runs out.
     cases = sorted(
         result._stated_cases, key=lambda each: (each is not result._case, each not in result._cases)
     )
-    found = settings.results_of([partial(applied_state, case, settings) for case in cases])
+    found = run.results_of([partial(applied_state, case, run) for case in cases])
     result = replace(result, _states={c.name: state for c, state in zip(cases, found, strict=True)})
-    further = {c.name: _further_states(result._states_of(c), settings) for c in result._cases}
+    further = {c.name: _further_states(result._states_of(c), run) for c in result._cases}
     return replace(result, _further_states=further)
 
 
 def with_yield_lines(result: R, time_limit: float, solver: str | None) -> R:
-    settings = Settings(_GAP_OF_LINES, time_limit, solver_name=solver_name(solver))
-    found = yield_lines(result._upper_bound.mechanism.slab, settings).upper
+    run = Run(Options(_GAP_OF_LINES, time_limit, solver_name=solver_name(solver)))
+    found = yield_lines(result._upper_bound.mechanism.slab, run).upper
     return replace(result, _straight={result.combination: found}) if found else result

@@ -1,18 +1,18 @@
 """`solve`: each combination of a model, by either method."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from limitopt.adaptive.combinations import solve_combinations
-from limitopt.adaptive.rounds import Method, Round
-from limitopt.adaptive.settings import (
+from limitopt.adaptive.method import Method
+from limitopt.adaptive.options import (
     DEFAULT_GAP,
     DEFAULT_MAX_ELEMENTS,
     DEFAULT_TIME_LIMIT,
-    Settings,
-    check_method,
+    Options,
     check_whole,
 )
+from limitopt.adaptive.rounds import Round
+from limitopt.adaptive.run import Run
 from limitopt.analysis.check import require_model
 from limitopt.analysis.result import Result
 from limitopt.base.errors import InputError
@@ -29,7 +29,7 @@ def solve(
     model: Model,
     gap: float | str = DEFAULT_GAP,
     *,
-    method: Method = "bracket",
+    method: str = "bracket",
     time_limit: float = DEFAULT_TIME_LIMIT,
     max_elements: int = DEFAULT_MAX_ELEMENTS,
     start_elements: int = START_ELEMENTS,
@@ -53,41 +53,43 @@ def solve(
     `applied` also finds the state under the applied loads, within the same time limit.
     """
     require_model("solve", model)
-    check_method(method)
-    if method != "bracket" and (upper_degree not in (None, 1) or lower_degree is not None):
+    method = Method.named(method)
+    if not method.has_lower_bound and (upper_degree not in (None, 1) or lower_degree is not None):
         raise InputError(
             f"the {method} method has degree 1 and no lower bound: leave the degrees out"
         )
-    if applied and method != "bracket":
+    if applied and not method.has_lower_bound:
         raise InputError("only the bracket has moments, and so a state under the applied loads")
-    if until_decided and method != "bracket":
+    if until_decided and not method.has_lower_bound:
         raise InputError(
             "only the bracket has a lower bound, and so can decide that a slab is adequate"
         )
     check_whole("the number of starting elements", start_elements, 1, MAX_TRIANGLES)
-    settings = Settings(
-        gap=read_gap(gap),
-        time_limit=time_limit,
-        max_elements=max_elements,
-        solver_name=solver_name(solver),
-        upper_degree=upper_degree,
-        lower_degree=lower_degree,
-        move_nodes=move_nodes,
-        parallel=parallel,
+    run = Run(
+        Options(
+            gap=read_gap(gap),
+            time_limit=time_limit,
+            max_elements=max_elements,
+            solver_name=solver_name(solver),
+            upper_degree=upper_degree,
+            lower_degree=lower_degree,
+            move_nodes=move_nodes,
+            parallel=parallel,
+            until_decided=until_decided,
+        ),
         progress=progress,
-        until_decided=until_decided,
     )
     start_elements = min(start_elements, max(max_elements // 2, 1))
     slabs = starting_meshes(model, start_elements)
     # Yield lines that may not move keep to the first mesh, as any run does to the model's own.
-    if model.slab.mesh is None and (move_nodes or method == "bracket"):
-        settings = replace(settings, start_elements=start_elements)
+    if model.slab.mesh is None and (move_nodes or method.has_lower_bound):
+        run = run.with_options(start_elements=start_elements)
     if lower_degree is not None:
         for slab in slabs.values():
             check_lower_degree(slab, lower_degree)
-    shares = TimeShares(settings.started, time_limit, has_state=applied)
-    cases = solve_combinations(slabs, method, replace(settings, time_limit=shares.bounds_by))
-    result = Result(model, method, float(settings.gap), settings.seconds, tuple(cases))
-    if applied and not settings.cancelled.is_set():
+    shares = TimeShares(run.started, time_limit, has_state=applied)
+    cases = solve_combinations(slabs, method, run.with_options(time_limit=shares.bounds_by))
+    result = Result(model, method, float(run.options.gap), run.seconds, tuple(cases))
+    if applied and not run.cancelled.is_set():
         return result.with_applied(time_limit=shares.for_state, solver=solver)
     return result

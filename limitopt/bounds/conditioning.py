@@ -10,7 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from limitopt.geometry.plan import FIXED, RESTING, SCALED, Plan, Support, hold_of
+from limitopt.geometry.plan import FIXED, SCALED, Plan
+from limitopt.geometry.support_kinds import RESTING, ColumnSupport, WallSupport, hold_of
 from limitopt.mesh.stability import can_move_loads
 from limitopt.mesh.tagging import MeshedSlab
 
@@ -69,7 +70,7 @@ def _without_huge_limits(slab: MeshedSlab, *, static: bool) -> MeshedSlab:
     A field may use less of that strength, and a mechanism may not move the support at all.
     """
     plan, limits = slab.plan, slab.plan.support_limits[:-1]
-    powers = np.array([{"column": 0, "soil": 2}.get(each.role, 1) for each in plan.supports])
+    powers = np.array([each.dimension for each in plan.supports])
     most = _BALLAST * _usual_load(slab) / max(plan.narrowest, _NARROWEST) ** powers[:, None]
     is_huge = np.isfinite(limits) & (np.abs(limits) > most)
     if not is_huge.any():
@@ -96,10 +97,10 @@ def _held_by_ballast(slab: MeshedSlab) -> MeshedSlab:
     supports = [
         replace(s, limits=_FIRM) if i in footprints else s for i, s in enumerate(plan.supports)
     ]
-    supports.append(Support("ballast", "wall", _FIRM, slab.segment[edges]))
+    supports.append(WallSupport("ballast", _FIRM, slab.segment[edges]))
     none = np.zeros(0, dtype=int)
     supports += [
-        Support("ballast", "column", _FIRM, none, at) for at in np.flatnonzero(points).tolist()
+        ColumnSupport("ballast", _FIRM, none, at) for at in np.flatnonzero(points).tolist()
     ]
     return replace(slab, plan=replace(plan, supports=tuple(supports)))
 

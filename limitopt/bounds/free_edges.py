@@ -13,7 +13,7 @@ from scipy.sparse import csr_array
 
 from limitopt.base.arrays import Bools, Floats, Ints, dot, pairing, turn_right
 from limitopt.bounds.bernstein import size, sparse, times_two_linears
-from limitopt.geometry.plan import HELD, UNSUPPORTED
+from limitopt.geometry.support_kinds import HELD, UNSUPPORTED
 from limitopt.mesh.fields import SumOfSquares, exponents
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.model.criteria import BOTTOM, DOUBLE_TWIST, LITTLE_STEEL, NO_STEEL, TOP, Johansen

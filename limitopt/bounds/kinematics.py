@@ -8,7 +8,7 @@ from scipy.sparse import csr_array, hstack, vstack
 from limitopt.base.arrays import Bools, Floats, Ints
 from limitopt.bounds import bernstein
 from limitopt.bounds.bernstein import linear_means, scaled_rows, size, sparse
-from limitopt.geometry.plan import HELD, finite_strengths, hold_of
+from limitopt.geometry.support_kinds import HELD, finite_strengths, hold_of
 from limitopt.mesh.fields import exponents
 from limitopt.mesh.rigid_zones import rigid_modes
 from limitopt.mesh.tagging import MeshedSlab

@@ -9,7 +9,7 @@ from limitopt.base.arrays import Floats, Ints, dot, norm, pairing, turn_right
 from limitopt.bounds import bernstein
 from limitopt.bounds.bernstein import linear_means, scaled_rows, sparse
 from limitopt.bounds.kinematics import Kinematics
-from limitopt.geometry.plan import finite_strengths
+from limitopt.geometry.support_kinds import finite_strengths
 from limitopt.mesh.tagging import MeshedSlab
 
 

@@ -9,7 +9,8 @@ from limitopt.base.arrays import Floats, Ints, pairing
 from limitopt.base.errors import InputError
 from limitopt.bounds import bernstein
 from limitopt.bounds.bernstein import from_linear, scaled_rows, size, sparse
-from limitopt.geometry.plan import FIXED, GREATEST, LEAST
+from limitopt.geometry.plan import FIXED
+from limitopt.geometry.support_kinds import GREATEST, LEAST
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.model.model import label
 

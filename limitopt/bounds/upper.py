@@ -19,7 +19,8 @@ from limitopt.bounds.cones import cone_rows, in_cones
 from limitopt.bounds.kinematics import Kinematics
 from limitopt.bounds.shape_sensitivity import ShapeSensitivity, allowed_moves, shape_sensitivity
 from limitopt.bounds.solver import InfeasibleError, SolveError, Solver, minimise, modelling
-from limitopt.geometry.plan import FIXED, SCALED, finite_strengths
+from limitopt.geometry.plan import FIXED, SCALED
+from limitopt.geometry.support_kinds import finite_strengths
 from limitopt.mesh.fields import Mechanism
 from limitopt.mesh.rigid_zones import one_way_limits
 from limitopt.mesh.tagging import MeshedSlab

@@ -85,14 +85,15 @@ def design(
 ) -> None:
     """Find the least steel for the capacities given as "design"."""
     import limitopt
-    from limitopt.adaptive.settings import Settings
+    from limitopt.adaptive.options import Options
+    from limitopt.adaptive.run import Run
     from limitopt.cli.progress import status_line
     from limitopt.model.capacity import is_designed
 
     options = without_none(gap=parse_gap(gap), max_elements=max_elements)
     model, maps = limitopt.load(file), maps or []
-    clock = Settings(**without_none(time_limit=time_limit))
-    options["time_limit"] = clock.time_limit * (1 - _MAP_SHARE if maps else 1)
+    clock = Run(Options(**without_none(time_limit=time_limit)))
+    options["time_limit"] = clock.options.time_limit * (1 - _MAP_SHARE if maps else 1)
     check_outputs(file, picture=plot, html=report, **{"json" if _is(out, ".json") else "toml": out})
     for path in maps:
         check_outputs(file, **{"csv" if _is(path, ".csv") else "picture": path})
@@ -111,7 +112,7 @@ def design(
     if report:
         result.report(report, model_file=file.name)
     if maps:
-        required = _map_within(clock.time_limit - clock.seconds, result, quiet=quiet)
+        required = _map_within(clock.options.time_limit - clock.seconds, result, quiet=quiet)
         if required is None:
             raise typer.Exit(TOO_WIDE)
         for path in maps:

@@ -92,7 +92,8 @@ def solve(
     """Bracket a slab's collapse load between verified bounds."""
     started = time.monotonic()
     import limitopt
-    from limitopt.adaptive.settings import DEFAULT_TIME_LIMIT, Settings
+    from limitopt.adaptive.method import Method
+    from limitopt.adaptive.options import Options
     from limitopt.cli.progress import describe, status_line
 
     options: dict[str, Any] = without_none(
@@ -106,15 +107,14 @@ def solve(
         move_nodes=move_nodes,
         until_decided=until_decided or None,
     )
-    if applied and options["method"] in ("rigid", "pattern"):
+    has_moments = Method.named(method.lower()).has_lower_bound
+    limit = Options(**without_none(time_limit=time_limit)).time_limit
+    if applied and not has_moments:
         raise InputError("only the bracket finds moments: leave out --applied, or the method")
     model = limitopt.load(file)
     check_outputs(file, picture=plot, html=report, vtu=vtu, npz=save)
     with naming(file), status_line("meshing", quiet=quiet) as update:
-        limit = Settings(
-            time_limit=DEFAULT_TIME_LIMIT if time_limit is None else time_limit
-        ).time_limit
-        has_state = bool(applied or plot or report) and options["method"] == "bracket"
+        has_state = bool(applied or plot or report) and has_moments
         has_lines = bool(report or (save and (applied or plot)))
         shares = TimeShares(started, limit, has_state, has_lines, has_pictures=bool(plot or report))
         result = limitopt.solve(

@@ -4,7 +4,8 @@ import numpy as np
 import shapely
 
 from limitopt.base.arrays import Floats, dot, norm, turn_right
-from limitopt.geometry.plan import UNSUPPORTED, Plan
+from limitopt.geometry.plan import Plan
+from limitopt.geometry.support_kinds import UNSUPPORTED
 from limitopt.model.criteria import Johansen
 
 _MOST_STRIPS = 40

@@ -10,7 +10,8 @@ import shapely
 from scipy.sparse import csr_array, vstack
 
 from limitopt.base.arrays import Floats, Ints, turn_right
-from limitopt.geometry.plan import ON_LINE, Plan, RibRun, Support, UnitLoads
+from limitopt.geometry.plan import ON_LINE, Plan, RibRun, UnitLoads
+from limitopt.geometry.support_kinds import Support, WallSupport
 from limitopt.geometry.symmetry import Axis
 
 
@@ -76,7 +77,7 @@ class _Half:
             limits = halved if is_shared else support.limits
             own.append(replace(support, limits=limits, segments=segments[~on_axis], point=point))
             if on_axis.any():
-                shared.append(Support(support.label, "wall", halved, segments[on_axis]))
+                shared.append(WallSupport(support.label, halved, segments[on_axis]))
         return (*own, *shared)
 
     def ribs(self) -> tuple[tuple[RibRun, ...], Floats]:

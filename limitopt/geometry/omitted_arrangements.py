@@ -39,7 +39,7 @@ def _held_lines(plan: Plan) -> dict[str, BaseGeometry]:
     return {
         each.label: shapely.MultiLineString(list(plan.points[plan.segments[each.segments]]))
         for each in plan.supports
-        if each.role in ("edge", "wall") and len(each.segments)
+        if each.has_line_reaction
     }
 
 

@@ -9,7 +9,8 @@ import numpy as np
 import shapely
 
 from limitopt.base.arrays import Bools, Floats, norm, turn_right
-from limitopt.geometry.plan import ON_LINE, UNSUPPORTED, Plan
+from limitopt.geometry.plan import ON_LINE, Plan
+from limitopt.geometry.support_kinds import UNSUPPORTED
 from limitopt.model.shapes import SNAP
 
 # Snapping may move a guide, and the points on it, by this much.

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 import shapely
@@ -12,54 +12,18 @@ from scipy.sparse import csr_array
 
 from limitopt.base.arrays import Bools, Floats, Ints, norm
 from limitopt.geometry.bays import Arrangement, Bays
-from limitopt.geometry.features import Feature
+from limitopt.geometry.features import Feature, Role
 from limitopt.geometry.scale import Scale
 from limitopt.geometry.stretch import stretch_for
+from limitopt.geometry.support_kinds import HELD, SoilSupport, Support, finite_strengths, hold_of
 from limitopt.model import Model
 from limitopt.model.criteria import TOP, Criterion, principal
 
 # Columns of a load array.
 FIXED, SCALED = 0, 1
-# Columns of the interval in which a support's upward reaction lies.
-LEAST, GREATEST = 0, 1
-# The kinds of interval, from the weakest: [0, 0]; any other; [0, ∞); and (−∞, ∞).
-UNSUPPORTED, YIELDING, RESTING, HELD = 0, 1, 2, 3
 # A point this near a segment is on it; features are a million times further apart.
 ON_LINE = 1e-11
 _ROUNDING = 1e-15
-
-
-def hold_of(limits: Floats) -> Ints:
-    """The kind of each interval (..., 2)."""
-    least, greatest = limits[..., LEAST], limits[..., GREATEST]
-    firm = np.isinf(greatest)
-    kinds = [firm & np.isinf(least), firm & (least == 0), least < greatest]
-    return np.select(kinds, [HELD, RESTING, YIELDING], UNSUPPORTED)
-
-
-def finite_strengths(limits: Floats) -> Floats:
-    """(..., 2) the resistance to sinking and to rising; zero where that cannot happen."""
-    return np.where(np.isinf(limits), 0.0, np.abs(limits))[..., ::-1]
-
-
-@dataclass(frozen=True, eq=False)
-class Support:
-    """One side, wall, column or soil, and the segments, point or regions that it holds.
-
-    `limits` are the least and the greatest upward reaction: a pressure for soil, a force per
-    length for a side or a wall, and the whole force for a column.
-    """
-
-    label: str
-    role: Literal["edge", "wall", "column", "soil"]
-    limits: tuple[float, float]
-    segments: Ints
-    point: int | None = None
-    uniform: bool = False  # its regions share one pressure
-
-    @property
-    def hold(self) -> int:
-        return int(hold_of(np.array(self.limits)))
 
 
 class UnitLoads(NamedTuple):
@@ -124,6 +88,19 @@ class Plan:
     arrangement: Arrangement | None = None  # of the patterned loads; None puts them everywhere
     # Roughly the load on the span at collapse, if capacities differ too much to guess it from them.
     expected_load: float | None = None
+
+    def features_of(self, *roles: Role) -> list[Feature]:
+        """Return the items of the model that have any of these roles, in the model's order."""
+        return [each for each in self.features if each.role in roles]
+
+    def supports_of(self, kind: type[Support]) -> dict[int, Support]:
+        """Return the supports of this kind, by their indices."""
+        return {index: each for index, each in enumerate(self.supports) if isinstance(each, kind)}
+
+    @cached_property
+    def on_soil(self) -> Bools:
+        """Return whether each region (F,) bears on soil."""
+        return np.isin(self.region_support, list(self.supports_of(SoilSupport)))
 
     def with_loads(self, values: Floats) -> Self:
         return replace(self, load_values=values, expected_load=None)
@@ -203,7 +180,7 @@ class Plan:
         )
         return np.array(
             [
-                {"column": 1.0, "soil": area}.get(each.role, lengths[each.segments].sum())
+                (1.0, lengths[each.segments].sum(), area)[each.dimension]
                 for each, area in zip(self.supports, areas[1:], strict=True)
             ]
         )

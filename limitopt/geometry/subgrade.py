@@ -4,7 +4,8 @@ import numpy as np
 
 from limitopt.base.arrays import Floats
 from limitopt.base.text import figure
-from limitopt.geometry.plan import GREATEST, Plan
+from limitopt.geometry.plan import Plan
+from limitopt.geometry.support_kinds import GREATEST, SoilSupport
 
 # The radius of relative stiffness over √(capacity / bearing). These are about right for concrete
 # on soil that yields at a settlement of 25 mm, and for a steel plate on concrete.
@@ -17,14 +18,10 @@ def stiffness_radii(plan: Plan) -> Floats:
     """(supports,) each soil's (D / k)^¼ in unit scale, and zero for any other support."""
     ratio = _FOR_BARS if plan.model.slab.capacity.criterion == "johansen" else _FOR_METAL
     capacity = next((each.largest for each in plan.criteria if each.largest > 0), np.inf)
-    return np.array(
-        [
-            np.clip(ratio * np.sqrt(capacity / each.limits[GREATEST]), *_RADII)
-            if each.role == "soil"
-            else 0.0
-            for each in plan.supports
-        ]
-    )
+    radii = np.zeros(len(plan.supports))
+    for index, soil in plan.supports_of(SoilSupport).items():
+        radii[index] = np.clip(ratio * np.sqrt(capacity / soil.limits[GREATEST]), *_RADII)
+    return radii
 
 
 def settlement_assumption(plan: Plan) -> str:
@@ -33,7 +30,7 @@ def settlement_assumption(plan: Plan) -> str:
         for each, radius in zip(plan.supports, stiffness_radii(plan), strict=True)
         if radius
     ]
-    others = [each.limits for each in plan.supports if each.role != "soil"]
+    others = [each.limits for each in plan.supports if not isinstance(each, SoilSupport)]
     firm = "do not settle" + " until they yield" * any(
         0 < abs(x) < np.inf for x in np.ravel(others)
     )

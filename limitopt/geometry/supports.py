@@ -5,7 +5,13 @@ import numpy as np
 from limitopt.base.arrays import Floats, Ints, cross, dot, norm
 from limitopt.geometry.domain import Domain
 from limitopt.geometry.features import Feature
-from limitopt.geometry.plan import Support
+from limitopt.geometry.support_kinds import (
+    ColumnSupport,
+    EdgeSupport,
+    SoilSupport,
+    Support,
+    WallSupport,
+)
 from limitopt.model import Column, Edge, Wall
 
 # Directions closer than this, in radians, are the same.
@@ -69,14 +75,14 @@ class Supports:
             self.hogging_limit[segments] = edge.hogging / self.domain.scale.force
         if edge.kind not in ("free", "symmetry") and len(segments):
             limits = 0.0 if edge.kind == "resting" else -np.inf, np.inf
-            self.items.append(Support(name, "edge", limits, self.domain.kept(segments)))
+            self.items.append(EdgeSupport(name, limits, self.domain.kept(segments)))
 
     def _add_walls(self) -> None:
         domain = self.domain
         for feature, wall in zip(domain.of("wall"), domain.model.walls, strict=True):
             segments = domain.kept(domain.segments_of(feature, may_overhang=True))
             limits = _limits(wall, domain.scale.force / domain.scale.length)
-            self.items.append(Support(feature.label, "wall", limits, segments))
+            self.items.append(WallSupport(feature.label, limits, segments))
 
     def _add_columns(self) -> None:
         domain = self.domain
@@ -91,7 +97,7 @@ class Supports:
             limits = _limits(column, domain.scale.force)
             uniform = feature.kind == "area" and column.joint == "pinned"
             self.items.append(
-                Support(feature.label, "column", limits, domain.kept(rim), point, uniform)
+                ColumnSupport(feature.label, limits, domain.kept(rim), point, uniform)
             )
 
     def _add_soil(self) -> None:
@@ -101,7 +107,7 @@ class Supports:
             regions = domain.regions_of(feature)
             self.of_region[regions[domain.region_column[regions] < 0]] = len(self.items)
             bearing = soil.bearing * domain.scale.length**2 / domain.scale.force
-            self.items.append(Support(feature.label, "soil", (0.0, bearing), np.zeros(0, int)))
+            self.items.append(SoilSupport(feature.label, (0.0, bearing), np.zeros(0, int)))
         for index, each in enumerate(self.items[first:], first):
             if index not in self.of_region:
                 domain.warnings.append(

@@ -14,7 +14,8 @@ import shapely
 from limitopt.base.arrays import Bools, Floats, Ints, norm
 from limitopt.base.limits import MAX_TRIANGLES
 from limitopt.geometry.noding import points_on_segments
-from limitopt.geometry.plan import ON_LINE, YIELDING, Plan
+from limitopt.geometry.plan import ON_LINE, Plan
+from limitopt.geometry.support_kinds import YIELDING
 from limitopt.mesh.splitting import SHORTEST_EDGE, split_edges, spoke_lengths, steel_at_vertices
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.mesh.triangles import Mesh

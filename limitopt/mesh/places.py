@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from limitopt.base.arrays import Floats, Ints
-from limitopt.geometry.plan import GREATEST, LEAST
+from limitopt.geometry.support_kinds import GREATEST, LEAST
 
 
 class RibPieces(NamedTuple):

@@ -6,8 +6,8 @@ from scipy.sparse import coo_array, csr_array, hstack
 from scipy.sparse.csgraph import connected_components
 
 from limitopt.base.arrays import Floats, Ints
-from limitopt.geometry.plan import HELD
 from limitopt.geometry.resultants import affine
+from limitopt.geometry.support_kinds import HELD
 from limitopt.mesh.tagging import MeshedSlab
 
 # Supports that are this near to lying on one line let a zone turn about it.

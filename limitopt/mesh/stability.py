@@ -9,7 +9,8 @@ from limitopt.base.arrays import Bools, dot
 from limitopt.base.errors import InputError
 from limitopt.base.text import place
 from limitopt.geometry.loading import load_columns
-from limitopt.geometry.plan import FIXED, GREATEST, SCALED, UNSUPPORTED, Plan
+from limitopt.geometry.plan import FIXED, SCALED, Plan
+from limitopt.geometry.support_kinds import GREATEST, UNSUPPORTED, SoilSupport
 from limitopt.mesh.places import unresisted
 from limitopt.mesh.rigid_zones import one_way_limits, rigid_modes
 from limitopt.mesh.tagging import MeshedSlab
@@ -17,7 +18,7 @@ from limitopt.model.shapes import SNAP
 
 
 def _check_soil(plan: Plan) -> None:
-    soil = [each.label for each in plan.supports if each.role == "soil"]
+    soil = [each.label for each in plan.supports_of(SoilSupport).values()]
     if not soil:
         return
     greatest, extents = plan.support_limits[:-1, GREATEST], plan.support_extents

@@ -15,8 +15,9 @@ from scipy.spatial import KDTree
 from limitopt.base.arrays import Bools, Floats, Ints, dot, norm, pairing
 from limitopt.base.errors import VerificationError
 from limitopt.geometry.noding import points_on_segments
-from limitopt.geometry.plan import FIXED, GREATEST, HELD, ON_LINE, SCALED, Plan, hold_of
+from limitopt.geometry.plan import FIXED, ON_LINE, SCALED, Plan
 from limitopt.geometry.resultants import affine
+from limitopt.geometry.support_kinds import GREATEST, HELD, hold_of
 from limitopt.mesh.places import Loads, RibPieces, unlimited, unresisted
 from limitopt.mesh.places import Places as Places
 from limitopt.mesh.triangles import Mesh

@@ -3,7 +3,8 @@
 import numpy as np
 
 from limitopt.base.text import figure, percent, place, rounded_up
-from limitopt.geometry.plan import FIXED, HELD
+from limitopt.geometry.plan import FIXED
+from limitopt.geometry.support_kinds import HELD
 from limitopt.mesh.fields import Mechanism
 from limitopt.model.criteria import BOTTOM
 from limitopt.results.collapse import Collapse

@@ -5,6 +5,7 @@ from limitopt.base.text import bounds_text, figure, place, printable, rounded_up
 from limitopt.geometry.arranging import arranged
 from limitopt.geometry.assumptions import NOT_CHECKED, assumptions
 from limitopt.geometry.plan import SCALED, Plan
+from limitopt.geometry.support_kinds import EdgeSupport
 from limitopt.model import Load
 from limitopt.model.model import label
 from limitopt.output import applied_summary
@@ -203,7 +204,7 @@ def check_summary(checked: CheckedModel) -> str:
     model, units = plan.model, plan.model.units
     kinds = ("opening", "zone", "wall", "column", "rib", "combination")
     counts = [(kind, len(getattr(model, f"{kind}s"))) for kind in kinds]
-    counts.insert(0, ("supported edge", sum(each.role == "edge" for each in plan.supports)))
+    counts.insert(0, ("supported edge", len(plan.supports_of(EdgeSupport))))
     parts = ", ".join(f"{count} {kind}{'s' * (count > 1)}" for kind, count in counts if count)
     blocks = [
         model.title,

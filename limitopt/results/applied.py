@@ -23,7 +23,7 @@ from limitopt.results.extremes import (
 )
 from limitopt.results.mirrored_states import with_mirror_images
 from limitopt.results.samples import MomentSamples, sample_moments
-from limitopt.verification.envelope import is_rigid_column, is_wall, stretch_middles
+from limitopt.verification.envelope import stretch_middles
 from limitopt.verification.moments import LowerBound
 from limitopt.verification.reactions import support_forces, total_load
 
@@ -176,16 +176,16 @@ class Applied:
     def _reaction(self, extremes: Extremes, index: int) -> ReactionEnvelope:
         support, own = self._plan.supports[index], extremes.supports[:, index]
         least, greatest = (sources[index] for sources in extremes.sources)
-        middles = stretch_middles(self._plan, support).tolist() if is_wall(support) else []
+        middles = stretch_middles(self._plan, support).tolist() if support.has_line_reaction else []
         stretches = zip(middles, own[:, PER_LENGTH].T, strict=False)
-        has_soil = support.role == "soil" and (self._plan.region_support == index).any()
+        has_soil = index in self._plan.region_support[self._plan.on_soil]
         return ReactionEnvelope(
             support.label,
             *_range(own[:, FORCE]),
             least_in=least.state,
             greatest_in=greatest.state,
-            moment_x=_range(own[:, MOMENT_X]) if is_rigid_column(support) else None,
-            moment_y=_range(own[:, MOMENT_Y]) if is_rigid_column(support) else None,
+            moment_x=_range(own[:, MOMENT_X]) if support.has_moment_reaction else None,
+            moment_y=_range(own[:, MOMENT_Y]) if support.has_moment_reaction else None,
             per_length=tuple(Stretch((x, y), *_range(each)) for (x, y), each in stretches),
             pressure=_range(own[:, PRESSURE]) if has_soil else None,
             least_under=least.arrangement,

@@ -5,8 +5,9 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any, Final, Literal, Self
 
+from limitopt.adaptive.method import Method
 from limitopt.adaptive.proof import Case
-from limitopt.adaptive.rounds import Method, Round, Stop, relative_gap
+from limitopt.adaptive.rounds import Round, Stop, relative_gap
 from limitopt.base.errors import VerificationError
 from limitopt.base.text import rounded_up
 from limitopt.geometry.arranging import arranged, patterned_bays
@@ -110,7 +111,7 @@ class Collapse:
     @property
     def lower(self) -> float | None:
         """The slab carries this factor. None for the rigid method."""
-        if self.method != "bracket":
+        if not self.method.has_lower_bound:
             return None
         return min(self.upper, *(case.lower for case in self._cases))
 
@@ -169,7 +170,7 @@ class Collapse:
         case = next((each for each in cases if not each.carries_unscaled), None)
         if case is None or case.unscaled is None:
             return None
-        if self.method != "bracket":
+        if not self.method.has_lower_bound:
             return (None, case.unscaled.high) if case.overloaded else None
         return min(case.unscaled.low, case.unscaled.high), case.unscaled.high
 
@@ -186,7 +187,7 @@ class Collapse:
     @cached_property
     def arrangements(self) -> tuple[TriedArrangement, ...]:
         """Those of the patterned loads tried in the governing combination, worst first."""
-        return tried_arrangements(self._case, has_lower=self.method == "bracket")
+        return tried_arrangements(self._case, has_lower=self.method.has_lower_bound)
 
     @property
     def _stated_cases(self) -> list[Case]:
@@ -218,7 +219,7 @@ class Collapse:
                 "solve the model again",
             )
         least = min((each.upper for case in self._cases for each in case.main.history), default=0)
-        if self.method == "rigid" and 0 < least < (1 - self.requested_gap) * self.upper:
+        if self.method is Method.RIGID and 0 < least < (1 - self.requested_gap) * self.upper:
             found += (
                 f"these yield lines are not the worst: a curved mechanism met on the way gives "
                 f"{rounded_up(least)}; solve without the rigid method to bracket the factor",
@@ -241,7 +242,7 @@ class Collapse:
     def pattern(self) -> Pattern | None:
         """The yield lines and their work equation, from the rigid method."""
         bound = self._case.shown.upper
-        return pattern_of(bound) if self.method != "bracket" and bound else None
+        return pattern_of(bound) if not self.method.has_lower_bound and bound else None
 
     @cached_property
     def yield_lines(self) -> Pattern | None:
@@ -294,7 +295,7 @@ class Collapse:
             unscaled = None
         return self._headline() | {
             "seconds": self.seconds,
-            "method": self.method,
+            "method": self.method.value,
             "title": self.model.title,
             "units": self.model.units.model_dump(),
             "unscaled_factor": unscaled and {"lower": unscaled[0], "upper": unscaled[1]},

@@ -23,13 +23,14 @@ from limitopt.geometry.arranging import (
 )
 from limitopt.geometry.bays import Arrangement
 from limitopt.geometry.plan import Plan
+from limitopt.geometry.support_kinds import SoilSupport
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.mesh.triangles import Mesh
 from limitopt.model.criteria import absolute
 from limitopt.results.extremes import FORCE, PER_LENGTH, PRESSURE, Extremes, Source, support_table
 from limitopt.results.overstress import is_confined
 from limitopt.results.samples import sample_section_forces
-from limitopt.verification.envelope import is_wall, under_soil
+from limitopt.verification.envelope import under_soil
 from limitopt.verification.moments import LowerBound, excess_share, least_measure, measure_field
 from limitopt.verification.polynomials import basis, lattice
 from limitopt.verification.reactions import Sharing
@@ -162,9 +163,9 @@ def _support_limits(plan: Plan) -> Floats:
     table = np.multiply.outer([-np.inf, np.inf], np.ones((len(plan.supports), PER_LENGTH.stop)))
     table[..., FORCE] = limits * np.maximum(plan.support_extents, 1e-300)
     for index, support in enumerate(plan.supports):
-        if is_wall(support):
+        if support.has_line_reaction:
             table[:, index, PER_LENGTH] = limits[:, index, None] / scale.length
-        elif support.role == "soil":
+        elif isinstance(support, SoilSupport):
             table[:, index, PRESSURE] = limits[:, index] / scale.length**2
     return table
 
@@ -184,7 +185,7 @@ def _envelope(state: LowerBound) -> ElasticEnvelope:
     ranges, limits = _ranges(iter(tables)), _support_limits(plan)
     pointed = [_pointed_to(plan, each) for each in tables[1:, :, FORCE].T]
     for_soil: list[Arrangement] = []
-    for index in [i for i, each in enumerate(plan.supports) if each.role == "soil"]:
+    for index in plan.supports_of(SoilSupport):
         if (pressures := np.array([under_soil(each, index) for each in fields])).size:
             least, greatest = _ranges(iter(pressures))
             ranges[:, index, PRESSURE] = least.min(), greatest.max()

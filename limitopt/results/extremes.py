@@ -6,15 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from limitopt.base.arrays import Floats
+from limitopt.geometry.support_kinds import SoilSupport
 from limitopt.results.samples import sample_section_forces
-from limitopt.verification.envelope import (
-    STRETCHES,
-    along_wall,
-    column_moments,
-    is_rigid_column,
-    is_wall,
-    under_soil,
-)
+from limitopt.verification.envelope import STRETCHES, along_wall, column_moments, under_soil
 from limitopt.verification.moments import LowerBound
 from limitopt.verification.reactions import Sharing, support_forces
 
@@ -63,10 +57,10 @@ def support_table(bound: LowerBound, sharing: Sharing) -> Floats:
     supports = bound.field.slab.plan.supports
     table = np.zeros((len(supports), PER_LENGTH.stop))
     table[:, FORCE] = support_forces(bound, sharing)
-    if any(map(is_rigid_column, supports)):
+    if any(each.has_moment_reaction for each in supports):
         table[:, [MOMENT_X, MOMENT_Y]] = column_moments(bound, sharing)
     for index, support in enumerate(supports):
-        if is_wall(support):
+        if support.has_line_reaction:
             table[index, PER_LENGTH] = along_wall(bound, sharing, index)
     return table
 
@@ -75,8 +69,8 @@ def extremes_of(state: LowerBound, name: str | None) -> Extremes:
     """Return the extremes of one solved state."""
     plan = state.field.slab.plan
     supports = np.array([support_table(state, Sharing(state.field.slab))] * 2)
-    for index, support in enumerate(plan.supports):
-        if support.role == "soil" and len(pressures := under_soil(state, index)):
+    for index in plan.supports_of(SoilSupport):
+        if len(pressures := under_soil(state, index)):
             supports[:, index, PRESSURE] = pressures.min(), pressures.max()
     values = sample_section_forces(state.field)[0]
     values = np.column_stack([values[:, :3], np.hypot(values[:, 3], values[:, 4])])

@@ -6,8 +6,9 @@ import numpy as np
 
 from limitopt.adaptive.proof import Case
 from limitopt.base.text import figure
-from limitopt.geometry.plan import FIXED, GREATEST, SCALED, YIELDING
+from limitopt.geometry.plan import FIXED, SCALED
 from limitopt.geometry.review.findings import Finding, grouped
+from limitopt.geometry.support_kinds import GREATEST, YIELDING
 from limitopt.verification.moments import LowerBound
 from limitopt.verification.reactions import support_forces
 from limitopt.verification.supports import pushes_and_pulls

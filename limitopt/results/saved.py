@@ -11,8 +11,9 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from limitopt.adaptive.method import Method
 from limitopt.adaptive.proof import Case, Proof
-from limitopt.adaptive.rounds import Method, Stop
+from limitopt.adaptive.rounds import Stop
 from limitopt.base.schema import Count, Item, Number, Point, Positive
 from limitopt.base.writing import whole_file
 from limitopt.mesh.fields import MomentField

@@ -6,7 +6,8 @@ import numpy as np
 import shapely
 
 from limitopt.base.arrays import Floats, Ints
-from limitopt.geometry.plan import Plan, Support
+from limitopt.geometry.plan import Plan
+from limitopt.geometry.support_kinds import Support
 from limitopt.verification.moments import LowerBound
 from limitopt.verification.polynomials import line_basis
 from limitopt.verification.reactions import Sharing
@@ -15,22 +16,12 @@ from limitopt.verification.reactions import Sharing
 STRETCHES = 9
 
 
-def is_rigid_column(support: Support) -> bool:
-    """Return whether this support is a column that takes moment from the slab."""
-    return support.role == "column" and len(support.segments) > 0
-
-
-def is_wall(support: Support) -> bool:
-    """Return whether this support is a wall or an edge."""
-    return support.role != "column" and len(support.segments) > 0
-
-
 def _column_of_edges(bound: LowerBound) -> Ints:
     """Return the rigid column whose rim each edge lies on, or −1."""
     slab = bound.field.slab
     by_segment = np.full(len(slab.plan.segments) + 1, -1)
     for index, support in enumerate(slab.plan.supports):
-        if is_rigid_column(support):
+        if support.has_moment_reaction:
             by_segment[support.segments] = index
     return np.where(slab.mesh.is_boundary, by_segment[slab.segment], -1)
 
@@ -54,10 +45,10 @@ def _couples_on_columns(bound: LowerBound) -> Floats:
 
 
 def _column_centres(plan: Plan) -> Floats:
-    footprints = {each.label: each.parts for each in plan.features if each.role == "column"}
+    footprints = {each.label: each.parts for each in plan.features_of("column")}
     centres = np.zeros((len(plan.supports), 2))
     for index, support in enumerate(plan.supports):
-        if is_rigid_column(support):
+        if support.has_moment_reaction:
             outline = shapely.Polygon(plan.scale.to_unit(footprints[support.label][0]))
             centres[index] = shapely.get_coordinates(outline.centroid)[0]
     return centres

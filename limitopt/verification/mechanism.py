@@ -6,8 +6,9 @@ import numpy as np
 
 from limitopt.base.arrays import Floats
 from limitopt.base.errors import VerificationError
-from limitopt.geometry.plan import FIXED, GREATEST, LEAST, ON_LINE, SCALED
+from limitopt.geometry.plan import FIXED, ON_LINE, SCALED
 from limitopt.geometry.resultants import affine
+from limitopt.geometry.support_kinds import GREATEST, LEAST
 from limitopt.mesh.fields import Mechanism
 from limitopt.mesh.rigid_zones import rigid_bodies
 from limitopt.mesh.tagging import MeshedSlab, Places

@@ -6,7 +6,8 @@ import numpy as np
 
 from limitopt.base.arrays import Floats, dot, pairing
 from limitopt.base.errors import VerificationError
-from limitopt.geometry.plan import FIXED, GREATEST, LEAST, SCALED, Plan
+from limitopt.geometry.plan import FIXED, SCALED, Plan
+from limitopt.geometry.support_kinds import GREATEST, LEAST
 from limitopt.mesh.fields import MomentField
 from limitopt.mesh.places import Loads, Places
 from limitopt.mesh.tagging import MeshedSlab

@@ -4,7 +4,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from limitopt.base.arrays import Floats, Ints
-from limitopt.geometry.plan import FIXED, GREATEST, HELD, LEAST, RESTING, SCALED, hold_of
+from limitopt.geometry.plan import FIXED, SCALED
+from limitopt.geometry.support_kinds import GREATEST, HELD, LEAST, RESTING, hold_of
 from limitopt.mesh.places import Places, unlimited
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.verification.moments import LowerBound

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from limitopt.base.arrays import Bools, Floats, norm
-from limitopt.geometry.plan import finite_strengths
+from limitopt.geometry.support_kinds import WallSupport, finite_strengths
 from limitopt.mesh.tagging import MeshedSlab, Places
 from limitopt.verification.mechanism import UpperBound
 from limitopt.verification.moments import LowerBound
@@ -31,8 +31,8 @@ class GivingWay(NamedTuple):
 
 
 def on_soil(slab: MeshedSlab) -> Bools:
-    """(T,)"""
-    return np.array([each.role == "soil" for each in slab.plan.supports] + [False])[slab.footprint]
+    """Return whether each triangle bears on soil."""
+    return slab.plan.on_soil[slab.region]
 
 
 def soil_pressures(bound: LowerBound) -> Floats:
@@ -66,8 +66,8 @@ def pushes_and_pulls(bound: LowerBound) -> tuple[Floats, Floats]:
         _moments_about_centre(bound),
     )
     sizes = np.abs(forces)
-    for index, support in enumerate(plan.supports):
-        if support.role == "wall" and len(support.segments):
+    for index, support in plan.supports_of(WallSupport).items():
+        if support.has_line_reaction:
             points = plan.points[plan.segments[support.segments].ravel()]
             middle = (points.min(axis=0) + points.max(axis=0)) / 2
             couple = norm(moments[index] - forces[index] * middle)

@@ -10,7 +10,7 @@ import pytest
 import limitopt
 from limitopt.adaptive import arrangements
 from limitopt.adaptive.every_arrangement import EveryArrangement
-from limitopt.adaptive.settings import Settings
+from limitopt.adaptive.run import Run
 from limitopt.geometry.arranging import arranged, named_arrangement, patterned_bays
 from limitopt.mesh.start import starting_meshes
 from limitopt.model.criteria import absolute
@@ -51,7 +51,7 @@ KINDS = {
 
 def proof_of(model):
     every = EveryArrangement(starting_meshes(model)[None])
-    every.improve(8.0, Settings())
+    every.improve(8.0, Run())
     return every.bound
 
 
@@ -126,8 +126,8 @@ def test_a_verdict_that_rests_on_the_arrangements_tried_says_so():
 
 
 def test_an_unfinished_arrangement_leaves_the_proof_as_the_lower_bound(monkeypatch, tmp_path):
-    def interrupted(proof, slab, target, settings):
-        settings.cancelled.set()
+    def interrupted(proof, slab, target, run):
+        run.cancelled.set()
         return proof
 
     monkeypatch.setattr(arrangements, "roughly_covered", interrupted)

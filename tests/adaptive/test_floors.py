@@ -9,7 +9,7 @@ from benchmarks.hard_slabs import slab
 from limitopt.adaptive.borrowing import borrowed_mechanism
 from limitopt.adaptive.proof import Proof
 from limitopt.adaptive.rounds import Round
-from limitopt.adaptive.settings import Settings
+from limitopt.adaptive.run import Run
 from limitopt.adaptive.steps import FieldStep, MechanismStep
 from limitopt.mesh.start import starting_meshes
 
@@ -25,23 +25,23 @@ def spans(value=1):
 
 
 def test_each_bound_is_refined_in_the_span_that_collapses():
-    start, settings = starting_meshes(spans())[None], Settings()
+    start, run = starting_meshes(spans())[None], Run()
     upper, lower = MechanismStep(start), FieldStep(start)
-    best = upper.solve(Proof(), settings).improved(None, lower.solve(Proof(), settings).lower)
+    best = upper.solve(Proof(), run).improved(None, lower.solve(Proof(), run).lower)
 
     def beyond(step):
         return (start.plan.scale.to_model(step.slab.mesh.centroids)[:, 0] > 3).sum()
 
     before = beyond(lower)
-    assert upper.refine(lower, 2, settings) and lower.refine(upper, 2, settings)
+    assert upper.refine(lower, 2, run) and lower.refine(upper, 2, run)
     for step in (upper, lower):
         assert beyond(step) - before < (len(step.slab.mesh) - len(start.mesh)) / 4
-    assert upper.solve(best, settings).high == pytest.approx((1 + 2**0.5) ** 2 / 2, rel=2e-3)
+    assert upper.solve(best, run).high == pytest.approx((1 + 2**0.5) ** 2 / 2, rel=2e-3)
 
 
 def test_a_field_estimates_its_own_error():
     lower = FieldStep(starting_meshes(slab("clamped"))[None])
-    error = FOX - lower.solve(Proof(), Settings()).low
+    error = FOX - lower.solve(Proof(), Run()).low
     assert error / 2 < lower.error < 2 * error
 
 

@@ -10,7 +10,8 @@ import limitopt
 from benchmarks.hard_slabs import BOTH_FACES, NO_TOP, slab
 from limitopt.adaptive import candidates
 from limitopt.adaptive.candidates import lower_bound
-from limitopt.adaptive.settings import Settings
+from limitopt.adaptive.options import Options
+from limitopt.adaptive.run import Run
 from limitopt.mesh.start import starting_meshes
 from limitopt.verification.mechanism import work_equation
 
@@ -96,7 +97,7 @@ def test_points_a_hair_apart_leave_no_slivers():
     rib = {"line": [(0.3, 0.4), (1, 0.7)], "sagging": 0.1}
     start = meshed(slab("simple", ribs=[rib], columns=[{"at": (0.3 - 2e-6, 0.4 + 7e-6)}]))
     assert start.mesh.flatness.min() > 0.02
-    assert lower_bound(start, 2, Settings()).bound.factor > 24
+    assert lower_bound(start, 2, Run()).bound.factor > 24
 
 
 def test_a_force_on_a_rib_needs_no_fan():
@@ -136,7 +137,7 @@ def test_a_hogging_hinge_in_little_top_steel_gets_triangles_along_it():
 @pytest.mark.parametrize("name", ["skew-bars-without-top-steel", "resting-edges-without-top-steel"])
 def test_fields_without_top_steel_verify_at_the_first_attempt(name, monkeypatch):
     monkeypatch.setattr(candidates, "best_field", attempts := Mock(wraps=candidates.best_field))
-    bound = lower_bound(meshed(kept_slab(name)), 3, Settings(gap=0.02)).bound
+    bound = lower_bound(meshed(kept_slab(name)), 3, Run(Options(gap=0.02))).bound
     assert bound.equilibrium_residual < 1e-7
     # Yield can have no such margin. Where the top has no steel, moments of zero lie on the yield
     # surface itself, so no cut in the capacities keeps the solver's errors inside it. They are
@@ -185,9 +186,7 @@ def test_a_force_where_inner_lines_meet_gets_a_wide_fan_without_slivers():
 
 def test_a_force_a_hair_from_an_edge_in_a_sharp_corner_is_carried():
     assert (
-        lower_bound(
-            meshed(kept_slab("force-near-edge-in-sharp-corner")), 3, Settings()
-        ).bound.factor
+        lower_bound(meshed(kept_slab("force-near-edge-in-sharp-corner")), 3, Run()).bound.factor
         > 23
     )
 

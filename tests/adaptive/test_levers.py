@@ -6,7 +6,8 @@ import pytest
 import limitopt
 from benchmarks.hard_slabs import slab
 from limitopt.adaptive.candidates import upper_bound, with_expected_load
-from limitopt.adaptive.settings import Settings
+from limitopt.adaptive.options import Options
+from limitopt.adaptive.run import Run
 from limitopt.geometry.layout import lay_out
 from limitopt.mesh.generation import triangulate
 from limitopt.mesh.tagging import tag
@@ -64,9 +65,9 @@ def test_a_given_pattern_does_not_tip_a_strong_slab_too_soon(m, most):
 
 @pytest.mark.parametrize(("offset", "rib"), [(2e-4, 0.5), (2e-4, 1e12), (2e-3, 1e-3)])
 def test_no_rib_lowers_the_upper_bound_of_a_lever(offset, rib):
-    plan, settings = lay_out(on_columns_nearly_in_line(offset, rib)), Settings(0.05)
+    plan, run = lay_out(on_columns_nearly_in_line(offset, rib)), Run(Options(0.05))
     mesh = triangulate(plan.with_loads(0 * plan.load_values), 20)  # no fan under the load
-    bound = upper_bound(with_expected_load(tag(plan, mesh), settings), 2, settings)
+    bound = upper_bound(with_expected_load(tag(plan, mesh), run), 2, run)
     # A hinge across the slab, 6 wide, breaks under a force of 4·6·m / 10 from the middle column.
     assert bound.factor >= 2400 * offset / 3 / 0.1
     assert not stays_whole(bound)

@@ -8,9 +8,10 @@ import pytest
 
 import limitopt
 from benchmarks.hard_slabs import HARD_SLABS
+from limitopt.adaptive.options import Options
 from limitopt.adaptive.proof import Proof
+from limitopt.adaptive.run import Run
 from limitopt.adaptive.schedule import Schedule
-from limitopt.adaptive.settings import Settings
 
 
 class Job:
@@ -19,15 +20,15 @@ class Job:
     def __init__(self, cost, may_end=None):
         self.cost, self.may_end, self.ended = cost, may_end, threading.Event()
 
-    def solve(self, best, settings):
-        while self.may_end and not (self.may_end.is_set() or settings.cancelled.is_set()):
+    def solve(self, best, run):
+        while self.may_end and not (self.may_end.is_set() or run.cancelled.is_set()):
             time.sleep(0.01)
         self.ended.set()
         return best
 
 
-def started(settings, *jobs):
-    schedule = Schedule(settings)
+def started(run, *jobs):
+    schedule = Schedule(run)
     for job in jobs:
         schedule.start(job, Proof())
     return schedule
@@ -36,7 +37,7 @@ def started(settings, *jobs):
 def test_the_cheaper_step_is_taken_first_even_if_it_ends_last():
     dear = Job(10)
     cheap = Job(6, may_end=dear.ended)
-    with closing(started(Settings(), dear, cheap)) as schedule:
+    with closing(started(Run(), dear, cheap)) as schedule:
         assert schedule.take()[0] is cheap
         schedule.start(later := Job(6), Proof())
         assert [schedule.take()[0] for _ in range(2)] == [dear, later]
@@ -44,17 +45,17 @@ def test_the_cheaper_step_is_taken_first_even_if_it_ends_last():
 
 @pytest.mark.parametrize("parallel", [True, False])
 def test_a_step_that_is_not_needed_is_stopped_or_never_solved(parallel):
-    settings, endless = Settings(parallel=parallel), Job(10, may_end=threading.Event())
-    with closing(started(settings, endless, Job(1))) as schedule:
+    run, endless = Run(Options(parallel=parallel)), Job(10, may_end=threading.Event())
+    with closing(started(run, endless, Job(1))) as schedule:
         schedule.take()
     assert endless.ended.is_set() == parallel
-    assert not settings.cancelled.is_set()
+    assert not run.cancelled.is_set()
 
 
 def test_cancelling_the_run_reaches_a_running_step():
-    settings, endless = Settings(), Job(1, may_end=threading.Event())
-    schedule = started(settings, endless)
-    settings.cancelled.set()
+    run, endless = Run(), Job(1, may_end=threading.Event())
+    schedule = started(run, endless)
+    run.cancelled.set()
     schedule.take()
     assert endless.ended.is_set()
 

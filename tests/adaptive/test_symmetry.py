@@ -1,15 +1,14 @@
 """A symmetric slab is solved on a part, and its fields are verified on the whole."""
 
-from dataclasses import replace
-
 import pytest
 
 import limitopt
 from benchmarks.hard_slabs import NO_TOP, SQUARE, slab
 from limitopt.adaptive import symmetric
 from limitopt.adaptive.candidates import lower_bound, upper_bound
+from limitopt.adaptive.options import Options
 from limitopt.adaptive.proof import Proof
-from limitopt.adaptive.settings import Settings
+from limitopt.adaptive.run import Run
 from limitopt.geometry import symmetry
 from limitopt.mesh.fans import with_fans
 from limitopt.mesh.generation import triangulate
@@ -85,17 +84,17 @@ def test_the_part_has_the_bounds_of_the_whole_on_the_mirrored_mesh(name):
     assert len(mirrors) == halvings
     if not mirrors:
         return
-    plan, settings = mirrors[-1].half, Settings(gap=1e-4)
+    plan, run = mirrors[-1].half, Run(Options(gap=1e-4))
     part = with_fans(tag(plan, triangulate(plan, 8)))
-    own = Proof(upper_bound(part, 2, settings), lower_bound(part, 2, settings).bound)
+    own = Proof(upper_bound(part, 2, run), lower_bound(part, 2, run).bound)
     whole = own.mirrored(mirrors)
     assert whole.high == pytest.approx(own.high, rel=1e-9)
     assert whole.low == own.low > 0
     # Nothing is lost by asking for symmetric fields.
     mesh = whole.upper.mechanism.slab
     assert len(mesh.mesh) == len(part.mesh) * 2**halvings
-    assert upper_bound(mesh, 2, settings).factor == pytest.approx(own.high, rel=1e-3)
-    assert lower_bound(mesh, 2, settings).bound.factor == pytest.approx(own.low, rel=1e-3)
+    assert upper_bound(mesh, 2, run).factor == pytest.approx(own.high, rel=1e-3)
+    assert lower_bound(mesh, 2, run).bound.factor == pytest.approx(own.low, rel=1e-3)
 
 
 def test_a_false_symmetry_is_caught_before_any_bound_is_shown(monkeypatch):
@@ -123,7 +122,7 @@ def test_a_mesh_that_is_given_is_not_halved():
         seen.append(part)
         return Proof()
 
-    symmetric.on_least_part(search, first, Settings())
-    symmetric.on_least_part(search, first, replace(Settings(), start_elements=60))
+    symmetric.on_least_part(search, first, Run())
+    symmetric.on_least_part(search, first, Run().with_options(start_elements=60))
     assert seen[0] is first
     assert seen[1].mesh.areas.sum() == pytest.approx(first.mesh.areas.sum() / 8)

@@ -9,7 +9,8 @@ import pytest
 import limitopt
 from benchmarks.patterned_floors import least_bounds, small_floor
 from limitopt.adaptive.candidates import upper_bound
-from limitopt.adaptive.settings import Settings
+from limitopt.adaptive.options import Options
+from limitopt.adaptive.run import Run
 from limitopt.geometry.arranging import arranged, named_arrangement, one_bay_alone, scattered_bays
 from limitopt.mesh.start import starting_meshes
 from limitopt.verification.mechanism import load_work
@@ -137,7 +138,7 @@ def test_the_work_of_each_bay_is_that_of_its_loads():
         ]
     )
     slab = starting_meshes(model)[None]
-    bound, plan = upper_bound(slab, 3, Settings(gap=0.1)), slab.plan
+    bound, plan = upper_bound(slab, 3, Run(Options(gap=0.1))), slab.plan
     works = unit_load_work(bound, plan.loads_by_bay).reshape(3, 4)
     for bay in range(3):
         alone = replace(slab, plan=arranged(plan, named_arrangement(plan, [bay])))

@@ -1,4 +1,4 @@
-"""With default settings, each bracket is at most 1% wide and holds the known collapse load."""
+"""With the default options, each bracket is at most 1% wide and holds the known collapse load."""
 
 import math
 

@@ -192,7 +192,9 @@ def test_a_mechanism_fails_if_it_bends_a_rigid_zone():
 def test_a_field_fails_on_weaker_supports(role):
     start = meshed(YIELDING)
     field, plan = best_field(start, 3, Solver(degenerate=True))[0], start.plan
-    shares = [[0.99 if each.role == role else 1.0] for each in plan.supports]
+    shares = [
+        [0.99 if type(each).__name__.lower().startswith(role) else 1.0] for each in plan.supports
+    ]
     weaker = replace(start, plan=plan.with_limits(plan.support_limits[:-1] * shares))
     check_field(field)
     with pytest.raises(VerificationError, match="equilibrium"):

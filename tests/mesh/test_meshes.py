@@ -7,7 +7,7 @@ import limitopt
 from benchmarks.hard_slabs import slab
 from limitopt.adaptive.candidates import upper_bound
 from limitopt.adaptive.metric import metric_of
-from limitopt.adaptive.settings import Settings
+from limitopt.adaptive.run import Run
 from limitopt.base.errors import VerificationError
 from limitopt.mesh.flips import flipped_to_suit
 from limitopt.mesh.refinement import refine_towards
@@ -77,7 +77,7 @@ def spread(mesh):
 
 def test_triangles_grow_long_the_way_that_the_mechanism_does_not_bend():
     start = meshed(slab(["free", "simple", "free", "simple"]))
-    metric = metric_of(upper_bound(start, 4, Settings()))
+    metric = metric_of(upper_bound(start, 4, Run()))
     errors = 1.0 * (np.abs(start.mesh.centroids[:, 0]) < 0.15)
     assert spread(refine_towards(start, errors, 250).mesh) < 1.2
     assert spread(refine_towards(start, errors, 250, metric).mesh) > 1.5

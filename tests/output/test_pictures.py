@@ -6,7 +6,7 @@ import pytest
 import limitopt
 from limitopt import examples
 from limitopt.adaptive.candidates import upper_bound
-from limitopt.adaptive.settings import Settings
+from limitopt.adaptive.run import Run
 from limitopt.results.tracing import rib_hinges, trace_yield_lines
 
 
@@ -42,7 +42,7 @@ def test_curvature_inside_triangles_is_traced_as_a_fan():
         "capacity": {"m": 1, "m_top": 1},
     }
     model = limitopt.Model(slab=slab, loads=[{"kind": "area", "value": 1}])
-    bound = upper_bound(limitopt.check(model)._slab, 4, Settings())
+    bound = upper_bound(limitopt.check(model)._slab, 4, Run())
     folds = trace_yield_lines(bound)
     rays = np.array([each.points[[0, -1]] for each in folds if each.sagging])
     along, middle = rays[:, 1] - rays[:, 0], rays.mean(axis=1)

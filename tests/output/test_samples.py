@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from limitopt.adaptive.candidates import upper_bound
-from limitopt.adaptive.settings import Settings
+from limitopt.adaptive.run import Run
 from limitopt.base.arrays import cross
 from limitopt.mesh.splitting import refine_uniformly
 from limitopt.model.criteria import Johansen, VonMises
@@ -66,7 +66,7 @@ def test_vtu_holds_both_bounds_even_from_different_meshes(solved, tmp_path):
     result = solved("square")
     case = result._case
     finer = upper_bound(
-        refine_uniformly(solved("square", "rigid")._upper_bound.mechanism.slab), 1, Settings()
+        refine_uniformly(solved("square", "rigid")._upper_bound.mechanism.slab), 1, Run()
     )
     result = replace(result, _cases=(replace(case, main=replace(case.main, upper=finer)),))
     result.vtu(tmp_path / "square.vtu")

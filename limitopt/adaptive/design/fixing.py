@@ -7,7 +7,7 @@ relieve the others, and bars at a wider one may be made up for by less steel els
 from collections.abc import Iterator
 
 from limitopt.adaptive.design.search import Search, Trial
-from limitopt.adaptive.settings import Settings
+from limitopt.adaptive.run import Run
 
 
 def _next_to_fix(trial: Trial) -> tuple[int, list[str]] | None:
@@ -33,22 +33,24 @@ def _next_to_fix(trial: Trial) -> tuple[int, list[str]] | None:
     return number, sides[number]
 
 
-def lighter_bars(start: Trial, settings: Settings, factor: float = 1.0) -> Iterator[Trial]:
+def lighter_bars(start: Trial, run: Run, factor: float = 1.0) -> Iterator[Trial]:
     """Yield the lightest design so far for this factor on the loads, after each spacing is fixed.
 
     Each is rechecked like any trial, so the caller may stop at any time.
     """
     best = trial = start
     # The steel of a trial's moments is about the least to which its spacings can lead.
-    while best.built_steel > trial.steel * (1 + settings.gap / 4) and (step := _next_to_fix(trial)):
+    while best.built_steel > trial.steel * (1 + run.options.gap / 4) and (
+        step := _next_to_fix(trial)
+    ):
         number, sides = step
-        searches = (Search(trial.problem.with_spacing(number, each), settings) for each in sides)
-        trials = [search.redesigned(trial, factor) for search in searches if not settings.halt()]
+        searches = (Search(trial.problem.with_spacing(number, each), run) for each in sides)
+        trials = [search.redesigned(trial, factor) for search in searches if not run.halt()]
         found = [each for each in trials if each]
         if found:
             trial = min(found, key=lambda each: each.steel)
             if not _next_to_fix(trial):
-                found.append(Search(trial.problem, settings).without_unneeded_steel(trial, factor))
+                found.append(Search(trial.problem, run).without_unneeded_steel(trial, factor))
             best = min(best, *found, key=lambda each: each.built_steel)
         yield best
         if not found:

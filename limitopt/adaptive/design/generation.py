@@ -18,21 +18,19 @@ from limitopt.adaptive.design.problem import Problem
 from limitopt.adaptive.design.search import Search, Trial
 from limitopt.adaptive.design.unknowns import Unknowns
 from limitopt.adaptive.rounds import Stop
-from limitopt.adaptive.settings import Settings
+from limitopt.adaptive.run import Run
 
 
 class Generation:
     """The least steel for all the arrangements that matter, starting from these `loadings`.
 
     Refinement must end within the time of `due`. The first design, and the search for the
-    arrangements that a design lacks, may take all the time of `settings`.
+    arrangements that a design lacks, may take all the time of `run`.
     """
 
-    def __init__(
-        self, problem: Problem, loadings: tuple[Loading, ...], settings: Settings, due: Settings
-    ) -> None:
+    def __init__(self, problem: Problem, loadings: tuple[Loading, ...], run: Run, due: Run) -> None:
         self._problem, self._loadings = problem, loadings
-        self._settings, self._due = settings, due
+        self._run, self._due = run, due
         self._safe: Trial | None = None
         self.stop: Stop = "done"
 
@@ -57,13 +55,13 @@ class Generation:
 
     def _completed(self, best: Trial) -> Trial | None:
         """Add what this design lacks on its own mesh. Return None if it needs other meshes."""
-        search = Search(self._problem, self._settings)
+        search = Search(self._problem, self._run)
         if self._safe and self._safe.slab is best.slab:  # no finer mesh has given less steel
             best = self._safe
         trial = search.without_unneeded_steel(best)
         # More loadings never need less steel, so a design within this is as good as a new one.
-        enough = trial.steel * (1 + self._settings.gap / 2)
-        while self._is_short(coverage := searched(trial, self._settings)):
+        enough = trial.steel * (1 + self._run.options.gap / 2)
+        while self._is_short(coverage := searched(trial, self._run)):
             stronger = search.topped_up(*coverage)
             if stronger is None or (stronger.steel > enough and not self._due.halt()):
                 return None
@@ -77,27 +75,25 @@ class Generation:
             yield best
             if best and is_first:
                 # This design is there to fall back on, should the time run out.
-                before = self._settings.seconds
-                coverage = with_required_fields(best, self._settings)
-                search.seconds_to_keep = (self._settings.seconds - before) / len(best.slab.mesh)
-                if self._is_short(coverage) or self._is_short(
-                    searched(coverage.trial, self._settings)
-                ):
+                before = self._run.seconds
+                coverage = with_required_fields(best, self._run)
+                search.seconds_to_keep = (self._run.seconds - before) / len(best.slab.mesh)
+                if self._is_short(coverage) or self._is_short(searched(coverage.trial, self._run)):
                     return
-                is_first, search.settings = False, self._due
+                is_first, search.run = False, self._due
 
     def rounds(self, unknowns: Unknowns) -> Iterator[Trial | None]:
         """Yield the best trial after each mesh. `design` and `stop` are set when it ends."""
         while True:
-            search, loadings, best = Search(self._problem, self._settings), self._loadings, None
+            search, loadings, best = Search(self._problem, self._run), self._loadings, None
             for best in self._refined(search, unknowns):
                 yield best
             final = self._completed(best) if best and loadings == self._loadings else None
             if final and final.is_searched:
                 self.stop = search.stop
                 return
-            if best is None or final or self._settings.halt():
-                self.stop = self._settings.halt() or search.stop
+            if best is None or final or self._run.halt():
+                self.stop = self._run.halt() or search.stop
                 return
 
 

@@ -7,16 +7,16 @@ from functools import cached_property
 
 import numpy as np
 
-from limitopt.adaptive.candidates import first_verified
 from limitopt.adaptive.design.loadings import Loading, demands, required_loadings
 from limitopt.adaptive.design.problem import Problem
 from limitopt.adaptive.design.programme import least_steel, recheck, whole_slab
 from limitopt.adaptive.design.unknowns import Unknowns
 from limitopt.adaptive.rounds import Stop
-from limitopt.adaptive.settings import Settings
+from limitopt.adaptive.run import Run
 from limitopt.adaptive.steps import refined_for_field
 from limitopt.base.arrays import Bools, Floats
 from limitopt.bounds.lower import Multipliers, best_field
+from limitopt.bounds.retrying import with_careful_retry
 from limitopt.bounds.solver import SolveError, Solver
 from limitopt.mesh.fields import MomentField
 from limitopt.mesh.tagging import MeshedSlab
@@ -59,12 +59,11 @@ class Trial:
         return self.problem.built_steel(self.capacities)
 
 
-def design_solvers(settings: Settings) -> list[Solver]:
-    """A quick one and a careful one."""
-    accuracy = min(settings.gap / 1000, 1e-5)
-    solvers = settings.solver(accuracy, 1e-8), settings.solver(accuracy, 1e-10, careful=True)
+def design_solver(run: Run) -> Solver:
+    """Return a quick solver for the programme of least steel."""
+    quick = run.solver(min(run.options.gap / 1000, 1e-5), 1e-8)
     # Least steel leaves faces with none, so there is often no strictly feasible point.
-    return [replace(each, degenerate=True, equilibrate=False) for each in solvers]
+    return replace(quick, degenerate=True, equilibrate=False)
 
 
 def strongest(problem: Problem, unknowns: Unknowns, times: float) -> Floats:
@@ -76,8 +75,8 @@ def strongest(problem: Problem, unknowns: Unknowns, times: float) -> Floats:
 class Search:
     """Designs for one problem. Whatever it returns has passed verification after rounding."""
 
-    def __init__(self, problem: Problem, settings: Settings) -> None:
-        self.problem, self.settings = problem, settings
+    def __init__(self, problem: Problem, run: Run) -> None:
+        self.problem, self.run = problem, run
         fields = len(demands(problem.start, required_loadings(problem.start.plan)))
         crowded = len(problem.start.mesh) * fields > _CROWDED
         self.degree = problem.start.least_lower_degree if crowded else 3
@@ -131,7 +130,7 @@ class Search:
                 carried=loadings,
             )
 
-        return first_verified(attempt, design_solvers(self.settings))
+        return with_careful_retry(attempt, design_solver(self.run))
 
     def _again(
         self, trial: Trial, unknowns: Unknowns, guess: Floats, factor: float
@@ -156,7 +155,7 @@ class Search:
         """Where the strongest slab's fields fall short on this mesh, if they do."""
         values = strongest(self.problem, unknowns, 10.0)
         strong = self.problem.laid_out(slab, unknowns.capacities(values))
-        solver, short = self.settings.solver(1e-3, 1e-7), []
+        solver, short = self.run.solver(1e-3, 1e-7), []
         for each in demands(strong, loadings):
             with suppress(SolveError):
                 field, multipliers = best_field(each.slab, self.degree, solver)
@@ -180,19 +179,19 @@ class Search:
                 steels.append(trial.unrounded_steel)
                 best = trial if best is None or trial.steel <= best.steel else best
             yield best
-            settings = self.settings  # the caller may have changed the deadline
+            run = self.run  # the caller may have changed the deadline
             if trial and self._has_settled(trial, steels):
                 self.stop = "done"
                 return
-            if settings.halt() or failures > (1 if best else _MOST_FAILURES):
-                self.stop = settings.halt() or "solver"
+            if run.halt() or failures > (1 if best else _MOST_FAILURES):
+                self.stop = run.halt() or "solver"
                 return
             guide = trial.multipliers if trial else self._shortfall(unknowns, slab, loadings)
-            finer = refined_for_field(slab, guide, _GROWTH, settings.max_elements)
-            if not len(slab.mesh) < len(finer.mesh) <= settings.max_elements:
+            finer = refined_for_field(slab, guide, _GROWTH, run.options.max_elements)
+            if not len(slab.mesh) < len(finer.mesh) <= run.options.max_elements:
                 self.stop = "element limit"
                 return
-            if settings.seconds + self.seconds_to_keep * len(finer.mesh) > settings.time_limit:
+            if run.seconds + self.seconds_to_keep * len(finer.mesh) > run.options.time_limit:
                 self.stop = "time limit"
                 return
             slab = finer
@@ -201,7 +200,7 @@ class Search:
         """A bound can stand still for a round and then move, so two rounds are compared."""
         if self.near_least(trial).all():
             return True
-        return len(steels) > 2 and steels[-3] - steels[-1] <= self.settings.gap * steels[-1]
+        return len(steels) > 2 and steels[-3] - steels[-1] <= self.run.options.gap * steels[-1]
 
     def near_least(self, trial: Trial) -> Bools:
         peaks = trial.unknowns.peaks(self._guess(trial))
@@ -221,7 +220,9 @@ class Search:
             return trial
         found = self._with_unneeded_at_minimum(trial, factor)
         return (
-            found if found and found.steel <= trial.steel * (1 + self.settings.gap / 4) else trial
+            found
+            if found and found.steel <= trial.steel * (1 + self.run.options.gap / 4)
+            else trial
         )
 
     def on_mesh_of(self, trial: Trial, field: MomentField) -> Trial | None:
@@ -265,7 +266,7 @@ class Search:
         if trial.problem is not self.problem:
             return self.redesigned(trial, factor)
         found = self._with_unneeded_at_minimum(trial, factor)
-        if found is None or found.steel > trial.steel * factor * (1 + self.settings.gap / 4):
+        if found is None or found.steel > trial.steel * factor * (1 + self.run.options.gap / 4):
             free = self._again(trial, trial.unknowns, self._guess(trial), factor)
             found = min(filter(None, [found, free]), key=lambda each: each.steel, default=None)
         return found

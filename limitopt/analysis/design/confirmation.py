@@ -10,8 +10,9 @@ from limitopt.adaptive.design.generation import varied
 from limitopt.adaptive.design.loadings import Loading
 from limitopt.adaptive.design.problem import Problem
 from limitopt.adaptive.design.search import Search, Trial
+from limitopt.adaptive.options import DEFAULT_GAP
 from limitopt.adaptive.proof import Case
-from limitopt.adaptive.settings import DEFAULT_GAP, Settings
+from limitopt.adaptive.run import Run
 from limitopt.analysis.design.refusal import solved
 from limitopt.analysis.result import Result
 from limitopt.base.errors import LimitoptError, VerificationError
@@ -60,27 +61,27 @@ def _proved_share(result: Result | None) -> float:
     return min(_share_carried(*pair) for pair in _tried(result).values()) if result else 0.0
 
 
-def _for_factor(problem: Problem, factor: float, settings: Settings, least: Trial) -> Trial | None:
+def _for_factor(problem: Problem, factor: float, run: Run, least: Trial) -> Trial | None:
     """Design again for more than the given loads, with every spacing free to change."""
-    stronger = Search(problem, settings).for_factor(least, factor)
-    return stronger and [stronger, *lighter_bars(stronger, settings, factor)][-1]
+    stronger = Search(problem, run).for_factor(least, factor)
+    return stronger and [stronger, *lighter_bars(stronger, run, factor)][-1]
 
 
 class Confirmation:
     """What a default `solve` says of the designs for one problem."""
 
-    def __init__(self, problem: Problem, settings: Settings, report: Callable[[str], None]) -> None:
-        self._problem, self._settings, self._report = problem, settings, report
+    def __init__(self, problem: Problem, run: Run, report: Callable[[str], None]) -> None:
+        self._problem, self._run, self._report = problem, run, report
         # By the model's text, since several designs may round to the same bars.
         self._results: dict[str, Result | None] = {}
 
     def result(self, trial: Trial) -> Result | None:
         """Return the result for this design as built, or None if `solve` gives none."""
         model = trial.problem.built(trial.capacities)
-        if (keys := model.to_toml()) not in self._results and not self._settings.halt():
+        if (keys := model.to_toml()) not in self._results and not self._run.halt():
             self._report(f"confirming steel of {figure(trial.built_steel)} with solve")
             try:
-                self._results[keys] = solved(model, self._settings)
+                self._results[keys] = solved(model, self._run)
             except VerificationError:
                 raise
             except LimitoptError:
@@ -101,13 +102,13 @@ class Confirmation:
         if collapsing or _lower(result) >= 1:
             return Coverage(trial, collapsing)
         doubtful = [each for each, pair in tried.items() if _share_carried(*pair) < 1]
-        return with_fields(trial, doubtful, self._settings)
+        return with_fields(trial, doubtful, self._run)
 
     def _varied(self, safe: Trial, vary: Callable[[Trial], Trial | None]) -> Trial | None:
         """Return what `vary` makes of a design, if it carries all that the design does."""
 
         def cover(trial: Trial) -> Coverage:
-            found = with_fields(trial, safe.carried, self._settings)
+            found = with_fields(trial, safe.carried, self._run)
             return found if found.short else self.coverage(found.trial)
 
         found = varied(safe, vary, cover)
@@ -120,9 +121,13 @@ class Confirmation:
 
     def _lighter(self, least: Trial) -> Trial | None:
         """Return a design with less steel, if `solve` has found a better mesh than its own."""
-        search, result = Search(least.problem, self._settings), self.result(least)
+        search, result = Search(least.problem, self._run), self.result(least)
         bound = result._case.main.lower if result else None
-        if not bound or _lower(result) <= 1 + self._settings.gap or search.near_least(least).all():
+        if (
+            not bound
+            or _lower(result) <= 1 + self._run.options.gap
+            or search.near_least(least).all()
+        ):
             return None
         return self._varied(least, partial(search.on_mesh_of, field=bound.field))
 
@@ -132,7 +137,7 @@ class Confirmation:
         if (share := _proved_share(self.result(least))) * _CERTAIN < 1:
             return None
         for factor in sorted({min(_ALLOWANCE / share, _CERTAIN), _CERTAIN}):
-            for_factor = partial(_for_factor, self._problem, factor, self._settings)
+            for_factor = partial(_for_factor, self._problem, factor, self._run)
             if stronger := self._adequate(self._varied(least, for_factor)):
                 return stronger
         return None

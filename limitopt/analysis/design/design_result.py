@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from limitopt.adaptive.settings import DEFAULT_TIME_LIMIT, Settings
+from limitopt.adaptive.options import DEFAULT_TIME_LIMIT, Options
+from limitopt.adaptive.run import Run
 from limitopt.analysis.design.required import CapacityMap, capacity_map
 from limitopt.base.writing import FilePath, check_writable, write_text
 from limitopt.output.design_summary import summary
@@ -19,7 +20,7 @@ class Design(DesignedSteel):
 
     def map(self, *, time_limit: float = DEFAULT_TIME_LIMIT) -> CapacityMap:
         """How much of the designed capacities each part of the slab needs. Solves once more."""
-        return capacity_map(self._problem, self._trial, Settings(time_limit=time_limit))
+        return capacity_map(self._problem, self._trial, Run(Options(time_limit=time_limit)))
 
     def summary(self) -> str:
         """What `limitopt design` prints."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from limitopt.adaptive.design.problem import Problem
 from limitopt.adaptive.design.search import strongest
-from limitopt.adaptive.settings import Settings
+from limitopt.adaptive.run import Run
 from limitopt.adaptive.straightening import straightened
 from limitopt.analysis.result import Result
 from limitopt.analysis.solve import solve
@@ -30,26 +30,26 @@ _CAUSES = {
 }
 
 
-def solved(model: Model, settings: Settings, **options: Any) -> Result:
+def solved(model: Model, run: Run, **options: Any) -> Result:
     """`solve` in the time that is left. Passes Ctrl-C on to the design."""
-    left = max(settings.time_limit - settings.seconds, 1e-3)
+    left = max(run.seconds_left, 1e-3)
     result = solve(model, time_limit=left, **options)
     if result.stopped_by == "interrupted":
-        settings.cancelled.set()
+        run.cancelled.set()
     return result
 
 
-def refuse_if_too_weak(problem: Problem, settings: Settings) -> None:
+def refuse_if_too_weak(problem: Problem, run: Run) -> None:
     """Raise NoDesignError if the strongest slab collapses. More steel never weakens a slab."""
     unknowns = problem.unknowns
     capacities = unknowns.capacities(strongest(problem, unknowns, _UNLIMITED))
     model = problem.built(capacities, problem.spacings.closest)
     # Most slabs that are too weak show it on the starting mesh.
-    most, few = settings.max_elements, min(settings.max_elements, len(problem.start.mesh))
+    most, few = run.options.max_elements, min(run.options.max_elements, len(problem.start.mesh))
     for gap, elements in [(0.1, few), (0.1, most), (0.01, most), (0.002, most)]:
-        if settings.halt():
+        if run.halt():
             return
-        result = solved(model, settings, gap=gap, max_elements=elements)
+        result = solved(model, run, gap=gap, max_elements=elements)
         if result.upper < 1:
             raise _too_weak(problem, result, float(capacities.max()))
         if (result.lower or 0.0) >= 1 or (elements == most and not result.converged):

@@ -11,16 +11,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from limitopt.adaptive.candidates import first_verified
 from limitopt.adaptive.design.problem import Problem
 from limitopt.adaptive.design.programme import Variables, least_steel, recheck
-from limitopt.adaptive.design.search import Trial, design_solvers
+from limitopt.adaptive.design.search import Trial, design_solver
 from limitopt.adaptive.design.unknowns import Unknowns, chosen_capacity, moment_in
-from limitopt.adaptive.settings import Settings
+from limitopt.adaptive.run import Run
 from limitopt.base.arrays import Floats, Ints
 from limitopt.base.document import Units
 from limitopt.base.errors import InputError, LimitoptError
 from limitopt.base.writing import csv_text, write_text
+from limitopt.bounds.retrying import with_careful_retry
 from limitopt.bounds.solver import Solver
 from limitopt.geometry.strength import criterion_of
 from limitopt.mesh.refinement import refine_towards
@@ -158,7 +158,7 @@ def _on_mesh(least: Floats, trial: Trial, slab: MeshedSlab, solver: Solver) -> C
     return CapacityMap(corners, MappingProxyType(maps), steel - saved, steel, slab.plan, tried)
 
 
-def capacity_map(problem: Problem, trial: Trial, settings: Settings) -> CapacityMap:
+def capacity_map(problem: Problem, trial: Trial, run: Run) -> CapacityMap:
     if not problem.slab_steel:
         raise InputError('has no map to draw: only its ribs have a capacity given as "design"')
     # Bars whose spacing the design fixed may fall to their widest like any others.
@@ -166,9 +166,9 @@ def capacity_map(problem: Problem, trial: Trial, settings: Settings) -> Capacity
     mesh = trial.slab.mesh
     finer = refine_towards(trial.slab, mesh.areas**1.5, len(mesh) + _MORE_TRIANGLES)
     for slab, share in [(finer, _FINER_BY), (trial.slab, 1.0)]:
-        until = replace(settings, time_limit=share * settings.time_limit)
-        if found := first_verified(partial(_on_mesh, least, trial, slab), design_solvers(until)):
+        until = run.with_options(time_limit=share * run.options.time_limit)
+        if found := with_careful_retry(partial(_on_mesh, least, trial, slab), design_solver(until)):
             return found
-    error = MapStoppedError if settings.halt() else LimitoptError
-    cause = settings.halt() or "the solver's field did not verify"
+    error = MapStoppedError if run.halt() else LimitoptError
+    cause = run.halt() or "the solver's field did not verify"
     raise error(f"no map of the required capacities was found ({cause})")

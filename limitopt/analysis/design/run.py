@@ -13,13 +13,9 @@ from limitopt.adaptive.design.loadings import Loading, full_loadings
 from limitopt.adaptive.design.problem import Problem, problem_of
 from limitopt.adaptive.design.search import Search, Trial
 from limitopt.adaptive.design.unknowns import tie_warnings
+from limitopt.adaptive.options import DEFAULT_GAP, DEFAULT_MAX_ELEMENTS, DEFAULT_TIME_LIMIT, Options
 from limitopt.adaptive.rounds import Stop
-from limitopt.adaptive.settings import (
-    DEFAULT_GAP,
-    DEFAULT_MAX_ELEMENTS,
-    DEFAULT_TIME_LIMIT,
-    Settings,
-)
+from limitopt.adaptive.run import Run
 from limitopt.analysis.check import require_model
 from limitopt.analysis.design.confirmation import Confirmation
 from limitopt.analysis.design.design_result import Design
@@ -51,12 +47,12 @@ class _Found(NamedTuple):
 
 
 @contextmanager
-def _until_interrupted(settings: Settings) -> Iterator[None]:
+def _until_interrupted(run: Run) -> Iterator[None]:
     """Let Ctrl-C end the block and the run, but keep what has been found."""
     try:
         yield
     except KeyboardInterrupt:
-        settings.cancelled.set()
+        run.cancelled.set()
 
 
 def _described(name: str, best: Trial | None) -> str:
@@ -66,49 +62,45 @@ def _described(name: str, best: Trial | None) -> str:
 
 
 def _least(
-    problem: Problem, loadings: tuple[Loading, ...], settings: Settings, report: Report
+    problem: Problem, loadings: tuple[Loading, ...], run: Run, report: Report
 ) -> tuple[Trial, Stop]:
-    generation = Generation(problem, loadings, settings, settings.for_share(_LEAST_BY))
+    generation = Generation(problem, loadings, run, run.for_share(_LEAST_BY))
     has_failed = False
     for best in generation.rounds(problem.unknowns):
         report(_described("least steel", best))
         if best is None and not has_failed:
             has_failed = True
-            refuse_if_too_weak(problem, settings)
+            refuse_if_too_weak(problem, run)
     if generation.design is None:
         raise none_found(generation.stop)
     return generation.design, generation.stop
 
 
-def _with_spacings(
-    least: Trial, settings: Settings, due: Settings, report: Report
-) -> tuple[Trial, Stop]:
+def _with_spacings(least: Trial, run: Run, due: Run, report: Report) -> tuple[Trial, Stop]:
     """Return the lightest bars that are found in time, and that pass the search as `least` did."""
     stops: list[Stop] = []
 
     def lightest(start: Trial) -> Trial | None:
         if start is not least:  # it has more loadings, which its moments may not carry either
-            if (
-                again := Search(least.problem, settings).for_loadings(least, start.loadings)
-            ) is None:
+            if (again := Search(least.problem, run).for_loadings(least, start.loadings)) is None:
                 return None
             start = again
         best = start
-        with _until_interrupted(settings):
+        with _until_interrupted(run):
             for best in lighter_bars(start, due):
                 report(f"choosing the spacings: steel of {figure(best.built_steel)}")
                 stops.extend(filter(None, [due.halt()]))
         return best
 
-    found = varied(least, lightest, partial(searched, settings=settings))
+    found = varied(least, lightest, partial(searched, run=run))
     if found is None:
-        return replace(least, is_searched=False), settings.halt() or "solver"
+        return replace(least, is_searched=False), run.halt() or "solver"
     if not found.is_searched:
-        return least, settings.halt() or "done"
+        return least, run.halt() or "done"
     return found, stops[0] if stops else "done"
 
 
-def _uniform(problem: Problem, least: Trial, due: Settings, report: Report) -> Trial | None:
+def _uniform(problem: Problem, least: Trial, due: Run, report: Report) -> Trial | None:
     unknowns = problem.unknowns.uniform()
     if unknowns is None or len(unknowns) == len(problem.unknowns):
         return None if unknowns is None else least
@@ -131,14 +123,14 @@ def _saving(least: Trial, uniform: Trial | None) -> float | None:
 
 
 def _unconfirmed(
-    problem: Problem, loadings: tuple[Loading, ...], settings: Settings, report: Report
+    problem: Problem, loadings: tuple[Loading, ...], run: Run, report: Report
 ) -> _Found:
     """Return the least steel for these loadings and all others that the search finds."""
-    due = settings.for_share(_UNIFORM_BY)
-    least, stop = _least(problem, loadings, settings, report)
+    due = run.for_share(_UNIFORM_BY)
+    least, stop = _least(problem, loadings, run, report)
     final, uniform = least, None
-    with _until_interrupted(settings):
-        final, spacings_stop = _with_spacings(least, settings, due, report)
+    with _until_interrupted(run):
+        final, spacings_stop = _with_spacings(least, run, due, report)
         stop = spacings_stop if stop == "done" else stop
         uniform = _uniform(problem, least, due, report)
     if uniform is not None and uniform.steel < least.steel:
@@ -146,16 +138,14 @@ def _unconfirmed(
     return _Found(final, _saving(least, uniform), stop)
 
 
-def _confirmed(
-    problem: Problem, settings: Settings, report: Report
-) -> tuple[_Found, Result | None]:
+def _confirmed(problem: Problem, run: Run, report: Report) -> tuple[_Found, Result | None]:
     """Design again for as long as `solve` finds an arrangement that the design lacks."""
-    confirmation = Confirmation(problem, settings, report)
+    confirmation = Confirmation(problem, run, report)
     loadings = full_loadings(problem.start.plan)
     while True:
-        found = _unconfirmed(problem, loadings, settings, report)
+        found = _unconfirmed(problem, loadings, run, report)
         short: list[Loading] = []
-        with _until_interrupted(settings):
+        with _until_interrupted(run):
             trial, short = coverage = confirmation.coverage(found.trial)
             loadings = coverage.next_loadings
             if not short:
@@ -184,13 +174,13 @@ def design(
     Raises InputError for a bad model, and NoDesignError if no design is found.
     """
     require_model("design", model)
-    settings = Settings(gap=read_gap(gap), time_limit=time_limit, max_elements=max_elements)
+    run = Run(Options(gap=read_gap(gap), time_limit=time_limit, max_elements=max_elements))
     problem, report = problem_of(model), progress or (lambda _: None)
     if confirm:
-        (final, saving, stop), result = _confirmed(problem, settings, report)
+        (final, saving, stop), result = _confirmed(problem, run, report)
     else:
         loadings, result = full_loadings(problem.start.plan), None
-        final, saving, stop = _unconfirmed(problem, loadings, settings, report)
+        final, saving, stop = _unconfirmed(problem, loadings, run, report)
     built = final.problem.built(final.capacities)
     warnings = [*geometry_warnings(final.slab.plan), *tie_warnings(problem.unknowns.slots)]
     of_bars = [*cautions(built.with_plain_numbers()), *ductility_warnings(built.expanded())]
@@ -206,13 +196,13 @@ def design(
     warnings += reaction_warnings(result._cases) if result else ()
     cut_short = None
     if confirm and not (result and (result.lower or 0) >= 1):
-        cut_short = settings.halt() or (result.stopped_by if result else "solver")
+        cut_short = run.halt() or (result.stopped_by if result else "solver")
     return Design(
         model=built,
         saving=saving,
         confirmation=result,
         stopped_by=cut_short if stop == "done" else stop,
-        seconds=settings.seconds,
+        seconds=run.seconds,
         warnings=tuple(warnings),
         _problem=problem,
         _trial=final,

@@ -51,15 +51,16 @@ def _can_be_proved(bound: UpperBound, most: float, factor: float) -> bool:
     # Most results need no solver, so it is imported only here.
     from limitopt.adaptive.bracket import bracket
     from limitopt.adaptive.candidates import straightened_bound, with_expected_load
-    from limitopt.adaptive.settings import Settings
+    from limitopt.adaptive.options import Options
+    from limitopt.adaptive.run import Run
 
     if any(straightened_bound(bound, above).factor <= factor for above in (most, 0.0)):
         return True
     slab = bound.mechanism.slab
-    settings = Settings(_GAP, _SECONDS, max(_GROWTH * len(slab.mesh), _LEAST_ELEMENTS))
+    run = Run(Options(_GAP, _SECONDS, max(_GROWTH * len(slab.mesh), _LEAST_ELEMENTS)))
     found = bracket(
-        with_expected_load(slab, settings),
-        settings,
+        with_expected_load(slab, run),
+        run,
         lambda each: not each.low <= factor < each.high,
     )
     return found.high <= factor

@@ -164,7 +164,9 @@ def _checked_case(
 ) -> Case:
     method, version = header.method, header.format
     case = _checked_arrangement(stored, str(index), arrays, plan, version)
-    if case.shown.upper is None or (method != "bracket" and case.shown.upper.mechanism.degree > 1):
+    if case.shown.upper is None or (
+        not method.has_lower_bound and case.shown.upper.mechanism.degree > 1
+    ):
         raise VerificationError("it holds no mechanism of its method")
     slab, others = case.shown.upper.mechanism.slab, []
     for number, each in enumerate(stored.others):

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from itertools import product
 from numbers import Real
 
-from limitopt.adaptive.settings import check_whole
+from limitopt.adaptive.options import check_whole
 from limitopt.base.errors import InputError
 from limitopt.base.schema import suggestion
 from limitopt.mesh.fields import MAX_DEGREE

@@ -5,14 +5,16 @@ from dataclasses import replace
 
 from limitopt.adaptive.candidates import with_expected_load
 from limitopt.adaptive.cases import unscaled_proof
-from limitopt.adaptive.proof import Case, Proof
-from limitopt.adaptive.settings import (
+from limitopt.adaptive.method import Method
+from limitopt.adaptive.options import (
     DEFAULT_GAP,
     DEFAULT_MAX_ELEMENTS,
     DEFAULT_TIME_LIMIT,
-    Settings,
+    Options,
     check_whole,
 )
+from limitopt.adaptive.proof import Case, Proof
+from limitopt.adaptive.run import Run
 from limitopt.analysis.check import require_model
 from limitopt.analysis.study.choices import Degrees, check_exact, chosen_combination, chosen_series
 from limitopt.analysis.study.sequence import MeshSequence
@@ -38,10 +40,10 @@ _ALL_BAYS = "a study puts patterned loads on all bays: `limitopt solve` tries ot
 _NOT_CARRIED = "the slab is not shown to carry the unscaled loads alone, so no lower bound is given"
 
 
-def _carries_unscaled(slab: MeshedSlab, settings: Settings) -> bool:
+def _carries_unscaled(slab: MeshedSlab, run: Run) -> bool:
     if not can_move_loads(slab, FIXED):
         return True
-    proof = unscaled_proof(slab, "bracket", replace(settings, gap=DEFAULT_GAP))
+    proof = unscaled_proof(slab, Method.BRACKET, run.with_options(gap=DEFAULT_GAP))
     case = Case(None, slab.plan, Proof(), proof)
     if case.overloaded:
         share = bounds_text(min(proof.low, proof.high), proof.high)
@@ -54,24 +56,24 @@ def _carries_unscaled(slab: MeshedSlab, settings: Settings) -> bool:
 
 def _run(
     sequences: list[MeshSequence],
-    settings: Settings,
+    run: Run,
     carries_unscaled: bool,
     progress: Callable[[Series], None] | None,
 ) -> None:
     """The series take turns, so that a limit leaves each of them its coarser meshes."""
     try:
-        while not all(each.ended for each in sequences) and not settings.halt():
+        while not all(each.ended for each in sequences) and not run.halt():
             for each in sequences:
-                if each.ended or settings.halt():
+                if each.ended or run.halt():
                     continue
-                if each.advance(settings, carries_unscaled=carries_unscaled) and progress:
+                if each.advance(run, carries_unscaled=carries_unscaled) and progress:
                     progress(each.series)
     except KeyboardInterrupt:
-        settings.cancelled.set()
+        run.cancelled.set()
     except MemoryError:
         pass
     for each in sequences:
-        each.end(settings.halt() or "solver")
+        each.end(run.halt() or "solver")
 
 
 def study(
@@ -109,12 +111,14 @@ def study(
         check_whole("the number of levels", levels, 1)
     if gap is not None and not any(each.lower_degree for each in chosen):
         raise InputError("a gap needs a lower bound: give a lower degree, or leave the gap out")
-    settings = Settings(
-        gap=_FINE_GAP if gap is None else gap,
-        time_limit=time_limit,
-        max_elements=max_elements,
-        solver_name=solver_name(solver),
-        parallel=parallel,
+    run = Run(
+        Options(
+            gap=_FINE_GAP if gap is None else gap,
+            time_limit=time_limit,
+            max_elements=max_elements,
+            solver_name=solver_name(solver),
+            parallel=parallel,
+        )
     )
     slabs = starting_meshes(model, start_elements)
     combination = chosen_combination(slabs, combination)
@@ -123,19 +127,19 @@ def study(
         chosen = [replace(each, lower_degree=least) for each in chosen]
     for each in chosen:
         check_lower_degree(slabs[combination], each.lower_degree or least)
-    start = with_expected_load(slabs[combination], settings)
+    start = with_expected_load(slabs[combination], run)
     sequences = [MeshSequence(each, start, start_elements, levels, gap) for each in chosen]
     if (count := max(len(each.slab.mesh) for each in sequences)) > max_elements:
         raise InputError(
             f"the starting mesh has {count:,} triangles, over the element limit of "
             f"{max_elements:,}: raise the limit or start from fewer"
         )
-    carries_unscaled = _carries_unscaled(start, settings)
-    _run(sequences, settings, carries_unscaled, progress)
+    carries_unscaled = _carries_unscaled(start, run)
+    _run(sequences, run, carries_unscaled, progress)
     series = [each.series for each in sequences]
     if not any(values_of(each, "lower") or values_of(each, "upper") for each in series):
-        cause = settings.halt() or "the meshes are too coarse, or the solver failed"
+        cause = run.halt() or "the meshes are too coarse, or the solver failed"
         raise LimitoptError(f"the study ended before any bound was found ({cause})")
     warnings = plan_warnings(start.plan) + (() if carries_unscaled else (_NOT_CARRIED,))
     warnings += (_ALL_BAYS,) * (start.plan.bays is not None)
-    return concluded(start.plan, model, combination, series, exact, settings.seconds, warnings)
+    return concluded(start.plan, model, combination, series, exact, run.seconds, warnings)

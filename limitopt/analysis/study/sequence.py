@@ -8,9 +8,9 @@ from typing import Any
 
 from limitopt.adaptive.candidates import StaticSolution, lower_bound, upper_bound
 from limitopt.adaptive.estimation import field_errors, mechanism_errors
-from limitopt.adaptive.moving import move_nodes
+from limitopt.adaptive.moving import Moves, solve_and_move
 from limitopt.adaptive.proof import Proof
-from limitopt.adaptive.settings import Settings
+from limitopt.adaptive.run import Run
 from limitopt.adaptive.steps import refined_for
 from limitopt.bounds.kinematics import Kinematics
 from limitopt.mesh.splitting import refine_uniformly
@@ -20,8 +20,7 @@ from limitopt.results.series import End, Row, Series
 from limitopt.verification.mechanism import UpperBound
 
 DEFAULT_LEVELS = 4
-# On each mesh the nodes take this many steps, the first by this share of their triangles' height.
-_MOVES, _REACH = 12, 0.35
+_MOVES = Moves(steps=12, reach=0.35)
 
 
 class MeshSequence:
@@ -48,7 +47,7 @@ class MeshSequence:
         if not self.ended:
             self.series, self.ended = replace(self.series, stopped_by=cause), True
 
-    def _finer(self, settings: Settings) -> MeshedSlab | None:
+    def _finer(self, run: Run) -> MeshedSlab | None:
         """None if the element limit allows no finer mesh."""
         series, count = self.series, len(self.slab.mesh)
         if series.refinement == "adaptive" and self._upper is not None:
@@ -56,31 +55,25 @@ class MeshSequence:
             errors = mechanism_errors(self._upper, self._static.bound)
             if self._static.multipliers is not None:
                 errors += field_errors(self._static.multipliers) / 2
-            finer = refined_for(self._upper, errors, min(2 * count, settings.max_elements))
-            return finer if count < len(finer.mesh) <= settings.max_elements else None
-        if 4 * count > settings.max_elements:
+            finer = refined_for(self._upper, errors, min(2 * count, run.options.max_elements))
+            return finer if count < len(finer.mesh) <= run.options.max_elements else None
+        if 4 * count > run.options.max_elements:
             return None
         if series.refinement == "uniform" and series.mesh in PATTERNS:
             # Splitting the triangles of a crossed mesh would not give a crossed mesh.
             return structured(self.slab.plan, series.mesh, self._start_elements, len(series.rows))
         return refine_uniformly(self.slab)
 
-    def _moved(self, settings: Settings) -> MeshedSlab:
-        """The nodes move to lower the bound of degree 1, whatever the degree, as in `solve`."""
-        before = upper_bound(self.slab, 1, settings)
-        if before is None or before.factor <= 0:
-            return self.slab
-        moved = move_nodes(before.mechanism, _MOVES, _REACH, settings).slab
-        after = upper_bound(moved, 1, settings)
-        return moved if after is not None and after.factor < before.factor else self.slab
-
-    def _solve(self, settings: Settings) -> None:
+    def _solve(self, run: Run) -> None:
         upper, lower = self.series.upper_degree, self.series.lower_degree
-        if self.series.refinement == "moving":
-            self.slab = self._moved(settings)
-        jobs: list[Callable[[], Any]] = [partial(upper_bound, self.slab, upper, settings)]
-        jobs += [partial(lower_bound, self.slab, lower, settings)] if lower else []
-        self._upper, *static = settings.results_of(jobs)
+        # The nodes move to lower the bound of degree 1, whatever the degree, as in `solve`.
+        if self.series.refinement == "moving" and (
+            rigid := solve_and_move(self.slab, _MOVES, run).best
+        ):
+            self.slab = rigid.mechanism.slab
+        jobs: list[Callable[[], Any]] = [partial(upper_bound, self.slab, upper, run)]
+        jobs += [partial(lower_bound, self.slab, lower, run)] if lower else []
+        self._upper, *static = run.results_of(jobs)
         self._static = next(filter(None, static), StaticSolution())
 
     def _row(self, seconds: float, carries_unscaled: bool) -> Row:
@@ -94,17 +87,17 @@ class MeshSequence:
             row = replace(row, lower=lower, lower_unknowns=unknowns)
         return row
 
-    def advance(self, settings: Settings, *, carries_unscaled: bool) -> bool:
+    def advance(self, run: Run, *, carries_unscaled: bool) -> bool:
         """Add a row, unless a limit ends the series first."""
         started = time.monotonic()
         if self.series.rows:
-            if (finer := self._finer(settings)) is None:
+            if (finer := self._finer(run)) is None:
                 self.end("element limit")
                 return False
             self.slab = finer
-        self._solve(settings)
+        self._solve(run)
         # A solve that was cut short may verify, but it is not this mesh's best.
-        if halt := settings.halt():
+        if halt := run.halt():
             self.end(halt)
             return False
         row = self._row(time.monotonic() - started, carries_unscaled)

@@ -3,9 +3,10 @@
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from limitopt.adaptive.method import Method
+from limitopt.adaptive.options import LEAST_GAP, Options
 from limitopt.adaptive.proof import Case, Proof
-from limitopt.adaptive.rounds import Method
-from limitopt.adaptive.settings import LEAST_GAP, Settings
+from limitopt.adaptive.run import Run
 from limitopt.analysis.sweep.loading import Loading, loading_of, with_bays_reversed
 from limitopt.base.errors import IdleLoadsError
 from limitopt.base.text import bounds_text
@@ -38,17 +39,17 @@ def _whose(combination: str) -> str:
     return f" of combination '{combination}'" if combination else ""
 
 
-def _result(model: Model, method: Method, settings: Settings) -> Collapse:
+def _result(model: Model, method: Method, run: Run) -> Collapse:
     from limitopt.analysis.solve import solve
 
     result = solve(
         model,
-        settings.gap,
+        run.options.gap,
         method=method,
-        time_limit=max(settings.time_limit - settings.seconds, 1e-3),
-        max_elements=settings.max_elements,
-        until_decided=settings.until_decided,
-        parallel=settings.parallel,
+        time_limit=max(run.seconds_left, 1e-3),
+        max_elements=run.options.max_elements,
+        until_decided=run.options.until_decided,
+        parallel=run.options.parallel,
     )
     if result.stopped_by == "interrupted":
         raise KeyboardInterrupt
@@ -63,8 +64,8 @@ def _covers_every_arrangement(result: Collapse, factor: float | None) -> bool:
     return every is not None and factor is not None and every >= factor
 
 
-def _with_factor(model: Model, method: Method, settings: Settings) -> Outcome:
-    result = _result(model, method, settings)
+def _with_factor(model: Model, method: Method, run: Run) -> Outcome:
+    result = _result(model, method, run)
     notes = [_OVERLOADED] * result.overloaded
     if result.unscaled_factor and not result.overloaded:
         notes.append(_undecided(result.combination or "", *result.unscaled_factor))
@@ -90,28 +91,27 @@ def _undecided(combination: str, lower: float | None, upper: float) -> str:
 
 
 def _overloaded(name: str, method: Method) -> Outcome:
-    zero = 0.0 if method == "bracket" else None
+    zero = method.lower_bound(0.0)
     return Outcome(zero, 0.0, zero, "converged", name, note=_OVERLOADED)
 
 
 def _not_shown(name: str, method: Method, lower: float, upper: float) -> Outcome:
-    is_rigid = method != "bracket"
-    note = _undecided(name, None if is_rigid else lower, upper)
-    return Outcome(None if is_rigid else 0.0, status="wide", combination=name, note=note)
+    note = _undecided(name, method.lower_bound(lower), upper)
+    return Outcome(method.lower_bound(0.0), status="wide", combination=name, note=note)
 
 
-def _patterned_alone(name: str, model: Model, method: Method, settings: Settings) -> Outcome:
+def _patterned_alone(name: str, model: Model, method: Method, run: Run) -> Outcome:
     """Return the outcome of unscaled loads of which some are patterned, in their worst bays."""
     # A close call gets a tighter gap, but only half the time that is left.
-    closer = replace(
-        settings.for_share(0.5), gap=max(settings.gap / 10, LEAST_GAP), until_decided=True
+    closer = run.for_share(0.5).with_options(
+        gap=max(run.options.gap / 10, LEAST_GAP), until_decided=True
     )
     try:
-        result = _result(model, "bracket", closer)
+        result = _result(model, Method.BRACKET, closer)
     except IdleLoadsError:
         if (reversed_bays := with_bays_reversed(model, "")) is None:
             return Outcome(status="unloaded")
-        result = _result(reversed_bays, "bracket", closer)
+        result = _result(reversed_bays, Method.BRACKET, closer)
     if result.adequate is None:
         return _not_shown(name, method, result.lower or 0.0, result.upper)
     if not result.adequate:
@@ -120,45 +120,45 @@ def _patterned_alone(name: str, model: Model, method: Method, settings: Settings
     return Outcome(status="unloaded", note=note)
 
 
-def _unscaled_alone(name: str, model: Model, method: Method, settings: Settings) -> Outcome:
+def _unscaled_alone(name: str, model: Model, method: Method, run: Run) -> Outcome:
     """A combination's outcome, from the model in which its unscaled loads take the factor."""
     from limitopt.adaptive.cases import unscaled_proof
 
     if any(load.pattern for load in model.loads):
-        return _patterned_alone(name, model, method, settings)
+        return _patterned_alone(name, model, method, run)
     try:
         slab = starting_meshes(model)[None]
     except IdleLoadsError:
         return Outcome(status="unloaded")
     slab = replace(slab, plan=slab.plan.with_loads(slab.plan.load_values[:, ::-1]))
-    proof = unscaled_proof(slab, method, settings)
+    proof = unscaled_proof(slab, method, run)
     if proof.stop == "interrupted":
         raise KeyboardInterrupt
-    case, is_rigid = Case(name, slab.plan, Proof(), proof), method != "bracket"
+    case = Case(name, slab.plan, Proof(), proof)
     if case.overloaded:
         return _overloaded(name, method)
-    if case.carries_unscaled or (is_rigid and proof.stop == "done"):
+    if case.carries_unscaled or (not method.has_lower_bound and proof.stop == "done"):
         return Outcome(status="unloaded")
     return _not_shown(name, method, proof.low, proof.high)
 
 
-def _solved(loading: Loading, method: Method, settings: Settings) -> list[Outcome]:
+def _solved(loading: Loading, method: Method, run: Run) -> list[Outcome]:
     """An outcome for each combination without a factor, and one for all the others."""
-    found = [_unscaled_alone(*each, method, settings) for each in loading.unscaled.items()]
+    found = [_unscaled_alone(*each, method, run) for each in loading.unscaled.items()]
     if (model := loading.scaled) is None or any(each.upper == 0 for each in found):
         return found
     try:
-        return [*found, _with_factor(model, method, settings)]
+        return [*found, _with_factor(model, method, run)]
     except IdleLoadsError as error:
         idle = error.combination or ""
     rest = loading_of(model, model.loads, idle)
     if (reversed_bays := with_bays_reversed(model, idle)) is not None:
-        own = _with_factor(reversed_bays, method, settings)
+        own = _with_factor(reversed_bays, method, run)
         rest.unscaled.pop(idle, None)
     else:
         note = f"the scaled loads{_whose(idle)} stand on supports or cancel out"
         own = Outcome(status="unloaded", note=note)
-    return [*found, *_solved(rest, method, settings), own]
+    return [*found, *_solved(rest, method, run), own]
 
 
 def _least(parts: list[Outcome]) -> Outcome:
@@ -185,7 +185,7 @@ def solve_case(loading: Loading, options: dict[str, Any]) -> Outcome:
     """Return the outcome of these models, given the options for `solve`."""
     limits = {key: value for key, value in options.items() if key != "method"}
     # The cases already fill the cores.
-    settings = Settings(parallel=False, **limits)
-    outcome = _least(_solved(loading, options["method"], settings))
+    run = Run(Options(parallel=False, **limits))
+    outcome = _least(_solved(loading, Method(options["method"]), run))
     outcome = _with_coverage(outcome) if loading.is_patterned else outcome
-    return outcome._replace(seconds=round(settings.seconds, 3))
+    return outcome._replace(seconds=round(run.seconds, 3))

@@ -9,13 +9,12 @@ from functools import cache, partial
 from types import MappingProxyType
 from typing import Any
 
-from limitopt.adaptive.rounds import Method
-from limitopt.adaptive.settings import (
+from limitopt.adaptive.method import Method
+from limitopt.adaptive.options import (
     DEFAULT_GAP,
     DEFAULT_MAX_ELEMENTS,
     DEFAULT_TIME_LIMIT,
-    Settings,
-    check_method,
+    Options,
     check_whole,
 )
 from limitopt.analysis.sweep.cases import POSITION, Case, Cases, grid_of
@@ -129,7 +128,7 @@ def sweep(
     restart: bool = False,
     retry_failed: bool = False,
     gap: float | str = DEFAULT_GAP,
-    method: Method = "bracket",
+    method: str = "bracket",
     time_limit: float = DEFAULT_TIME_LIMIT,
     max_elements: int = DEFAULT_MAX_ELEMENTS,
     workers: int | None = None,
@@ -154,9 +153,9 @@ def sweep(
         raise InputError("sweep takes a Model, or a function that returns one")
     if move is not None and not isinstance(move, Move):
         raise InputError("move must be a limitopt.Move")
-    check_method(method)
+    method = Method.named(method).value
     gap = read_gap(gap)
-    Settings(gap=gap, time_limit=time_limit, max_elements=max_elements)
+    Options(gap, time_limit, max_elements)  # refuses bad limits before any case is started
     pool = _workers(workers, executor, scheduler)
     grid = grid_of({} if vary is None else vary, isinstance(model, Model), move is not None)
     if not grid and move is None:

@@ -1,7 +1,6 @@
 """Search for the worst position with rough mechanisms, wherever that happens."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,8 +8,10 @@ import numpy as np
 from limitopt.adaptive.arrangement_search import arrangement_search
 from limitopt.adaptive.candidates import upper_bound, with_expected_load
 from limitopt.adaptive.combinations import solve_combinations
+from limitopt.adaptive.method import Method
+from limitopt.adaptive.options import Options
 from limitopt.adaptive.placements import ROUGH_DEGREE, ROUGH_GAP, PlacementSearch
-from limitopt.adaptive.settings import Settings
+from limitopt.adaptive.run import Run
 from limitopt.analysis.sweep.influence import Influence
 from limitopt.analysis.sweep.loading import Action, with_bays_reversed
 from limitopt.analysis.sweep.routes import Position
@@ -57,22 +58,22 @@ def _first_mesh(model: Model) -> MeshedSlab | None:
         return None if reversed_bays is None else starting_meshes(reversed_bays)[None]
 
 
-def _rough_mechanism(slab: MeshedSlab, settings: Settings) -> UpperBound | None:
+def _rough_mechanism(slab: MeshedSlab, run: Run) -> UpperBound | None:
     """Return a mechanism on this mesh, under the worst arrangement of any patterned loads."""
-    slab = with_expected_load(slab, settings)
+    slab = with_expected_load(slab, run)
     if not len(bays := patterned_bays(slab.plan)):
-        return upper_bound(slab, ROUGH_DEGREE, settings)
+        return upper_bound(slab, ROUGH_DEGREE, run)
     # With no bay loaded, the mechanism is the moving loads' own, and proposes the bays for it.
-    search = arrangement_search(slab, settings.gap)
+    search = arrangement_search(slab, run.options.gap)
     search.add(named_arrangement(slab.plan, each) for each in (bays.tolist(), ()))
-    search.run(settings)
+    search.finish(run)
     return min(search.bounds.values(), key=lambda each: each.factor, default=None)
 
 
-def _given_mechanism(slab: MeshedSlab, settings: Settings) -> UpperBound | None:
+def _given_mechanism(slab: MeshedSlab, run: Run) -> UpperBound | None:
     """Return the mechanism of the model's own yield lines, or None if the loads do not drive it."""
     try:
-        return solve_combinations({None: slab}, "pattern", settings)[0].main.upper
+        return solve_combinations({None: slab}, Method.PATTERN, run)[0].main.upper
     except InputError:
         return None
 
@@ -87,16 +88,16 @@ class _Searcher:
         self._stand_of: dict[UpperBound, int] = {}
         self._failures: list[str] = []
 
-    def _solve(self, stand: int, settings: Settings) -> UpperBound | None:
+    def _solve(self, stand: int, run: Run) -> UpperBound | None:
         model = self._travel.model
         loads = self._job.action.of(model, self._travel.loads_at(self._stands.positions[stand])[0])
         if not any(load.scaled for load in loads):
             return None
-        own = replace(settings, time_limit=settings.seconds + self._job.options["time_limit"])
+        own = run.with_options(time_limit=run.seconds + self._job.options["time_limit"])
         try:
             if (slab := _first_mesh(model.replace(loads=loads, combinations=[]))) is None:
                 return None
-            is_given = self._job.options["method"] == "pattern"
+            is_given = Method(self._job.options["method"]).takes_given_lines
             bound = (_given_mechanism if is_given else _rough_mechanism)(slab, own)
         except LimitoptError as error:
             self._failures.append(str(error))
@@ -117,7 +118,7 @@ class _Searcher:
             for shift in (-stride * way, stride * way):
                 yield stands.nearest(stands.positions[stand], shift)
 
-    def _descend(self, stride: float, settings: Settings) -> None:
+    def _descend(self, stride: float, run: Run) -> None:
         """Try the stands a stride from the worst so far, until none of them is worse."""
         # A concentrated load draws its yield lines to itself, so its mechanism proposes no move.
         search, before = self._search, np.inf
@@ -125,16 +126,16 @@ class _Searcher:
             before = search.least
             worst = min(search.bounds, key=lambda each: search.bounds[each].factor)
             search.add(self._around(worst, stride))
-            search.run(settings)
+            search.finish(run)
 
     def run(self) -> Findings:
         # Only each position has a time limit, so that a slow machine takes the same course.
-        settings = Settings(gap=ROUGH_GAP, time_limit=np.inf, parallel=False)
+        run = Run(Options(gap=ROUGH_GAP, time_limit=np.inf, parallel=False))
         self._search.add(map(self._stands.nearest, self._job.starts))
-        self._search.run(settings)
+        self._search.finish(run)
         if self._job.stride:
             for halvings in range(_HALVINGS + 1):
-                self._descend(self._job.stride / 2**halvings, settings)
+                self._descend(self._job.stride / 2**halvings, run)
         positions, bounds = self._stands.positions, self._search.bounds
         factors = {positions[stand]: bound.factor for stand, bound in bounds.items()}
         return Findings(factors, tuple(self._failures))

@@ -12,7 +12,8 @@ from limitopt.analysis.sweep.stands import Stands
 from limitopt.analysis.sweep.travel import extreme_points, middle_of
 from limitopt.base.arrays import Bools, Floats, Ints, norm
 from limitopt.geometry.layout import lay_out
-from limitopt.geometry.plan import GREATEST, HELD, Plan, Support
+from limitopt.geometry.plan import Plan
+from limitopt.geometry.support_kinds import GREATEST, HELD, Support
 from limitopt.model import Load
 from limitopt.model.shapes import SNAP
 
@@ -47,7 +48,7 @@ class Spans:
         self._tolerance = SNAP * travel.size
         bare = travel.long_form.replace(loads=[Load(kind="area", value=1)], combinations=[])
         plan = lay_out(bare)
-        shapes = [(s, _shape(plan, i, s)) for i, s in enumerate(plan.supports) if s.role != "soil"]
+        shapes = [(s, _shape(plan, i, s)) for i, s in enumerate(plan.supports) if s.dimension < 2]
         shapes = [(support, shape) for support, shape in shapes if not shape.is_empty]
         self._yielding = [shape for s, shape in shapes if np.isfinite(s.limits[GREATEST])]
         self._supports = self._union([shape for _, shape in shapes])

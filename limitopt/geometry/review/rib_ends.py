@@ -7,13 +7,14 @@ import numpy as np
 from limitopt.base.arrays import cross, dot, norm
 from limitopt.geometry.review.findings import Finding
 from limitopt.geometry.review.sides import Sides
+from limitopt.geometry.support_kinds import EdgeSupport
 
 
 def skew_ribs(sides: Sides) -> Iterator[Finding]:
     """Ribs that end on a line of symmetry, but not square to it."""
     plan, ribs = sides.plan, sides.features("rib")
     # A rib that ends on a supported edge does not run on into the mirror image.
-    held = [each.segments for each in plan.supports if each.role == "edge"]
+    held = [each.segments for each in plan.supports_of(EdgeSupport).values()]
     on_supported_edge = plan.segments[np.concatenate([np.zeros(0, int), *held])]
     for side in sides.of("symmetry"):
         segments = sides.segments_along(side)

@@ -6,7 +6,8 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 
 from limitopt.base.arrays import Floats, norm
-from limitopt.geometry.plan import UNSUPPORTED, Plan
+from limitopt.geometry.plan import Plan
+from limitopt.geometry.support_kinds import UNSUPPORTED
 from limitopt.output.plot.canvas import INK, MUTED, new_figure
 from limitopt.results.collapse import Collapse
 
@@ -41,7 +42,7 @@ def _draw_at_rest(axes: Axes, plan: Plan, view: Floats) -> None:
     lines, held = (plan.points @ view)[plan.segments], plan.segment_hold != UNSUPPORTED
     for chosen, colour, weight in [(plan.is_boundary & ~held, MUTED, 0.6), (held, INK, 1.4)]:
         axes.add_collection(LineCollection(list(lines[chosen]), color=colour, lw=weight))
-    columns = [each.parts[0].mean(axis=0) for each in plan.features if each.role == "column"]
+    columns = [each.parts[0].mean(axis=0) for each in plan.features_of("column")]
     tops = plan.scale.to_unit(np.reshape(columns, (-1, 2))) @ view
     axes.plot(*tops.T, ls="", marker="o", ms=3.5, color=INK)
 

@@ -116,7 +116,7 @@ def draw_loads(axes: Axes, plan: Plan, *, acting_only: bool = False, names: bool
 
     `names` puts a load's name on the plan if the legend has no room for it.
     """
-    features = [each for each in plan.features if each.role == "load"]
+    features = plan.features_of("load")
     entries = [
         _entry(load, plan.model.units, everywhere=feature.kind == "everywhere")
         for feature, load in zip(features, plan.model.loads, strict=True)

@@ -125,8 +125,7 @@ def _draw_pattern(axes: Axes, pattern: Pattern) -> Legend:
 
 def _dot_soil(axes: Axes, plan: Plan, grid: Triangulation, w: Floats) -> Legend:
     """Where the slab sinks into soil, which then bears with its full pressure."""
-    is_soil = np.array([each.role == "soil" for each in plan.supports] + [False])
-    soil = shapely.union_all(plan.regions[is_soil[plan.region_support]])
+    soil = shapely.union_all(plan.regions[plan.on_soil])
     points = plan.scale.to_unit(np.column_stack([grid.x, grid.y]))
     on = shapely.contains_xy(soil, *points[grid.triangles].mean(axis=1).T)
     if not (w[grid.triangles[on]] > 0.01).any():

@@ -30,7 +30,7 @@ def draw_outline(axes: Axes, plan: Plan) -> None:
 
 def _draw_openings(axes: Axes, plan: Plan) -> Legend:
     slab = shapely.make_valid(shapely.Polygon(plan.scale.to_unit(plan.features[0].parts[0])))
-    openings = [each for each in plan.features if each.role == "opening"]
+    openings = plan.features_of("opening")
     for opening in openings:
         hole = shapely.make_valid(shapely.Polygon(plan.scale.to_unit(opening.parts[0]))) & slab
         left, low, right, high = hole.bounds
@@ -70,7 +70,7 @@ def _draw_given_lines(axes: Axes, plan: Plan) -> Legend:
 
 
 def _draw_zones(axes: Axes, plan: Plan, fill: str) -> Legend:
-    zones = [each for each in plan.features if each.role == "zone"]
+    zones = plan.features_of("zone")
     zones = [each for each in zones if not plan.model.zones[each.index].rigid]
     for zone in zones:
         shape = area_on_slab(plan, zone)
@@ -80,7 +80,7 @@ def _draw_zones(axes: Axes, plan: Plan, fill: str) -> Legend:
 
 
 def draw_ribs(axes: Axes, plan: Plan) -> Legend:
-    ribs = [each for each in plan.features if each.role == "rib"]
+    ribs = plan.features_of("rib")
     for rib in ribs:
         for colour, width in ((_RIB, 4.0), ("white", 2.4)):
             axes.plot(
@@ -117,7 +117,7 @@ def _draw_skew_bars(axes: Axes, plan: Plan) -> Legend:
 
 
 def _name_parts(axes: Axes, plan: Plan) -> None:
-    parts = [each for each in plan.features if each.role in ("rib", "zone", "opening")]
+    parts = plan.features_of("rib", "zone", "opening")
     for part in parts if len(parts) <= _MOST_NAMES else []:
         if part.role == "rib":
             tag(axes, [0.85, 0.15] @ part.parts[0][:2], short_name(plan, part), (4, 6))

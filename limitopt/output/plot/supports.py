@@ -12,7 +12,14 @@ from matplotlib.patches import Patch
 
 from limitopt.base.arrays import Floats, Ints, norm, turn_right
 from limitopt.geometry.features import Feature
-from limitopt.geometry.plan import RESTING, Plan, Support, finite_strengths
+from limitopt.geometry.plan import Plan
+from limitopt.geometry.support_kinds import (
+    RESTING,
+    EdgeSupport,
+    SoilSupport,
+    Support,
+    WallSupport,
+)
 from limitopt.output.plot.canvas import INK, MUTED
 from limitopt.output.plot.labels import tag
 from limitopt.output.plot.sheet import FIELD, MARKS, OUTLINE, SUPPORTS, Legend, patch, symbol_size
@@ -89,9 +96,9 @@ def _draw_edges(axes: Axes, plan: Plan) -> Legend:
     legend, kinds = Legend(), dict[str, list[Ints]]()
     unheld = plan.is_boundary.copy()
     for support in plan.supports:
-        if support.role != "wall":
+        if not isinstance(support, WallSupport):
             unheld[support.segments] = False
-        if support.role == "edge" and len(support.segments):
+        if isinstance(support, EdgeSupport) and len(support.segments):
             kinds.setdefault(_edge_kind(plan, support), []).append(support.segments)
     if (unheld & ~plan.takes_moment).any():
         legend["free edge"] = Line2D([], [], color=INK, lw=0.9)
@@ -103,15 +110,11 @@ def _draw_edges(axes: Axes, plan: Plan) -> Legend:
     return legend
 
 
-def _can_yield(support: Support) -> bool:
-    return bool(finite_strengths(np.array(support.limits)).any())
-
-
 def _draw_walls(axes: Axes, plan: Plan) -> Legend:
     legend = Legend()
-    for wall in plan.supports:
-        if wall.role == "wall" and len(wall.segments):
-            if _can_yield(wall):
+    for wall in plan.supports_of(WallSupport).values():
+        if wall.has_line_reaction:
+            if wall.can_yield:
                 legend["wall that can yield"] = _lines(
                     axes, plan, wall.segments, color=_YIELDS, lw=5
                 )
@@ -125,8 +128,8 @@ def _draw_walls(axes: Axes, plan: Plan) -> Legend:
 
 def _draw_columns(axes: Axes, plan: Plan) -> Legend:
     legend = Legend()
-    yielding = {each.label for each in plan.supports if _can_yield(each)}
-    for feature in (each for each in plan.features if each.role == "column"):
+    yielding = {each.label for each in plan.supports if each.can_yield}
+    for feature in plan.features_of("column"):
         column, points = plan.model.columns[feature.index], feature.parts[0]
         is_point = feature.kind == "point"
         name = "point column" if is_point else f"{column.joint} column"
@@ -152,8 +155,8 @@ def _soils(plan: Plan) -> dict[str, shapely.Geometry]:
     """Where each soil that counts lies, by its label."""
     return {
         each.label: shapely.union_all(plan.regions[plan.region_support == index])
-        for index, each in enumerate(plan.supports)
-        if each.role == "soil" and index in plan.region_support
+        for index, each in plan.supports_of(SoilSupport).items()
+        if index in plan.region_support
     }
 
 
@@ -216,7 +219,7 @@ def name_supports(axes: Axes, plan: Plan, notes: Mapping[str, str] | None = None
             corner = points[points.sum(axis=1).argmax()]
             at = corner if feature.role == "column" else points[:2].mean(axis=0)
             tag(axes, at, text(short_name(plan, feature), feature.label), (4, 7))
-    edges = [each for each in plan.supports if each.role == "edge" and len(each.segments)]
+    edges = [each for each in plan.supports_of(EdgeSupport).values() if len(each.segments)]
     for support in edges if len(edges) <= _MOST_LABELS / 4 else []:
         chain = max(_chains(plan, support.segments), key=lambda each: each.length)
         (middle,), (outwards,) = _stations(plan, chain, np.inf)

@@ -107,7 +107,7 @@ def _history(result: Collapse) -> list[Round]:
 
 
 def convergence_chapter(result: Collapse) -> Chapter:
-    if result.method == "pattern":
+    if result.method.takes_given_lines:
         return Chapter("convergence", "Convergence", [])
     history = _history(result)
     blocks: list[Block] = [

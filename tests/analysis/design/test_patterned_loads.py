@@ -56,8 +56,8 @@ def mx(design):
 
 @pytest.fixture
 def rough_solve(monkeypatch):
-    def roughly(model, settings):
-        return solved(model, settings, gap=0.05, max_elements=200)
+    def roughly(model, run):
+        return solved(model, run, gap=0.05, max_elements=200)
 
     monkeypatch.setattr(confirmation, "solved", roughly)
 
@@ -113,9 +113,9 @@ def test_an_arrangement_that_only_solve_finds_is_added(monkeypatch, rough_solve)
 
 
 def test_a_mechanism_against_a_designed_arrangement_is_a_contradiction(monkeypatch, rectangle):
-    def of_weaker_slab(model, settings):
+    def of_weaker_slab(model, run):
         slab = model.slab.replace(capacity={"m": 1e-3})
-        return solved(model.replace(slab=slab), settings, gap=0.2)
+        return solved(model.replace(slab=slab), run, gap=0.2)
 
     monkeypatch.setattr(confirmation, "solved", of_weaker_slab)
     with pytest.raises(VerificationError, match="contradicts"):
@@ -123,7 +123,7 @@ def test_a_mechanism_against_a_designed_arrangement_is_a_contradiction(monkeypat
 
 
 def test_a_search_that_is_stopped_claims_only_the_arrangements_tried(monkeypatch):
-    monkeypatch.setattr(PlacementSearch, "run", lambda _, settings: settings.cancelled.set())
+    monkeypatch.setattr(PlacementSearch, "finish", lambda _, run: run.cancelled.set())
     design = limitopt.design(lever(), **QUICK)
     assert mx(design) < 5.1 and not design.converged and design.every_arrangement is False
     assert "holds only for the arrangements tried" in design.summary()

@@ -7,7 +7,7 @@ from pytest import approx
 
 import limitopt
 from limitopt.adaptive.proof import Proof
-from limitopt.adaptive.settings import Settings
+from limitopt.adaptive.run import Run
 from limitopt.analysis.study import run, sequence
 
 RIGID = {"meshes": "crossed", "degrees": [(1, None)]}
@@ -31,7 +31,7 @@ def test_the_element_limit_keeps_the_rows(simple):
 
 def test_the_time_limit_leaves_every_series_its_coarse_rows(simple, monkeypatch):
     seen = []
-    monkeypatch.setattr(Settings, "seconds", property(lambda _: 100.0 * len(seen)))
+    monkeypatch.setattr(Run, "seconds", property(lambda _: 100.0 * len(seen)))
     found = limitopt.study(
         simple,
         meshes=["crossed", "diagonal"],
@@ -45,8 +45,8 @@ def test_the_time_limit_leaves_every_series_its_coarse_rows(simple, monkeypatch)
 def test_ctrl_c_drops_only_the_row_that_it_cuts_short(simple, monkeypatch):
     solve = sequence.upper_bound
 
-    def interrupted(slab, degree, settings):
-        bound = solve(slab, degree, settings)
+    def interrupted(slab, degree, run):
+        bound = solve(slab, degree, run)
         if len(slab.mesh) > 16:
             signal.raise_signal(signal.SIGINT)
         return bound
