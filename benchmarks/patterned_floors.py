@@ -96,12 +96,12 @@ def least_bounds(floor: Floor, enough: float, gap: float) -> tuple[float, float]
         run, proof = replace(run, started=time.monotonic()), Proof()
         # A field on a mesh that is at hand spares most arrangements a whole bracket.
         for slab, degree in [(first, 2), (fine, 3)]:
-            if proof.low < enough:
+            if proof.lower < enough:
                 own = replace(slab, plan=plan)
                 found = lower_bound(own, degree, run, 1.01 * enough, no_more=True)
                 proof = proof.improved(None, found.bound)
-        if proof.low < enough:
-            proof = bracket(replace(first, plan=plan), run, lambda each: each.low >= enough)
-            fine = proof.lower.field.slab if proof.lower else fine
-        lower, upper = min(lower, proof.low), min(upper, proof.high)
+        if proof.lower < enough:
+            proof = bracket(replace(first, plan=plan), run, lambda each: each.lower >= enough)
+            fine = proof.lower_bound.field.slab if proof.lower_bound else fine
+        lower, upper = min(lower, proof.lower), min(upper, proof.upper)
     return lower, upper

@@ -103,8 +103,8 @@ def applied_state(case: Case, run: Run) -> LowerBound | None:
 
     For an overloaded slab the factor is on the unscaled loads alone, as its bounds are.
     """
-    bound = case.shown.lower
-    if bound is None or bound.factor <= 0 or case.shown.high == 0 or run.halt():
+    bound = case.governing.lower_bound
+    if bound is None or bound.factor <= 0 or case.governing.upper == 0 or run.halt():
         return None
     factor = 1.0 if bound.factor >= 1 else _JUST_UNDER * bound.factor
     for attempt in _attempts(bound, factor):

@@ -72,7 +72,7 @@ def given_pattern_case(name: str | None, whole: MeshedSlab, run: Run) -> Case:
         if not can_move_loads(slab):
             return None
         try:
-            return given_pattern(slab, own.quiet()).upper
+            return given_pattern(slab, own.quiet()).upper_bound
         except InputError as error:  # the loads may do no work in one arrangement, but in another
             refusals.append(error)
             return None

@@ -94,8 +94,8 @@ class PatternedCombination:
         """Keep these bounds, and let a new mechanism propose its own worst arrangement."""
         staged = self._bracket_of(arrangement)
         staged.case = replace(staged.case, main=proof)
-        if proof.upper and proof.upper is not self._search.bounds.get(arrangement):
-            self._search.offer(arrangement, proof.upper)
+        if proof.upper_bound and proof.upper_bound is not self._search.bounds.get(arrangement):
+            self._search.offer(arrangement, proof.upper_bound)
 
     def _complete_shown(self, run: Run) -> None:
         """Give the arrangements whose moments are shown the best fields that are to be had."""
@@ -103,18 +103,18 @@ class PatternedCombination:
         self._unscaled.prove(shown, run)
         for arrangement in shown:
             case = self._bracket_of(arrangement).case
-            if case.main.low < self._every.factor and not case.is_idle:
-                field = self._every.proof_under(case.plan.arrangement).lower
+            if case.main.lower < self._every.factor and not case.is_idle:
+                field = self._every.proof_under(case.plan.arrangement).lower_bound
                 self._take_proof(arrangement, case.main.improved(None, field))
         main = self._bracket_of(shown[0]).case.main
         if not main.history:
-            self._take_proof(shown[0], run.recorded(main, len(self._whole.mesh), main.low))
+            self._take_proof(shown[0], run.recorded(main, len(self._whole.mesh), main.lower))
 
     def start(self, run: Run, earlier: Sequence[Case]) -> None:
         """Find a first upper bound, and whether the unscaled loads are carried."""
         staged = self._bracket_of(everywhere := self._required[0])
         known = Proof(borrowed_mechanism(staged.slab.plan, earlier))
-        self._search.add([] if known.upper else [everywhere])
+        self._search.add([] if known.upper_bound else [everywhere])
         with run.meanwhile(self._search.step):
             self._unscaled.start(run, earlier)
         if not self.case.overloaded:
@@ -137,7 +137,7 @@ class PatternedCombination:
     def _bracket_worst(self, enough: Enough, run: Run) -> Proof:
         staged = self._bracket_of(worst := self._worst())
         self._solved_for.setdefault(worst, 0.0)
-        staged.advance(run, enough, staged.case.main.upper)
+        staged.advance(run, enough, staged.case.main.upper_bound)
         self._take_proof(worst, staged.case.main)
         return staged.case.main
 
@@ -151,7 +151,7 @@ class PatternedCombination:
         self._search.add(alternate_strips(self._whole.plan))
         self._run_search(run)
         if not self._is_settled(ceiling, run):
-            self._bracket_worst(lambda proof: proof.gap <= gap or proof.low >= ceiling, run)
+            self._bracket_worst(lambda proof: proof.gap <= gap or proof.lower >= ceiling, run)
         self._complete_shown(run)
 
     def _improve_proof(self, ceiling: float, run: Run) -> None:
@@ -171,7 +171,7 @@ class PatternedCombination:
             arrangement
             for arrangement, each in list(self._cases().items())[1:]
             if not each.is_idle
-            and max(each.main.low, case.lower_at_once) < target.needed
+            and max(each.main.lower, case.lower_at_once) < target.needed
             and (1 + run.options.gap / 2) * self._solved_for.get(arrangement, 0.0) < target.needed
         ]
         # Every one gets a rough field before any gets a fine one, in case the time brackets out.
@@ -184,7 +184,7 @@ class PatternedCombination:
                 if proof:
                     self._take_proof(arrangement, proof)
         for arrangement in short:
-            if self._bracket_of(arrangement).case.main.low >= target.needed:
+            if self._bracket_of(arrangement).case.main.lower >= target.needed:
                 self._solved_for[arrangement] = target.needed
             else:
                 self._solved_for[arrangement] = 0.0 if run.halt() else np.inf
@@ -198,10 +198,10 @@ class PatternedCombination:
         if self._unscaled.prove(list(self._cases()), run):
             return True
         worst, main = self._worst(), self.case.main
-        is_wide = main.gap > run.options.gap and main.low < ceiling
+        is_wide = main.gap > run.options.gap and main.lower < ceiling
         if is_due := is_wide and self._solved_for.get(worst) != np.inf:
             share = run.for_share(_SHARE_OF_WORST)
-            if self._bracket_worst(lambda proof: proof.low >= ceiling, share).stop not in _HALTS:
+            if self._bracket_worst(lambda proof: proof.lower >= ceiling, share).stop not in _HALTS:
                 self._solved_for[worst] = np.inf
             if not self._search.is_finished:
                 return True

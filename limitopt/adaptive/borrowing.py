@@ -9,7 +9,7 @@ import numpy as np
 from limitopt.adaptive.proof import Case, Proof
 from limitopt.base.errors import VerificationError
 from limitopt.geometry.arranging import has_unscaled_pattern
-from limitopt.geometry.plan import FIXED, SCALED, Plan
+from limitopt.geometry.plan import SCALED, UNSCALED, Plan
 from limitopt.mesh.fields import Mechanism
 from limitopt.verification.mechanism import UpperBound, check_mechanism, load_work
 
@@ -17,7 +17,7 @@ from limitopt.verification.mechanism import UpperBound, check_mechanism, load_wo
 def borrowed_unscaled(plan: Plan, earlier: Sequence[Case]) -> Proof | None:
     """Return any other combination's proof that the same unscaled loads are carried."""
     for case in () if has_unscaled_pattern(plan) else earlier:
-        is_same = np.array_equal(case.plan.load_values[:, FIXED], plan.load_values[:, FIXED])
+        is_same = np.array_equal(case.plan.load_values[:, UNSCALED], plan.load_values[:, UNSCALED])
         if is_same and case.carries_unscaled:
             return case.unscaled
     return None
@@ -36,6 +36,6 @@ def under_loads(bound: UpperBound, plan: Plan) -> UpperBound | None:
 def borrowed_mechanism(plan: Plan, earlier: Sequence[Case]) -> UpperBound | None:
     """Return the best of their mechanisms under these loads. It is close if the same bay fails."""
     best = Proof()
-    for bound in filter(None, (case.main.upper for case in earlier)):
+    for bound in filter(None, (case.main.upper_bound for case in earlier)):
         best = best.improved(under_loads(bound, plan))
-    return best.upper
+    return best.upper_bound

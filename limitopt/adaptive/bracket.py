@@ -26,7 +26,7 @@ _LEAST_GROWTH, _MOST_GROWTH = 1.25, 1.7
 # A bound rests while its error is below this share of the wanted gap, or this of the present one.
 _SETTLED, _MINOR = 0.3, 0.1
 # The field is blamed for at most this share of the gap, lest a poor estimate stall the run.
-_MOST_BLAME = 0.85
+_LARGEST_FIELD_SHARE = 0.85
 # The error of a mechanism is at most about this many times what its last round gained.
 _ERROR_BY_GAIN = 4.0
 # Beside the upper bound, a field that carries this little suggests a slab without strength.
@@ -39,12 +39,12 @@ Enough = Callable[[Proof], bool]
 def _first_round(upper: MechanismStep, lower: FieldStep, best: Proof, run: Run) -> Proof:
     """Refinement only creeps towards a factor of zero, so such a mechanism is sought directly."""
     best = best.improved(free_edge_mechanism(upper.slab.plan))
-    if best.high > 0:
+    if best.upper > 0:
         jobs = [partial(step.solve, best, run) for step in (upper, lower)]
         for found in filter(None, run.results_of(jobs)):
-            best = best.improved(found.upper, found.lower)
-    if best.low < _NEXT_TO_NOTHING * best.high and not run.halt():
-        best = best.improved(yield_lines(lower.slab, run.quiet()).upper)
+            best = best.improved(found.upper_bound, found.lower_bound)
+    if best.lower < _NEXT_TO_NOTHING * best.upper and not run.halt():
+        best = best.improved(yield_lines(lower.slab, run.quiet()).upper_bound)
     return best
 
 
@@ -52,10 +52,10 @@ def _growths(upper: MechanismStep, lower: FieldStep, best: Proof, gap: float) ->
     """By how many times to grow each mesh; 1 for a bound that may rest."""
     if not (upper.bound and lower.bound):
         return np.where([upper.bound is None, lower.bound is None], _MOST_GROWTH, 1.0)
-    width, wanted = best.high - best.low, _AIM * gap * best.high
+    width, wanted = best.upper - best.lower, _AIM * gap * best.upper
     # What neither the field's estimate nor the mechanism's progress explains is shared equally.
     unexplained = max(width - lower.error - _ERROR_BY_GAIN * upper.gain, 0.0)
-    below = min(lower.error + unexplained / 2, _MOST_BLAME * width)
+    below = min(lower.error + unexplained / 2, _LARGEST_FIELD_SHARE * width)
     errors = np.array([width - below, below])
     allowed = np.maximum(wanted - errors[::-1], wanted / 2)
     growths = np.clip((errors / allowed) ** (-1 / _RATE), _LEAST_GROWTH, _MOST_GROWTH)
@@ -90,7 +90,7 @@ class Bracket:
     def _record(self, best: Proof, run: Run) -> None:
         self._best = best  # first, in case of Ctrl-C
         elements = max(len(self._upper.slab.mesh), len(self._lower.slab.mesh))
-        self._best = run.recorded(best, elements, best.low)
+        self._best = run.recorded(best, elements, best.lower)
 
     def _refine(self, run: Run, enough: Enough) -> Stop:
         if not self._has_started:
@@ -99,7 +99,7 @@ class Bracket:
         with closing(Schedule(run)) as schedule:
             while True:
                 upper, lower, best = self._upper, self._lower, self._best
-                is_decided = run.options.until_decided and not best.low < 1 <= best.high
+                is_decided = run.options.until_decided and not best.lower < 1 <= best.upper
                 if best.gap <= run.options.gap or is_decided or enough(best):
                     return "done"
                 has_failed = max(upper.failures, lower.failures) > _MOST_FAILURES
@@ -110,10 +110,10 @@ class Bracket:
                     return stop or "element limit"
                 step, found = schedule.take()
                 # A solve that was cut short leaves the mesh before it to go on from.
-                if found.upper or found.lower or not run.halt():
+                if found.upper_bound or found.lower_bound or not run.halt():
                     self._upper = step if isinstance(step, MechanismStep) else upper
                     self._lower = step if isinstance(step, FieldStep) else lower
-                self._record(best.improved(found.upper, found.lower), run)
+                self._record(best.improved(found.upper_bound, found.lower_bound), run)
 
     def narrow(self, run: Run, enough: Enough, known: UpperBound | None = None) -> Proof:
         """Return bounds within the gap, or the best there are at a limit or once `enough` holds."""

@@ -14,8 +14,8 @@ from limitopt.bounds.conditioning import (
     WIDE_RANGE,
     ceiling_of,
     conditioned,
+    has_capped_capacities,
     has_wide_range,
-    is_cut_down,
     least_resistance,
     static_ceiling,
 )
@@ -23,7 +23,7 @@ from limitopt.bounds.lower import Multipliers, best_field
 from limitopt.bounds.retrying import first_verified, with_careful_retry
 from limitopt.bounds.solver import DEFAULT_SOLVER, SolveError, Solver
 from limitopt.bounds.upper import best_mechanism
-from limitopt.geometry.plan import FIXED, SCALED
+from limitopt.geometry.plan import SCALED, UNSCALED
 from limitopt.mesh.fields import Mechanism, MomentField
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.model.criteria import BOTTOM, LITTLE_STEEL, TOP
@@ -39,8 +39,8 @@ from limitopt.verification.moments import LowerBound, check_field, measure_field
 # load, in units of its largest capacity. See `Solver.weight`.
 _OBJECTIVE, _DEGENERATE_OBJECTIVE, _USUAL_LOAD = 5e-2, 1e-3, 5.0
 
-# The objective is tried at these multiples if the doubt in a field is this many gaps.
-_HEAVIER, _MOST_DOUBT = (1000.0, 30.0), 1.0
+# The objective is tried at these multiples if the dual_error in a field is this many gaps.
+_HEAVIER, _LARGEST_DUAL_ERROR = (1000.0, 30.0), 1.0
 # Below this gap the solver is held closer, and the degrees are raised.
 FINE_GAP = 1e-3
 # A solver's errors may come to this share of the least capacity.
@@ -58,7 +58,7 @@ def _accuracy(run: Run) -> float:
     return min(run.options.gap / 25, 1e-2)
 
 
-def _fineness(run: Run) -> float:
+def _tolerance_scale(run: Run) -> float:
     """Below a gap of 0.1%, the solver's errors in very many rows add up to a share of it.
 
     Those of its multipliers hold a field back, and those of its unknowns add to a dissipation.
@@ -80,7 +80,7 @@ def verified(mechanism: Mechanism, accuracy: float = 0.0) -> UpperBound:
     They matter if their dissipation in capacities that were cut down is over `accuracy` of it.
     """
     bound, slab = check_mechanism(mechanism), mechanism.slab
-    if is_cut_down(slab):
+    if has_capped_capacities(slab):
         as_solved = work_equation(mechanism, ceiling_of(slab)).factor
         if bound.factor - as_solved > accuracy * abs(as_solved):
             bound = straightened_bound(bound, ceiling_of(slab))
@@ -93,10 +93,10 @@ def upper_bound(slab: MeshedSlab, degree: int, run: Run) -> UpperBound | None:
     """Return the best verified mechanism, or None if the mesh has none or the solver fails."""
     accuracy = _accuracy(run)
     quick = replace(
-        run.solver(accuracy, accuracy / 50 / _fineness(run)),
-        weight=1 / _fineness(run),
+        run.solver(accuracy, accuracy / 50 / _tolerance_scale(run)),
+        weight=1 / _tolerance_scale(run),
     )
-    if is_cut_down(slab):
+    if has_capped_capacities(slab):
         # What the solver leaves of a deformation that should vanish is multiplied many times over.
         quick = run.solver(accuracy / 30, 1e-10, careful=True)
     return with_careful_retry(
@@ -104,7 +104,7 @@ def upper_bound(slab: MeshedSlab, degree: int, run: Run) -> UpperBound | None:
     )
 
 
-def sharpened(bound: UpperBound, run: Run) -> UpperBound:
+def crossed_over(bound: UpperBound, run: Run) -> UpperBound:
     """One pattern of rigid triangles, where an interior-point solver blends equally good ones."""
     if run.options.solver_name != DEFAULT_SOLVER or run.halt():
         return bound
@@ -115,7 +115,7 @@ def sharpened(bound: UpperBound, run: Run) -> UpperBound:
 
 def _scaled_back(field: MomentField) -> MomentField:
     """Shrink a field that is just outside the criterion, if its loads and steel allow that."""
-    if field.slab.plan.load_values[:, FIXED].any():
+    if field.slab.plan.load_values[:, UNSCALED].any():
         return field
     if (excess := measure_field(field).yield_residual) <= 0:
         return field
@@ -134,7 +134,7 @@ def static_solver(slab: MeshedSlab, run: Run, about: float) -> Solver:
     """Return a quick solver for a moment field of `about` this factor."""
     carried = float(np.clip(about * conditioned(slab)[0].span_load(SCALED), 1e-4, _USUAL_LOAD))
     degenerate = is_degenerate(slab)
-    weight = (_DEGENERATE_OBJECTIVE if degenerate else _OBJECTIVE * _fineness(run)) / carried
+    weight = (_DEGENERATE_OBJECTIVE if degenerate else _OBJECTIVE * _tolerance_scale(run)) / carried
     usual = replace(run.solver(_accuracy(run), 1e-8), weight=weight)
     # Equilibration lets the firm pivots of a degenerate programme cost up to 1% of its optimum,
     # but it is the surer way to a field that verifies.
@@ -162,7 +162,7 @@ def lower_bound(
     if (
         bound
         and multipliers
-        and multipliers.doubt > _MOST_DOUBT * run.options.gap * bound.factor > 0
+        and multipliers.dual_error > _LARGEST_DUAL_ERROR * run.options.gap * bound.factor > 0
     ):
         # The pivots have held the field back, as they do if its moments differ greatly in size.
         solvers = [replace(quick, weight=times * quick.weight) for times in _HEAVIER]
@@ -198,7 +198,7 @@ def with_expected_load(slab: MeshedSlab, run: Run) -> MeshedSlab:
     if not has_wide_range(slab):
         return slab
     least = least_resistance(slab)
-    load = max(least, slab.span_load(FIXED))
+    load = max(least, slab.span_load(UNSCALED))
     rough_load = cache(lambda expected: _rough_load(slab, expected, run))
     while True:
         carried = 10 * load if (found := rough_load(load)) is None else found

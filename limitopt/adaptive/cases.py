@@ -12,10 +12,10 @@ from limitopt.adaptive.method import Method
 from limitopt.adaptive.options import LEAST_GAP, Options
 from limitopt.adaptive.proof import Case, Proof, unscaled_alone
 from limitopt.adaptive.run import Run
-from limitopt.adaptive.seeded_search import guided_yield_lines
-from limitopt.adaptive.symmetric import on_least_part
+from limitopt.adaptive.seeded_search import seeded_yield_lines
+from limitopt.adaptive.symmetric import on_symmetry_sector
 from limitopt.base.errors import LimitoptError
-from limitopt.geometry.plan import FIXED
+from limitopt.geometry.plan import UNSCALED
 from limitopt.mesh.stability import can_move_loads
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.verification.mechanism import UpperBound
@@ -34,31 +34,31 @@ def unscaled_proof(slab: MeshedSlab, method: Method, run: Run) -> Proof:
         return Proof()
     slab = with_expected_load(replace(slab, plan=unscaled_alone(slab.plan)), run)
     run = replace(run, stage=", ".join(filter(None, [run.stage, "unscaled loads"])))
-    quick = on_least_part(_quick_proof, slab, run)
-    if quick.low >= 1:
+    quick = on_symmetry_sector(_quick_proof, slab, run)
+    if quick.lower >= 1:
         return quick if method.has_lower_bound else Proof()
     if not method.has_lower_bound:
-        return on_least_part(guided_yield_lines, slab, run)
+        return on_symmetry_sector(seeded_yield_lines, slab, run)
 
     def decided(proof: Proof) -> bool:
-        return proof.low >= 1 or (proof.high < 1 and proof.gap <= run.options.gap)
+        return proof.lower >= 1 or (proof.upper < 1 and proof.gap <= run.options.gap)
 
     # A close call gets a tighter gap, but only half the time that is left.
     closer = run.for_share(0.5).with_options(
         gap=max(run.options.gap / 10, LEAST_GAP), until_decided=False
     )
-    return on_least_part(partial(bracket, enough=decided), slab, closer)
+    return on_symmetry_sector(partial(bracket, enough=decided), slab, closer)
 
 
 def with_mechanism(proof: Proof, slab: MeshedSlab, run: Run) -> Proof:
     """Return the proof with some upper bound, even after the end of the run."""
-    if proof.upper is None:
+    if proof.upper_bound is None:
         proof = proof.improved(
             upper_bound(
                 slab, 1, Run(Options(time_limit=_GRACE, solver_name=run.options.solver_name))
             )
         )
-    if proof.upper is None:
+    if proof.upper_bound is None:
         cause = run.halt() or "the solver failed"
         raise LimitoptError(f"the run ended before any bound was found ({cause})")
     return proof
@@ -69,7 +69,7 @@ def with_unscaled_proof(
 ) -> Case:
     """Return the case of these loads with no bounds yet, but with its unscaled loads settled."""
     unscaled = None
-    if can_move_loads(slab, FIXED):
+    if can_move_loads(slab, UNSCALED):
         unscaled = borrowed_unscaled(slab.plan, earlier) or unscaled_proof(slab, method, run)
     return Case(name, slab.plan, Proof(), unscaled, is_idle=not can_move_loads(slab))
 
@@ -89,7 +89,7 @@ def yield_line_case(
     if case.overloaded or case.is_idle:
         return case
     slab = with_expected_load(slab, run)
-    proof = on_least_part(guided_yield_lines, slab, run)
+    proof = on_symmetry_sector(seeded_yield_lines, slab, run)
     return replace(case, main=with_mechanism(proof, slab, run))
 
 
@@ -104,7 +104,7 @@ class StagedBracket:
         """Narrow the bracket to the gap, or until `enough` holds. `known` is a bound to beat."""
         if self.case.overloaded or self.case.is_idle:
             return
-        if self.case.main.upper and (stop := run.halt()):
+        if self.case.main.upper_bound and (stop := run.halt()):
             self.case = replace(self.case, main=replace(self.case.main.improved(known), stop=stop))
             return
         if (tell := run.progress) and not self.case.carries_unscaled:
@@ -116,6 +116,6 @@ class StagedBracket:
             paused = self._brackets.setdefault(len(own.mirrors), Bracket(part))
             return paused.narrow(own, enough, None if own.mirrors else known)
 
-        before, found = self.case.main, on_least_part(bracketed, self.slab, run)
-        found = found.improved(before.upper, before.lower).improved(known)
+        before, found = self.case.main, on_symmetry_sector(bracketed, self.slab, run)
+        found = found.improved(before.upper_bound, before.lower_bound).improved(known)
         self.case = replace(self.case, main=with_mechanism(found, self.slab, run))

@@ -14,7 +14,7 @@ from limitopt.adaptive.cases import StagedBracket, with_unscaled_proof, yield_li
 from limitopt.adaptive.method import Method
 from limitopt.adaptive.proof import Case
 from limitopt.adaptive.run import Run
-from limitopt.adaptive.seeded_search import guiding_run
+from limitopt.adaptive.seeded_search import seeding_run
 from limitopt.geometry.arranging import patterned_bays
 from limitopt.mesh.tagging import MeshedSlab
 
@@ -50,10 +50,10 @@ class _PlainCombination:
 
     def narrow(self, gap: float, ceiling: float, run: Run) -> None:
         if ceiling < np.inf:
-            self._advance(lambda proof: proof.gap <= gap or proof.low >= ceiling, run)
+            self._advance(lambda proof: proof.gap <= gap or proof.lower >= ceiling, run)
 
     def finish(self, ceiling: float, run: Run) -> None:
-        self._advance(lambda proof: proof.low >= ceiling, run)
+        self._advance(lambda proof: proof.lower >= ceiling, run)
 
 
 _Combination = _PlainCombination | PatternedCombination
@@ -130,9 +130,9 @@ def _with_yield_lines(
     if method.takes_given_lines:
         return given_pattern_case(name, slab, run)
     # Rigid triangles rank the arrangements poorly, so a bracket finds the worst.
-    (worst,) = _bracketed({name: slab}, guiding_run(run))
+    (worst,) = _bracketed({name: slab}, seeding_run(run))
     case = yield_line_case(name, replace(slab, plan=worst.plan), method, run)
-    return case if case.shown.upper else yield_line_case(name, slab, method, run)
+    return case if case.governing.upper_bound else yield_line_case(name, slab, method, run)
 
 
 def solve_combinations(

@@ -20,8 +20,8 @@ _WORTH_A_FIELD = 1.2
 
 def wanted_lower(worst: Proof, ceiling: float, run: Run) -> float:
     """Return the lower bound that closes the gap and keeps the verdict, or else the `ceiling`."""
-    wanted = (1 - run.options.gap) * worst.high
-    if worst.low >= 1:
+    wanted = (1 - run.options.gap) * worst.upper
+    if worst.lower >= 1:
         wanted = 1.0 if run.options.until_decided else max(wanted, 1.0)
     return min(wanted, ceiling)
 
@@ -35,22 +35,22 @@ class Target(NamedTuple):
     @classmethod
     def of(cls, worst: Case, ceiling: float, run: Run) -> "Target":
         """Return the wanted lower bound, or as much of it as the worst arrangement has."""
-        wanted, low = wanted_lower(worst.main, ceiling, run), worst.main.low
+        wanted, low = wanted_lower(worst.main, ceiling, run), worst.main.lower
         return cls(wanted if low >= wanted else low / (1 + _OVERSHOOT), worst)
 
 
 def _with_field(proof: Proof, slab: MeshedSlab, degree: int, target: Target, run: Run) -> Proof:
     """Return the proof with the field on this mesh that comes nearest to the target."""
-    if proof.low >= target.needed or run.halt():
+    if proof.lower >= target.needed or run.halt():
         return proof
-    aim = max(target.worst.main.low, (1 + _OVERSHOOT) * target.needed)
+    aim = max(target.worst.main.lower, (1 + _OVERSHOOT) * target.needed)
     return proof.improved(None, lower_bound(slab, degree, run, aim, no_more=True).bound)
 
 
 def roughly_covered(proof: Proof, slab: MeshedSlab, target: Target, run: Run) -> Proof:
     """Return the proof with a quick field on the first mesh, if that is likely to be of use."""
     useful = min(target.needed, _WORTH_A_FIELD * target.worst.lower_at_once)
-    if proof.lower or _ON_FIRST_MESH * proof.high < useful:
+    if proof.lower_bound or _ON_FIRST_MESH * proof.upper < useful:
         return proof
     return _with_field(proof, slab, slab.least_lower_degree, target, run)
 
@@ -58,16 +58,16 @@ def roughly_covered(proof: Proof, slab: MeshedSlab, target: Target, run: Run) ->
 def covered(proof: Proof, slab: MeshedSlab, target: Target, run: Run) -> Proof:
     """Return bounds that meet the target, or else a full bracket. `slab` is on the first mesh."""
     proof, fine = replace(proof, stop="done"), slab
-    if bound := target.worst.main.lower:
+    if bound := target.worst.main.lower_bound:
         # The worst one's mesh is refined in every bay that is nearly as weak.
         field = bound.field
         plan = replace(slab.plan, expected_load=field.slab.plan.expected_load)
         fine = replace(field.slab, plan=plan)
-        if _ON_FINE_MESH * proof.high > target.needed and field.degree > fine.least_lower_degree:
+        if _ON_FINE_MESH * proof.upper > target.needed and field.degree > fine.least_lower_degree:
             proof = _with_field(proof, fine, fine.least_lower_degree, target, run)
         proof = _with_field(proof, fine, field.degree, target, run)
-    if proof.low >= target.needed or run.halt():
+    if proof.lower >= target.needed or run.halt():
         return proof
     bracket = Bracket(replace(slab, plan=fine.plan), fine)
-    found = bracket.narrow(run, lambda each: each.low >= target.needed, proof.upper)
-    return found.improved(None, proof.lower)
+    found = bracket.narrow(run, lambda each: each.lower >= target.needed, proof.upper_bound)
+    return found.improved(None, proof.lower_bound)

@@ -41,12 +41,16 @@ def _nearby(mesh: Mesh, amounts: Floats) -> Floats:
     return np.asarray(at_vertices[mesh.triangles].sum(axis=1))
 
 
-def guided(
-    errors: Floats, upper: UpperBound, field_mesh: Mesh, multipliers: Multipliers, trust: float
+def dual_indicator(
+    errors: Floats,
+    upper: UpperBound,
+    field_mesh: Mesh,
+    multipliers: Multipliers,
+    mechanism_share: float,
 ) -> tuple[Floats, Floats]:
     """The mechanism's errors (T,) amended, and the bending (T, 2, 2) that it lacks, in shares.
 
-    `trust` is the share of the gap that is not the field's own error.
+    `mechanism_share` is the share of the gap that is not the field's own error.
     """
     mesh = upper.mechanism.slab.mesh
     carry = _carried_over(field_mesh, mesh)
@@ -55,12 +59,12 @@ def guided(
         upper.in_triangles + upper.in_hinges[mesh.side_edge].reshape(-1, 3).sum(axis=1) / 2
     )
     ratio = (_nearby(mesh, wanted) + 1e-12) / (_nearby(mesh, own) + 1e-12)
-    lacking = trust * wanted * np.maximum(1 - 1 / ratio, 0.0)
+    missing_curvature = mechanism_share * wanted * np.maximum(1 - 1 / ratio, 0.0)
     # A hinge that should not be there at all shows a large error, but gains nothing by refinement.
-    errors = errors * (1 - trust * np.maximum(1 - 2 * ratio, 0.0))
+    errors = errors * (1 - mechanism_share * np.maximum(1 - 2 * ratio, 0.0))
     bending = (carry @ multipliers.bending.reshape(-1, 4)).reshape(-1, 2, 2)
     sizes = np.linalg.norm(bending, axis=(1, 2)) + 1e-300
     return (
-        errors + lacking + _FROM_FIELD * shares(carry @ field_errors(multipliers)),
-        bending / sizes[:, None, None] * lacking[:, None, None],
+        errors + missing_curvature + _FROM_FIELD * shares(carry @ field_errors(multipliers)),
+        bending / sizes[:, None, None] * missing_curvature[:, None, None],
     )

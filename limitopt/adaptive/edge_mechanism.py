@@ -10,12 +10,12 @@ import numpy as np
 
 from limitopt.base.arrays import Floats, dot, norm, pairing, turn_right
 from limitopt.base.errors import InputError, VerificationError
-from limitopt.geometry.plan import FIXED, ON_LINE, SCALED, Plan
+from limitopt.geometry.plan import ON_LINE, SCALED, UNSCALED, Plan
 from limitopt.geometry.support_kinds import UNSUPPORTED
 from limitopt.mesh.fields import Mechanism
 from limitopt.mesh.generation import triangulate
 from limitopt.mesh.splitting import refine_uniformly, split_edges
-from limitopt.mesh.tagging import MeshedSlab, Places, tag
+from limitopt.mesh.tagging import ByEntity, MeshedSlab, tag
 from limitopt.mesh.triangles import Mesh
 from limitopt.verification.mechanism import UpperBound, check_mechanism, load_work
 
@@ -29,7 +29,7 @@ _SHORT, _SHALLOW = 1e-2, 100 * ON_LINE
 def _loaded_tips(slab: MeshedSlab) -> Iterator[tuple[int, Floats]]:
     """Nodes of free edges where a local mechanism could form, and the direction into the slab."""
     mesh, count = slab.mesh, len(slab.mesh.points)
-    loads = Places(*(load.max(axis=1) for load in slab.loads[:3]))
+    loads = ByEntity(*(load.max(axis=1) for load in slab.loads[:3]))
     free = np.flatnonzero(~slab.is_hinge & (slab.edge_hold == UNSUPPORTED))
     bare = slab.plan.lacks_top[slab.criterion[mesh.edge_triangles[free, 0]]]
     free = free[bare & ~slab.is_rigid[mesh.edge_triangles[free, 0]]]
@@ -81,7 +81,7 @@ def _with_sliver(slab: MeshedSlab, tip: int, inwards: Floats) -> MeshedSlab:
 
 def _one_node_moving(slab: MeshedSlab, node: int, deflection: float) -> UpperBound | None:
     w = deflection * (np.arange(len(slab.mesh.points)) == node)
-    unit = Places(w[slab.mesh.triangles], w[slab.mesh.edges], w)
+    unit = ByEntity(w[slab.mesh.triangles], w[slab.mesh.edges], w)
     work = load_work(slab, unit)[SCALED]
     return check_mechanism(Mechanism(slab, 1, unit.triangles / work)) if work > 0 else None
 
@@ -102,7 +102,7 @@ def _turned_by_moment(slab: MeshedSlab) -> UpperBound | None:
     faces = np.array([[each.sagging, each.hogging] for each in slab.plan.criteria])
     across = pairing(mesh.edge_normals, mesh.edge_normals)[:, None]
     sagging, hogging = dot(faces[slab.criterion[beside]], across).T[..., None]
-    spare = np.where(signs > 0, sagging, hogging) - signs * couples[..., FIXED]
+    spare = np.where(signs > 0, sagging, hogging) - signs * couples[..., UNSCALED]
     edges, ends = np.nonzero(acts)
     factors = spare[acts] / np.abs(couples[acts, SCALED])
     # Among equals the longest edge is best, since the ends of a sliver resist most.

@@ -5,7 +5,7 @@ import numpy as np
 from limitopt.base.arrays import Floats, dot, pairing
 from limitopt.bounds.lower import Multipliers
 from limitopt.mesh.locating import locate
-from limitopt.mesh.tagging import Places
+from limitopt.mesh.tagging import ByEntity
 from limitopt.mesh.triangles import Mesh
 from limitopt.model.criteria import DOUBLE_TWIST
 from limitopt.verification.gap import gap_by_triangle
@@ -78,7 +78,7 @@ def mechanism_errors(upper: UpperBound, lower: LowerBound | None) -> Floats:
     edges = upper.in_hinges
     if lower:
         triangles, edges = _unused_in_triangles(upper, lower), _unused_in_hinges(upper, lower)
-    gaps = Places(np.maximum(triangles, 0.0), np.maximum(edges, 0.0), np.zeros(len(mesh.points)))
+    gaps = ByEntity(np.maximum(triangles, 0.0), np.maximum(edges, 0.0), np.zeros(len(mesh.points)))
     # Ribs and supports that yield leave no trace in the slab, so size counts a little too.
     return shares(gap_by_triangle(mesh, gaps)) + 1e-3 * shares(mesh.areas)
 

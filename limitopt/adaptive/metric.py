@@ -52,16 +52,16 @@ def _metric(slab: MeshedSlab, in_triangles: Floats, on_edges: Floats | float = 0
     return np.asarray((stretch @ tensors @ stretch)[:, [0, 1, 0], [0, 1, 1]])
 
 
-def metric_of(upper: UpperBound, lacking: Floats | None = None) -> Floats:
-    """Lengths count most across the mechanism's bending, and any that it is `lacking` in shares."""
+def metric_of(upper: UpperBound, missing_curvature: Floats | None = None) -> Floats:
+    """Lengths count most across the mechanism's bending, and any that it is `missing_curvature` in shares."""
     slab = upper.mechanism.slab
     normals = slab.mesh.edge_normals @ np.linalg.inv(slab.plan.stretch)
     # A hinge on a line of the plan already lies where it should.
     hinges = np.einsum("e,ei,ej->eij", _turns(upper) * (slab.segment < 0), normals, normals)
     bending = _bending(upper)
-    if lacking is not None:
+    if missing_curvature is not None:
         whole = np.trace(bending.sum(axis=0)) + _turns(upper).sum()
-        bending = bending + whole * _unsigned(slab, lacking)
+        bending = bending + whole * _unsigned(slab, missing_curvature)
     return _metric(slab, bending, hinges[:, None])
 
 

@@ -46,7 +46,7 @@ class MovedMesh(NamedTuple):
         return min(found, key=lambda each: each.factor, default=None)
 
 
-def _sound(mesh: Mesh, shift: Floats) -> Floats:
+def _limited_step(mesh: Mesh, shift: Floats) -> Floats:
     """The shift, held back at the corners of triangles that it would spoil."""
     floor = np.minimum(_FLATTEST, 0.999 * mesh.flatness)
     least = np.minimum(np.maximum(_LEAST_SHRINK * mesh.areas, SHORTEST_EDGE**2), 0.999 * mesh.areas)
@@ -65,9 +65,9 @@ def _step(mechanism: Mechanism, reach: Floats, solver: Solver) -> tuple[Mechanis
     slab = mechanism.slab
     # Moving a node among triangles at rest changes nothing, and on a large floor most are.
     peaks = np.abs(mechanism.deflection).max(axis=1)
-    stirred = np.isin(np.arange(len(reach)), slab.mesh.triangles[peaks > _AT_REST * peaks.max()])
-    shift, deflection = best_move(mechanism, reach * stirred, solver)
-    shift = _sound(slab.mesh, shift)
+    is_active = np.isin(np.arange(len(reach)), slab.mesh.triangles[peaks > _AT_REST * peaks.max()])
+    shift, deflection = best_move(mechanism, reach * is_active, solver)
+    shift = _limited_step(slab.mesh, shift)
     moved = tag(slab.plan, Mesh(slab.mesh.points + shift, slab.mesh.triangles))
     kinematics = Kinematics(moved, mechanism.degree)
     return admissible(kinematics, kinematics.unknowns_of(deflection)), shift

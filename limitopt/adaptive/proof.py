@@ -14,7 +14,7 @@ from limitopt.base.errors import VerificationError
 from limitopt.geometry.arranging import has_unscaled_pattern, patterned_bays
 from limitopt.geometry.bays import ALL_BAYS
 from limitopt.geometry.omitted_arrangements import omits_arrangements
-from limitopt.geometry.plan import FIXED, SCALED, Plan
+from limitopt.geometry.plan import SCALED, UNSCALED, Plan
 from limitopt.mesh.mirroring import Mirror, whole_field, whole_mechanism
 from limitopt.verification.every_arrangement import EveryBound, bound_under
 from limitopt.verification.mechanism import UpperBound, check_mechanism
@@ -29,53 +29,57 @@ _MOST_FIELDS = 4
 def _noise(lower: LowerBound) -> float:
     """A factor that the residuals accepted for the unscaled loads might carry by themselves."""
     slab = lower.field.slab
-    return 10 * TOLERANCE * slab.span_load(FIXED) / slab.span_load(SCALED)
+    return 10 * TOLERANCE * slab.span_load(UNSCALED) / slab.span_load(SCALED)
 
 
 @dataclass(frozen=True, eq=False)
 class Proof:
     """The best bounds found for one set of loads. They need not share a mesh."""
 
-    upper: UpperBound | None = None
-    lower: LowerBound | None = None
+    upper_bound: UpperBound | None = None
+    lower_bound: LowerBound | None = None
     history: tuple[Round, ...] = ()
     stop: Stop = "done"
 
     @property
-    def low(self) -> float:
-        return 0.0 if self.lower is None else self.lower.factor
+    def lower(self) -> float:
+        return 0.0 if self.lower_bound is None else self.lower_bound.factor
 
     @property
-    def high(self) -> float:
-        return np.inf if self.upper is None else max(self.upper.factor, 0.0)
+    def upper(self) -> float:
+        return np.inf if self.upper_bound is None else max(self.upper_bound.factor, 0.0)
 
     @property
     def gap(self) -> float:
-        return relative_gap(self.low, self.high)
+        return relative_gap(self.lower, self.upper)
 
     def improved(self, upper: UpperBound | None, lower: LowerBound | None = None) -> "Proof":
         best = self
-        if upper is not None and (self.upper is None or upper.factor < self.upper.factor):
-            best = replace(best, upper=upper)
-        if lower is not None and lower.factor > max(self.low, _noise(lower)):
-            best = replace(best, lower=lower)
+        if upper is not None and (
+            self.upper_bound is None or upper.factor < self.upper_bound.factor
+        ):
+            best = replace(best, upper_bound=upper)
+        if lower is not None and lower.factor > max(self.lower, _noise(lower)):
+            best = replace(best, lower_bound=lower)
         return best
 
     def mirrored(self, mirrors: Sequence[Mirror]) -> "Proof":
         """From a part of the slab to the whole, on which both fields are verified again."""
-        upper, lower = self.upper, self.lower
+        upper, lower = self.upper_bound, self.lower_bound
         if not mirrors:
             return self
         if upper and upper not in _WHOLES:
             _WHOLES[upper] = check_mechanism(whole_mechanism(upper.mechanism, mirrors))
         if lower and lower not in _WHOLES:
             _WHOLES[lower] = check_field(whole_field(lower.field, mirrors))
-        return replace(self, upper=upper and _WHOLES[upper], lower=lower and _WHOLES[lower])
+        return replace(
+            self, upper_bound=upper and _WHOLES[upper], lower_bound=lower and _WHOLES[lower]
+        )
 
 
 def unscaled_alone(plan: Plan) -> Plan:
     """The plan with only its unscaled loads, which now take the factor."""
-    values = plan.load_values[:, FIXED]
+    values = plan.load_values[:, UNSCALED]
     return plan.with_loads(np.column_stack([np.zeros_like(values), values]))
 
 
@@ -100,27 +104,27 @@ class Case:
 
     @property
     def overloaded(self) -> bool:
-        return self.unscaled is not None and self.unscaled.high < 1
+        return self.unscaled is not None and self.unscaled.upper < 1
 
     @property
     def carries_unscaled(self) -> bool:
-        return self.unscaled is None or self.unscaled.low >= 1
+        return self.unscaled is None or self.unscaled.lower >= 1
 
     @property
-    def shown(self) -> Proof:
+    def governing(self) -> Proof:
         """The proof whose mechanism and moments describe the collapse."""
         return self.unscaled if self.unscaled is not None and self.overloaded else self.main
 
     @property
     def upper(self) -> float:
-        return 0.0 if self.overloaded else self.main.high
+        return 0.0 if self.overloaded else self.main.upper
 
     @property
     def own_lower(self) -> float:
         """Return the lower bound that the fields of this arrangement prove for it."""
         if not (self.carries_unscaled and self.upper > 0):
             return 0.0
-        return np.inf if self.is_idle else self.main.low
+        return np.inf if self.is_idle else self.main.lower
 
     @property
     def lower(self) -> float:
@@ -153,8 +157,8 @@ class Case:
         """Return the fields that the lower bound rests on, in some arrangements at least."""
         found, lacking = [], []
         for each in (self, *self.others):
-            if each.main.lower and each.main.low >= self.lower_at_once:
-                found.append(each.main.lower)
+            if each.main.lower_bound and each.main.lower >= self.lower_at_once:
+                found.append(each.main.lower_bound)
             elif each.plan.arrangement and each.plan.arrangement.bays:
                 lacking.append((len(each.plan.arrangement.bays), each.plan))
         # A load on few bays is the likeliest to lift the slab off a support.

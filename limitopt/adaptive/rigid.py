@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from limitopt.adaptive.candidates import sharpened, upper_bound
+from limitopt.adaptive.candidates import crossed_over, upper_bound
 from limitopt.adaptive.hinge_lines import joined_hinges
 from limitopt.adaptive.moving import Moves, solve_and_move
 from limitopt.adaptive.options import LEAST_GAP
@@ -78,8 +78,8 @@ class _Search:
 
     def _has_stalled(self, since: int) -> bool:
         highs = [each.upper for each in self.best.history[since:][-1 - _PATIENCE :]]
-        least = _LEAST_GAIN * self.run.options.gap * self.best.high
-        return self.best.high == 0 or (len(highs) > _PATIENCE and highs[0] - highs[-1] < least)
+        least = _LEAST_GAIN * self.run.options.gap * self.best.upper
+        return self.best.upper == 0 or (len(highs) > _PATIENCE and highs[0] - highs[-1] < least)
 
     def _score(self, bound: UpperBound) -> float:
         lines = max(len(joined_hinges(bound)), 1)
@@ -116,7 +116,7 @@ class _Search:
 
     def _restart(self) -> None:
         """If a far better mechanism is known, try once more with new edges in every direction."""
-        run, bound = self.run, self.best.upper
+        run, bound = self.run, self.best.upper_bound
         if bound and bound.factor > self.known * (1 + run.options.gap / 2) and not run.halt():
             slab = _cleared(bound, _CLEAR, keep_idle=True)
             if 4 * len(slab.mesh) <= run.options.max_elements:
@@ -130,16 +130,16 @@ class _Search:
             if self._solved(slab) is not None or run.halt():
                 break
             slab = refine_uniformly(slab)
-        if run.options.move_nodes and 0 < self.best.high < np.inf:
+        if run.options.move_nodes and 0 < self.best.upper < np.inf:
             self._improve(slab)
             self._restart()
         else:
             self._record(slab)
-        if (bound := self.best.upper) is None:
+        if (bound := self.best.upper_bound) is None:
             return run.halt() or "solver"
         if run.options.move_nodes and bound.factor > 0:
             bound = self._tidied(bound)
-        self.best = replace(self.best, upper=sharpened(bound, run))
+        self.best = replace(self.best, upper_bound=crossed_over(bound, run))
         return run.halt() or "done"
 
 

@@ -93,11 +93,11 @@ class Run:
 
     def recorded(self, proof: Proof, elements: int, lower: float | None) -> Proof:
         """The proof with one more round in its history, of which the user is told."""
-        if proof.upper is None:
+        if proof.upper_bound is None:
             return proof
         whole, copies = proof.mirrored(self.mirrors), 2 ** len(self.mirrors)
-        lower = lower and min(lower, whole.high)
-        latest = Round(copies * elements, lower, whole.high, self.seconds, self.stage)
+        lower = lower and min(lower, whole.upper)
+        latest = Round(copies * elements, lower, whole.upper, self.seconds, self.stage)
         if self.progress is not None:
             self.progress(latest)
         return replace(proof, history=(*proof.history, latest))

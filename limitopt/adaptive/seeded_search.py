@@ -13,7 +13,7 @@ from limitopt.mesh.tagging import MeshedSlab
 _WIDER, _TIME_SHARE = 2.0, 0.6
 
 
-def guiding_run(run: Run) -> Run:
+def seeding_run(run: Run) -> Run:
     """Return the run for a bracket that only shows a search for yield lines where to start."""
     tell = run.progress
     return replace(
@@ -26,13 +26,15 @@ def guiding_run(run: Run) -> Run:
     )
 
 
-def guided_yield_lines(slab: MeshedSlab, run: Run) -> Proof:
+def seeded_yield_lines(slab: MeshedSlab, run: Run) -> Proof:
     """An upper bound of degree 1. Its history starts with the bracket's upper bounds."""
     if not run.options.move_nodes:
         return yield_lines(slab, run)
-    guide = bracket(slab, guiding_run(run))
+    guide = bracket(slab, seeding_run(run))
     history = tuple(replace(each, lower=None) for each in guide.history)
-    found = yield_lines(guide.upper.mechanism.slab if guide.upper else slab, run, guide.high)
-    if guide.upper and guide.upper.mechanism.degree == 1:
-        found = found.improved(guide.upper)
+    found = yield_lines(
+        guide.upper_bound.mechanism.slab if guide.upper_bound else slab, run, guide.upper
+    )
+    if guide.upper_bound and guide.upper_bound.mechanism.degree == 1:
+        found = found.improved(guide.upper_bound)
     return replace(found, history=history + found.history)

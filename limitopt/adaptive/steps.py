@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from limitopt.adaptive.candidates import FINE_GAP, StaticSolution, lower_bound, upper_bound
-from limitopt.adaptive.dual_indicator import guided
+from limitopt.adaptive.dual_indicator import dual_indicator
 from limitopt.adaptive.estimation import field_errors, mechanism_errors
 from limitopt.adaptive.metric import field_metric, hinges_of, metric_of
 from limitopt.adaptive.moving import Moves, solve_and_move
@@ -14,7 +14,7 @@ from limitopt.adaptive.proof import Proof
 from limitopt.adaptive.rigid import yield_lines
 from limitopt.adaptive.run import Run
 from limitopt.base.arrays import Floats
-from limitopt.bounds.conditioning import ceiling_of, is_cut_down
+from limitopt.bounds.conditioning import ceiling_of, has_capped_capacities
 from limitopt.bounds.lower import Multipliers
 from limitopt.mesh.flips import flipped_to_suit
 from limitopt.mesh.refinement import refine_towards
@@ -111,7 +111,7 @@ class MechanismStep(Step):
         if run.options.move_nodes:
             moves = _LATER_MOVES if self.rounds else _FIRST_MOVES
             # Rigid triangles that are far worse than the bracket is wide would mislead the nodes.
-            most = best.high + _MISLEADING * (best.high - best.low)
+            most = best.upper + _MISLEADING * (best.upper - best.lower)
             moved = solve_and_move(self.slab, moves, run, degree=self.degree, unless_above=most)
             self.slab, self.bound = moved.slab, moved.after
         else:
@@ -120,39 +120,41 @@ class MechanismStep(Step):
         self._record(self.bound)
         if self.bound and run.options.move_nodes and _bends_huge_capacity(self.bound, best, run):
             # Hinges must lie exactly where they spare it, and only moving the nodes does that.
-            return found.improved(yield_lines(self.slab, run.quiet()).upper)
+            return found.improved(yield_lines(self.slab, run.quiet()).upper_bound)
         return found
 
     def _finer(self, other: "FieldStep", growth: float, most: int) -> MeshedSlab:
         if (bound := self.bound) is None:
             return refine_uniformly(self.slab)
-        errors, lacking = mechanism_errors(bound, other.bound), None
+        errors, missing_curvature = mechanism_errors(bound, other.bound), None
         if multipliers := other.found.multipliers:
             width = bound.factor - (other.bound.factor if other.bound else 0.0)
-            trust = 1 - other.error / width if width > other.error else 0.0
-            errors, lacking = guided(errors, bound, other.slab.mesh, multipliers, trust)
+            mechanism_share = 1 - other.error / width if width > other.error else 0.0
+            errors, missing_curvature = dual_indicator(
+                errors, bound, other.slab.mesh, multipliers, mechanism_share
+            )
         # On a floor about half of the first mesh stays at rest, and needs no more triangles.
         peaks = np.abs(bound.mechanism.deflection).max(axis=1)
         at_rest = min(int((peaks < _AT_REST * peaks.max()).sum()), self._first_count // 2)
         count = at_rest + int(growth * (len(peaks) - at_rest)) + _OVERHEAD
-        return refined_for(bound, errors, min(count, most), lacking)
+        return refined_for(bound, errors, min(count, most), missing_curvature)
 
 
 def _bends_huge_capacity(bound: UpperBound, best: Proof, run: Run) -> bool:
-    if not is_cut_down(slab := bound.mechanism.slab):
+    if not has_capped_capacities(slab := bound.mechanism.slab):
         return False
     as_solved = work_equation(bound.mechanism, ceiling_of(slab)).factor
-    return as_solved < min(bound.factor, best.high) * (1 - run.options.gap / 2)
+    return as_solved < min(bound.factor, best.upper) * (1 - run.options.gap / 2)
 
 
 def refined_for(
-    bound: UpperBound, errors: Floats, count: int, lacking: Floats | None = None
+    bound: UpperBound, errors: Floats, count: int, missing_curvature: Floats | None = None
 ) -> MeshedSlab:
     """A finer mesh, whose triangles are long where the mechanism does not bend."""
     slab, metric = bound.mechanism.slab, None
     # Rigid triangles bend where the mesh has edges, which says little of where the slab would.
     if bound.mechanism.degree > 1:
-        metric = metric_of(bound, lacking)
+        metric = metric_of(bound, missing_curvature)
         slab, metric, errors = flipped_to_suit(slab, metric, errors, hinges_of(bound))
     return refine_towards(slab, errors, count, metric)
 
@@ -180,7 +182,7 @@ class FieldStep(Step):
 
     def _bounds(self, best: Proof, extra_degree: int, run: Run) -> Proof:
         self.degree = run.options.lower_degree or _LOWER_DEGREE + extra_degree
-        self.found = lower_bound(self.slab, self.degree, run, best.high)
+        self.found = lower_bound(self.slab, self.degree, run, best.upper)
         self._record(self.bound)
         return Proof().improved(None, self.bound)
 

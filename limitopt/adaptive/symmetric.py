@@ -21,7 +21,9 @@ from limitopt.mesh.tagging import MeshedSlab, tag
 _MOST_MIRRORS = 3
 
 
-def on_least_part(search: Callable[[MeshedSlab, Run], Proof], slab: MeshedSlab, run: Run) -> Proof:
+def on_symmetry_sector(
+    search: Callable[[MeshedSlab, Run], Proof], slab: MeshedSlab, run: Run
+) -> Proof:
     """What the search finds for the slab, on a half, a quarter or an eighth of it if it can."""
     count = run.options.start_elements
     mirrors = () if count is None else mirrors_of(slab.plan, _MOST_MIRRORS)
@@ -38,6 +40,6 @@ def on_least_part(search: Callable[[MeshedSlab, Run], Proof], slab: MeshedSlab, 
             found = search(part, own)
             whole = found.mirrored(mirrors)
             # What counts as no strength at all depends a little on the size of the slab.
-            if whole.high <= found.high * (1 + LEAST_GAP) or run.halt():
+            if whole.upper <= found.upper * (1 + LEAST_GAP) or run.halt():
                 return whole
     return search(slab, run)

@@ -18,7 +18,7 @@ from limitopt.adaptive.proof import Case, Proof, unscaled_alone
 from limitopt.adaptive.run import Run
 from limitopt.geometry.arranging import has_unscaled_pattern, named_arrangement
 from limitopt.geometry.bays import Arrangement
-from limitopt.geometry.plan import FIXED
+from limitopt.geometry.plan import UNSCALED
 from limitopt.mesh.stability import can_move_loads
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.verification.every_arrangement import EveryBound
@@ -91,7 +91,7 @@ class PatternedUnscaledLoads(SameUnscaledLoads):
         return proof and proof.improved(self._search.bounds.get(arrangement))
 
     def _solve(self, arrangement: Arrangement, run: Run) -> Proof:
-        if self.every and (proof := self._at_once.proof_under(arrangement)).lower:
+        if self.every and (proof := self._at_once.proof_under(arrangement)).lower_bound:
             return proof
         return unscaled_proof(under(self._whole, arrangement), Method.BRACKET, run)
 
@@ -100,15 +100,15 @@ class PatternedUnscaledLoads(SameUnscaledLoads):
             self._search.finish(run, below=1.0)
             return True
         missing = [each for each in arrangements if each not in self._solved]
-        acting = [each for each in missing if can_move_loads(under(self._whole, each), FIXED)]
+        acting = [each for each in missing if can_move_loads(under(self._whole, each), UNSCALED)]
         self._solved |= {each: None for each in missing if each not in acting}
         quiet = run.with_options(parallel=False).quiet()
         proofs = run.results_of([partial(self._solve, each, quiet) for each in acting])
         for arrangement, proof in zip(acting, proofs, strict=True):
-            if proof and (proof.low >= 1 or not run.halt()):
+            if proof and (proof.lower >= 1 or not run.halt()):
                 self._solved[arrangement] = proof
-            if proof and proof.upper:
-                self._search.offer(arrangement, proof.upper)
+            if proof and proof.upper_bound:
+                self._search.offer(arrangement, proof.upper_bound)
         return bool(missing)
 
 

@@ -9,7 +9,7 @@ from limitopt.adaptive.borrowing import under_loads
 from limitopt.base.arrays import Floats
 from limitopt.geometry.arranging import arranged, is_patterned, named_arrangement
 from limitopt.geometry.bays import Arrangement
-from limitopt.geometry.plan import FIXED, SCALED
+from limitopt.geometry.plan import SCALED, UNSCALED
 from limitopt.verification.mechanism import UpperBound
 from limitopt.verification.work import unit_load_work
 
@@ -26,13 +26,13 @@ class _BayWork(NamedTuple):
 
     spare: float  # the dissipation, less the work of the unscaled loads that are always there
     scaled: float  # the work of the scaled loads that are always there
-    by_bay: Floats  # (bays, 2) the work of the FIXED and the SCALED patterned loads
+    by_bay: Floats  # (bays, 2) the work of the UNSCALED and the SCALED patterned loads
 
     def factor(self, bays: tuple[int, ...]) -> float:
         """Return the mechanism's factor with these bays loaded; infinite if nothing drives it."""
         added = self.by_bay[list(bays)].sum(axis=0)
         driving = self.scaled + added[SCALED]
-        return float((self.spare - added[FIXED]) / driving) if driving > 0 else np.inf
+        return float((self.spare - added[UNSCALED]) / driving) if driving > 0 else np.inf
 
     def worst(self, factor: float) -> tuple[int, ...]:
         """Return the bays that give the least factor, by Dinkelbach's method from this one."""
@@ -55,7 +55,7 @@ def _work_of(bound: UpperBound) -> _BayWork:
         works = unit_load_work(bound, plan.loads_by_bay).reshape(-1, len(patterned))
         always = (works * ~patterned).sum(axis=0) @ plan.load_values
         by_bay = (works * patterned) @ plan.load_values
-        _WORK[bound] = _BayWork(bound.dissipation - always[FIXED], always[SCALED], by_bay)
+        _WORK[bound] = _BayWork(bound.dissipation - always[UNSCALED], always[SCALED], by_bay)
     return _WORK[bound]
 
 

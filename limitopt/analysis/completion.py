@@ -51,5 +51,5 @@ def with_applied(result: R, time_limit: float, solver: str | None) -> R:
 
 def with_yield_lines(result: R, time_limit: float, solver: str | None) -> R:
     run = Run(Options(_GAP_OF_LINES, time_limit, solver_name=solver_name(solver)))
-    found = yield_lines(result._upper_bound.mechanism.slab, run).upper
+    found = yield_lines(result._upper_bound.mechanism.slab, run).upper_bound
     return replace(result, _straight={result.combination: found}) if found else result

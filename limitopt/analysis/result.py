@@ -46,7 +46,7 @@ class Result(Collapse):
         self, *, time_limit: float = _TIME_LIMIT, solver: str | None = None
     ) -> Self:
         """This result with `yield_lines`: its mechanism in straight lines, for a check by hand."""
-        if self.yield_lines or self._case.shown.high == 0:
+        if self.yield_lines or self._case.governing.upper == 0:
             return self
         from limitopt.analysis.completion import with_yield_lines
 

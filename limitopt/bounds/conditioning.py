@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from limitopt.geometry.plan import FIXED, SCALED, Plan
+from limitopt.geometry.plan import SCALED, UNSCALED, Plan
 from limitopt.geometry.support_kinds import RESTING, ColumnSupport, WallSupport, hold_of
 from limitopt.mesh.stability import can_move_loads
 from limitopt.mesh.tagging import MeshedSlab
@@ -27,13 +27,13 @@ _LOAD_PER_MOMENT = 20.0
 # This share of the moments is taken off every capacity, to leave room for the solver's errors.
 _NOISE = 1e-7
 # This many times the load on the span holds a resting slab down.
-_BALLAST = 1e4
+_PRELOAD = 1e4
 _FIRM = (-np.inf, np.inf)
 
 
 def least_resistance(slab: MeshedSlab) -> float:
     """Return the least capacity, or the unscaled load if less: a slab that tips only lifts that."""
-    return min(slab.plan.least_capacity, slab.span_load(FIXED) or np.inf)
+    return min(slab.plan.least_capacity, slab.span_load(UNSCALED) or np.inf)
 
 
 def has_wide_range(slab: MeshedSlab) -> bool:
@@ -48,7 +48,7 @@ def rigid_ceiling(slab: MeshedSlab) -> float:
     """More moment than a rigid zone should need, under the most that the slab could carry."""
     limits = np.abs([support.limits for support in slab.plan.supports])
     strength = max(slab.plan.capacities.max(), limits[np.isfinite(limits)].max(initial=0.0))
-    return static_ceiling(slab.plan, _LOAD_PER_MOMENT * strength + slab.span_load(FIXED))
+    return static_ceiling(slab.plan, _LOAD_PER_MOMENT * strength + slab.span_load(UNSCALED))
 
 
 def ceiling_of(slab: MeshedSlab) -> float:
@@ -56,12 +56,14 @@ def ceiling_of(slab: MeshedSlab) -> float:
     return np.inf if load is None else _CEILING * load / max(slab.plan.narrowest, _NARROWEST)
 
 
-def is_cut_down(slab: MeshedSlab) -> bool:
+def has_capped_capacities(slab: MeshedSlab) -> bool:
     return bool(slab.plan.capacities.max() > ceiling_of(slab))
 
 
 def _usual_load(slab: MeshedSlab) -> float:
-    return max(slab.span_load(FIXED), float(slab.plan.expected_load or slab.plan.capacities.max()))
+    return max(
+        slab.span_load(UNSCALED), float(slab.plan.expected_load or slab.plan.capacities.max())
+    )
 
 
 def _without_huge_limits(slab: MeshedSlab, *, static: bool) -> MeshedSlab:
@@ -71,7 +73,7 @@ def _without_huge_limits(slab: MeshedSlab, *, static: bool) -> MeshedSlab:
     """
     plan, limits = slab.plan, slab.plan.support_limits[:-1]
     powers = np.array([each.dimension for each in plan.supports])
-    most = _BALLAST * _usual_load(slab) / max(plan.narrowest, _NARROWEST) ** powers[:, None]
+    most = _PRELOAD * _usual_load(slab) / max(plan.narrowest, _NARROWEST) ** powers[:, None]
     is_huge = np.isfinite(limits) & (np.abs(limits) > most)
     if not is_huge.any():
         return slab
@@ -83,10 +85,10 @@ def _without_huge_limits(slab: MeshedSlab, *, static: bool) -> MeshedSlab:
     return replace(slab, plan=plan.with_limits(lowered)) if static else firmer
 
 
-def _held_by_ballast(slab: MeshedSlab) -> MeshedSlab:
+def _with_preloaded_contacts(slab: MeshedSlab) -> MeshedSlab:
     plan, mesh = slab.plan, slab.mesh
     pressures, lines, forces = (load.min(axis=1) for load in slab.loads[:3])
-    heavy = _BALLAST * np.array([_usual_load(slab), slab.span_load(SCALED)])
+    heavy = _PRELOAD * np.array([_usual_load(slab), slab.span_load(SCALED)])
     edges = (slab.edge_hold == RESTING) & (lines > heavy).any(axis=1)
     points = ((slab.vertex_hold == RESTING) & (forces > heavy).any(axis=1))[slab.vertex]
     under = hold_of(plan.support_limits)[slab.footprint] == RESTING
@@ -97,17 +99,18 @@ def _held_by_ballast(slab: MeshedSlab) -> MeshedSlab:
     supports = [
         replace(s, limits=_FIRM) if i in footprints else s for i, s in enumerate(plan.supports)
     ]
-    supports.append(WallSupport("ballast", _FIRM, slab.segment[edges]))
+    supports.append(WallSupport("preloaded contact", _FIRM, slab.segment[edges]))
     none = np.zeros(0, dtype=int)
     supports += [
-        ColumnSupport("ballast", _FIRM, none, at) for at in np.flatnonzero(points).tolist()
+        ColumnSupport("preloaded contact", _FIRM, none, at)
+        for at in np.flatnonzero(points).tolist()
     ]
     return replace(slab, plan=replace(plan, supports=tuple(supports)))
 
 
 def conditioned(slab: MeshedSlab, *, static: bool = False) -> tuple[MeshedSlab, float]:
     """The slab for the solver, and its unit of force. The collapse factor needs no scaling."""
-    slab = _without_huge_limits(_held_by_ballast(slab), static=static)
+    slab = _without_huge_limits(_with_preloaded_contacts(slab), static=static)
     plan, load = slab.plan, slab.plan.expected_load
     if load is None:
         return slab, 1.0

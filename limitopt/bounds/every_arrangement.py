@@ -25,7 +25,7 @@ from limitopt.bounds.lower import AddedSteel, Multipliers, SafeField, greatest_f
 from limitopt.bounds.solver import SolveError, Solver
 from limitopt.bounds.statics import MARGIN, row_weights
 from limitopt.geometry.arranging import bay_loads, half_loaded
-from limitopt.geometry.plan import FIXED, SCALED
+from limitopt.geometry.plan import SCALED, UNSCALED
 from limitopt.mesh.fields import PatternedField
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.model.criteria import BOTTOM, TOP, Cone, Metal, absolute
@@ -40,7 +40,7 @@ _SPREAD = 0.1
 
 
 class Swings(NamedTuple):
-    """Half the sum of the sizes of the influences. The last axis is FIXED and SCALED."""
+    """Half the sum of the sizes of the influences. The last axis is UNSCALED and SCALED."""
 
     slab: Floats  # (T, n, 3, 2) tensors
     metal: Floats  # (T, n, 2) as a share of the plastic moment
@@ -108,7 +108,7 @@ class BayInfluences:
         ranges = Swings(*(each @ [2.0, 2.0 * about] for each in self._swings(x)))
         # The two rows of a reaction with two limits add up to the room between them.
         is_bounded = np.bincount(rows.bearing_rows)[rows.bearing_rows] == 2
-        room = np.bincount(rows.bearing_rows, rows.bearing_loads[:, FIXED])[rows.bearing_rows]
+        room = np.bincount(rows.bearing_rows, rows.bearing_loads[:, UNSCALED])[rows.bearing_rows]
         steel = np.array([(c.sagging + c.hogging)[:2].sum() for c in plan.criteria])[slab.criterion]
         in_ribs = (rows.ribs @ ranges.ribs).reshape(-1, self.degree + 2).max(axis=1)
         triples = [
@@ -130,7 +130,7 @@ def best_patterned_field(bays: BayInfluences, solver: Solver) -> tuple[Patterned
     def constraints(field: SafeField) -> list[cp.Constraint]:
         def swing(values: Floats) -> cp.Expression:
             columns = values.reshape(-1, 2)
-            total: cp.Expression = field.factor * columns[:, SCALED] + columns[:, FIXED]
+            total: cp.Expression = field.factor * columns[:, SCALED] + columns[:, UNSCALED]
             return total
 
         rows = field.rows

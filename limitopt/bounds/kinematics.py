@@ -65,7 +65,7 @@ class Kinematics:
         return sparse(shares[local], points[:, None], corners, (shape, len(mesh.points)))
 
     @property
-    def on_places(self) -> tuple[Ints, Ints, Ints]:
+    def on_entities(self) -> tuple[Ints, Ints, Ints]:
         """The control points of each triangle, edge and vertex."""
         return self.on_triangles, self.on_edges, np.arange(len(self.slab.mesh.points))[:, None]
 
@@ -121,7 +121,7 @@ class Kinematics:
 
     @cached_property
     def work(self) -> Floats:
-        """(2, unknowns) the work of the FIXED and the SCALED loads."""
+        """(2, unknowns) the work of the UNSCALED and the SCALED loads."""
         mesh, loads = self.slab.mesh, self.slab.span_loads
         total = np.zeros((self.spread.shape[0], 2))
         total[: len(mesh.points)] = loads.vertices[:, 0]
@@ -146,7 +146,7 @@ class Kinematics:
     def support_strengths(self) -> Floats:
         """(points, 2) what supports dissipate as each control value sinks, and rises, by one."""
         slab, total = self.slab, np.zeros((self.spread.shape[0], 2))
-        for points, sizes, limits in zip(self.on_places, slab.sizes, slab.limits, strict=True):
+        for points, sizes, limits in zip(self.on_entities, slab.sizes, slab.limits, strict=True):
             shares = finite_strengths(limits) * sizes[:, None] / points.shape[1]
             np.add.at(total, points, shares[:, None])
         return total

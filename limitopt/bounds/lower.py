@@ -21,7 +21,7 @@ from limitopt.bounds.free_edges import edge_terms, facial_reduction
 from limitopt.bounds.solver import Solver, minimise, modelling
 from limitopt.bounds.statics import MARGIN as MARGIN
 from limitopt.bounds.statics import statics
-from limitopt.geometry.plan import FIXED, SCALED
+from limitopt.geometry.plan import SCALED, UNSCALED
 from limitopt.mesh.fields import MomentField
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.model.criteria import BOTTOM, DOUBLE_TWIST, SEMIDEFINITE, TOP, Cone
@@ -45,7 +45,7 @@ class Multipliers(NamedTuple):
     loss: Floats  # (T,) on the distance from each control value to the field itself
     hessians: Floats  # (T, 2, 2) of their work on the field, which show in which way it is lost
     bending: Floats  # (T, 2, 2) the curvatures that they stand for, those of both faces alike
-    doubt: float = 0.0  # the most that their errors could hide of a better field
+    dual_error: float = 0.0  # the most that their errors could hide of a better field
 
     @classmethod
     def total(cls, parts: Sequence["Multipliers"], triangles: int) -> "Multipliers":
@@ -69,9 +69,11 @@ class SafeField:
         """`zeros` may stand for the right side of the balance, to guide the solver's ordering."""
         rows, x, factor = self.rows, self.x, self.factor
         loads = rows.balance_loads
-        constraints = [rows.balance @ x + loads[:, FIXED] + factor * loads[:, SCALED] == zeros]
+        constraints = [rows.balance @ x + loads[:, UNSCALED] + factor * loads[:, SCALED] == zeros]
         if len(loads := rows.bearing_loads):
-            constraints.append(rows.bearing @ x + loads[:, FIXED] + factor * loads[:, SCALED] >= 0)
+            constraints.append(
+                rows.bearing @ x + loads[:, UNSCALED] + factor * loads[:, SCALED] >= 0
+            )
         if len(rows.headroom):
             constraints.append(rows.limits @ x + (1 - MARGIN) * rows.headroom >= 0)
         return constraints
@@ -213,8 +215,8 @@ def greatest_factor(
         constraints = conditions(field)
         if np.isfinite(solver.enough):
             constraints.append(carried <= solver.enough * slab.span_load(SCALED))
-        doubt = minimise(-carried, constraints, solver)
-        in_load: Iterable[Any] = field.multipliers()._replace(doubt=doubt)
+        dual_error = minimise(-carried, constraints, solver)
+        in_load: Iterable[Any] = field.multipliers()._replace(dual_error=dual_error)
         return field.solution(), Multipliers(*(each / slab.span_load(SCALED) for each in in_load))
 
 

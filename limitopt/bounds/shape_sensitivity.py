@@ -120,7 +120,7 @@ def shape_sensitivity(kinematics: Kinematics, w: Floats, moves: csr_array) -> Sh
         (0, mesh.triangles, mesh.gradients, area_change),
         (1, mesh.edges, along, length_change),
     ]:
-        own, sizes = values[kinematics.on_places[kind]], slab.sizes[kind][:, None]
+        own, sizes = values[kinematics.on_entities[kind]], slab.sizes[kind][:, None]
         weights = sizes * (own @ linear_means(degree, nodes.shape[1]))
         work += growth.T @ np.einsum("nk,nkc->nc", weights, loads[kind])
         work += under_moved_corners(loads[kind], weights, nodes, slopes_of)

@@ -130,7 +130,7 @@ def _run_clarabel(data: dict[str, Any], solver: Solver) -> Any:
         status=status,
         x=x,
         z=z,
-        doubt=np.abs(data["A"].T @ z + data["c"]) @ np.abs(x),
+        dual_error=np.abs(data["A"].T @ z + data["c"]) @ np.abs(x),
         obj_val=found.obj_val / solver.weight,
         solve_time=found.solve_time,
         iterations=found.iterations,
@@ -183,4 +183,4 @@ def minimise(
     values = [variable.value for variable in problem.variables()]
     if any(value is None or not np.isfinite(value).all() for value in values):
         raise SolveError(f"{solver.name} ended with the status '{problem.status}'")
-    return float(getattr(raw, "doubt", 0.0))
+    return float(getattr(raw, "dual_error", 0.0))

@@ -9,7 +9,7 @@ from limitopt.base.arrays import Floats, Ints, pairing
 from limitopt.base.errors import InputError
 from limitopt.bounds import bernstein
 from limitopt.bounds.bernstein import from_linear, scaled_rows, size, sparse
-from limitopt.geometry.plan import FIXED
+from limitopt.geometry.plan import UNSCALED
 from limitopt.geometry.support_kinds import GREATEST, LEAST
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.model.model import label
@@ -123,7 +123,7 @@ def row_weights(slab: MeshedSlab, degree: int) -> Floats:
 
 
 def load_rows(slab: MeshedSlab, degree: int) -> Floats:
-    """Return the FIXED and SCALED loads (rows, 2) in every row, whatever supports it."""
+    """Return the UNSCALED and SCALED loads (rows, 2) in every row, whatever supports it."""
     span = slab.span_loads
     kinds = [
         from_linear(span.triangles, degree - 2),
@@ -178,7 +178,7 @@ def statics(slab: MeshedSlab, degree: int) -> Equilibrium:
     row, side = np.nonzero(np.isfinite(limits) & ~is_free[:, None])
     inwards = np.select([side == LEAST, side == GREATEST], [1.0, -1.0])
     bearing_loads = inwards[:, None] * loads[row]
-    bearing_loads[:, FIXED] += (1 - MARGIN) * weights[row] * np.abs(limits[row, side])
+    bearing_loads[:, UNSCALED] += (1 - MARGIN) * weights[row] * np.abs(limits[row, side])
     limited = np.repeat(np.isfinite(slab.hogging_limit), degree + 1)
     moments, others = jumps.shape[1], rib_count + pinned_count
     return Equilibrium(

@@ -19,7 +19,7 @@ from limitopt.bounds.cones import cone_rows, in_cones
 from limitopt.bounds.kinematics import Kinematics
 from limitopt.bounds.shape_sensitivity import ShapeSensitivity, allowed_moves, shape_sensitivity
 from limitopt.bounds.solver import InfeasibleError, SolveError, Solver, minimise, modelling
-from limitopt.geometry.plan import FIXED, SCALED
+from limitopt.geometry.plan import SCALED, UNSCALED
 from limitopt.geometry.support_kinds import finite_strengths
 from limitopt.mesh.fields import Mechanism
 from limitopt.mesh.rigid_zones import one_way_limits
@@ -128,7 +128,7 @@ def _optimum(
         raise InfeasibleError("no loaded node of this mesh can move")
     with modelling():
         w = _Deflection(kinematics, change)
-        objective = w.dissipation() - w.work[FIXED] @ w.x
+        objective = w.dissipation() - w.work[UNSCALED] @ w.x
         # The loads are brought to unit total, so that deflections are of order one.
         unit_work = (w.work[SCALED] / slab.span_load(SCALED)) @ w.x == 1
         constraints = [unit_work, *w.constraints, *w.supports()]

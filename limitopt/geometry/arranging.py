@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 
 from limitopt.base.arrays import Bools, Floats, Ints
 from limitopt.geometry.bays import ALL_BAYS, ALTERNATE, NO_BAYS, Arrangement
-from limitopt.geometry.plan import FIXED, SCALED, Plan
+from limitopt.geometry.plan import SCALED, UNSCALED, Plan
 
 # With no more bays than this, every arrangement is solved.
 FEW_BAYS = 4
@@ -64,7 +64,7 @@ def numbered_bays(plan: Plan) -> Ints:
 
 def has_unscaled_pattern(plan: Plan) -> bool:
     """Return whether the unscaled loads differ from one arrangement to another."""
-    return bool(len(loaded_bays(plan, plan.load_values[:, FIXED])))
+    return bool(len(loaded_bays(plan, plan.load_values[:, UNSCALED])))
 
 
 def half_loaded(plan: Plan) -> Plan:
@@ -78,10 +78,10 @@ def one_bay_alone(plan: Plan, bay: int) -> Plan:
 
 
 def patterned_parts(plan: Plan) -> list[tuple[int, int]]:
-    """Return FIXED with each bay that has such a patterned load, and then SCALED likewise."""
+    """Return UNSCALED with each bay that has such a patterned load, and then SCALED likewise."""
     return [
         (column, bay)
-        for column in (FIXED, SCALED)
+        for column in (UNSCALED, SCALED)
         for bay in loaded_bays(plan, plan.load_values[:, column]).tolist()
     ]
 

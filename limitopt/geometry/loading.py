@@ -31,7 +31,7 @@ class Part(NamedTuple):
 
 
 def load_columns(model: Model, combination: Combination | None) -> Floats:
-    """(loads, 2) each load's peak value, in the FIXED or the SCALED column."""
+    """(loads, 2) each load's peak value, in the UNSCALED or the SCALED column."""
     scaled = np.array([load.scaled for load in model.loads])
     return np.where(np.c_[~scaled, scaled], np.c_[model.load_values(combination)], 0.0)
 

@@ -20,7 +20,7 @@ from limitopt.model import Model
 from limitopt.model.criteria import TOP, Criterion, principal
 
 # Columns of a load array.
-FIXED, SCALED = 0, 1
+UNSCALED, SCALED = 0, 1
 # A point this near a segment is on it; features are a million times further apart.
 ON_LINE = 1e-11
 _ROUNDING = 1e-15
@@ -80,7 +80,7 @@ class Plan:
     rib_runs: tuple[RibRun, ...]
     rib_capacities: Floats  # (ribs, 2) sagging, hogging
     unit_loads: UnitLoads
-    load_values: Floats  # (loads, 2) FIXED and SCALED, in the model's units
+    load_values: Floats  # (loads, 2) UNSCALED and SCALED, in the model's units
     warnings: tuple[str, ...]
     bays: Bays | None = None  # if any load is patterned
     # With `bays`, there is a column here for each load in the first bay, then in the second, ….

@@ -9,9 +9,9 @@ from limitopt.base.arrays import Bools, dot
 from limitopt.base.errors import InputError
 from limitopt.base.text import place
 from limitopt.geometry.loading import load_columns
-from limitopt.geometry.plan import FIXED, SCALED, Plan
+from limitopt.geometry.plan import SCALED, UNSCALED, Plan
 from limitopt.geometry.support_kinds import GREATEST, UNSUPPORTED, SoilSupport
-from limitopt.mesh.places import unresisted
+from limitopt.mesh.entities import unresisted
 from limitopt.mesh.rigid_zones import one_way_limits, rigid_modes
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.model.shapes import SNAP
@@ -24,7 +24,9 @@ def _check_soil(plan: Plan) -> None:
     greatest, extents = plan.support_limits[:-1, GREATEST], plan.support_extents
     strength = greatest[extents > 0] @ extents[extents > 0] * plan.scale.force
     for combination in plan.model.combinations or [None]:
-        load = plan.load_totals @ load_columns(plan.model, combination)[:, FIXED] * plan.scale.force
+        load = (
+            plan.load_totals @ load_columns(plan.model, combination)[:, UNSCALED] * plan.scale.force
+        )
         if load > strength:
             unit = plan.model.units.force
             whose = f" of combination '{combination.name}'" if combination else ""

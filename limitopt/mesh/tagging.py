@@ -15,11 +15,11 @@ from scipy.spatial import KDTree
 from limitopt.base.arrays import Bools, Floats, Ints, dot, norm, pairing
 from limitopt.base.errors import VerificationError
 from limitopt.geometry.noding import points_on_segments
-from limitopt.geometry.plan import FIXED, ON_LINE, SCALED, Plan
+from limitopt.geometry.plan import ON_LINE, SCALED, UNSCALED, Plan
 from limitopt.geometry.resultants import affine
 from limitopt.geometry.support_kinds import GREATEST, HELD, hold_of
-from limitopt.mesh.places import Loads, RibPieces, unlimited, unresisted
-from limitopt.mesh.places import Places as Places
+from limitopt.mesh.entities import ByEntity as ByEntity
+from limitopt.mesh.entities import Loads, RibPieces, unlimited, unresisted
 from limitopt.mesh.triangles import Mesh
 
 
@@ -102,9 +102,9 @@ class MeshedSlab:
         return Loads(pressures, lines, forces, self.loads.couples)
 
     @cached_property
-    def sizes(self) -> Places:
+    def sizes(self) -> ByEntity:
         """What turns an intensity at each place into a force."""
-        return Places(self.mesh.areas, self.mesh.lengths, np.ones(len(self.mesh.points)))
+        return ByEntity(self.mesh.areas, self.mesh.lengths, np.ones(len(self.mesh.points)))
 
     @cached_property
     def _span_totals(self) -> Floats:
@@ -118,12 +118,12 @@ class MeshedSlab:
         return np.asarray(forces + couples / self.plan.width)
 
     def span_load(self, column: int) -> float:
-        """The FIXED or SCALED loads that bend the slab, summed by size."""
+        """The UNSCALED or SCALED loads that bend the slab, summed by size."""
         return float(self._span_totals[column])
 
     def load_at(self, factor: float) -> float:
         """All the loads that bend the slab at this factor, summed by size."""
-        return self.span_load(FIXED) + abs(factor) * self.span_load(SCALED)
+        return self.span_load(UNSCALED) + abs(factor) * self.span_load(SCALED)
 
     def lightest_load_at(self, factor: float) -> float:
         """As `load_at`, for the least of the model's loads that bends the slab."""
@@ -168,7 +168,7 @@ class MeshedSlab:
         return self.plan.support_limits[self.pinned]
 
     @cached_property
-    def limits(self) -> Places:
+    def limits(self) -> ByEntity:
         """(n, 2) the least and the greatest reaction at each place, pinned footprints apart."""
         plan, mesh = self.plan, self.mesh
         triangles = plan.support_limits[np.where(self.on_pinned, -1, self.footprint)]
@@ -179,7 +179,7 @@ class MeshedSlab:
         for support in plan.supports:
             if support.point is not None:
                 vertices[self.vertex[support.point]] += support.limits
-        return Places(triangles, edges, vertices)
+        return ByEntity(triangles, edges, vertices)
 
     @cached_property
     def holds(self) -> tuple[Ints, ...]:

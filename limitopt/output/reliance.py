@@ -3,7 +3,7 @@
 import numpy as np
 
 from limitopt.base.text import figure, percent, place, rounded_up
-from limitopt.geometry.plan import FIXED
+from limitopt.geometry.plan import UNSCALED
 from limitopt.geometry.support_kinds import HELD
 from limitopt.mesh.fields import Mechanism
 from limitopt.model.criteria import BOTTOM
@@ -33,7 +33,7 @@ def _is_rigid_body(bound: UpperBound) -> bool:
     in_triangles = mesh.areas @ np.abs(bound.curvatures).max(axis=(1, 2), initial=0.0)
     peak = np.abs(bound.mechanism.deflection).max()
     # On a long lever the slab bends very little, and yet that may be all that resists the load.
-    resistance = bound.dissipation + max(-bound.work[FIXED], 0.0)
+    resistance = bound.dissipation + max(-bound.work[UNSCALED], 0.0)
     is_idle = bound.factor <= 0 or giving_way(bound).slab * bound.dissipation <= IDLE * resistance
     return bool(is_idle and in_hinges + in_triangles < _LEAST_BENDING * peak)
 
@@ -88,11 +88,13 @@ def unusual_mechanism(bound: UpperBound) -> list[str]:
 def _gathered_pressure(result: Collapse) -> list[str]:
     """Say so if a mechanism shows that the lower bound is not carried under even soil pressure."""
     failing = [
-        case.main.upper
+        case.main.upper_bound
         for each in result._cases
         for case in (each, *each.others)
-        if case.main.upper and case.main.lower
-        if fails_under_even_pressure(case.main.upper, case.main.lower, result.lower or 0.0)
+        if case.main.upper_bound and case.main.lower_bound
+        if fails_under_even_pressure(
+            case.main.upper_bound, case.main.lower_bound, result.lower or 0.0
+        )
     ]
     if not failing:
         return []

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from limitopt.base.text import bounds_text, percent, rounded_down
-from limitopt.geometry.plan import FIXED
+from limitopt.geometry.plan import UNSCALED
 from limitopt.output.applied_summary import loading
 from limitopt.output.arrangement_summary import (
     adequate_for,
@@ -41,7 +41,9 @@ def _without_capacity(result: Collapse) -> list[str]:
             *cause,
         ]
     if not stays_whole(bound):
-        left = " left after the unscaled loads" if bound.work[FIXED] > 0 else " against this load"
+        left = (
+            " left after the unscaled loads" if bound.work[UNSCALED] > 0 else " against this load"
+        )
         cause.insert(0, f"The slab has no strength{left}.")
     return ["Collapse factor: 0", *cause]
 
@@ -116,7 +118,7 @@ def state_of_moments(result: Collapse) -> str:
     if result.overloaded:
         return "the share of the unscaled loads that is carried"
     if result.unscaled_factor:
-        return f"a factor of {rounded_down(result._case.main.low)}, which is not a lower bound"
+        return f"a factor of {rounded_down(result._case.main.lower)}, which is not a lower bound"
     return "the lower bound" + " of the worst arrangement" * bool(result.arrangements)
 
 

@@ -81,9 +81,11 @@ class Collapse:
 
     def __post_init__(self) -> None:
         for case in self._cases:
-            added = case.shown.improved(self._straight.get(case.name), self._states.get(case.name))
+            added = case.governing.improved(
+                self._straight.get(case.name), self._states.get(case.name)
+            )
             proofs = (case.main, case.unscaled, added, *(each.main for each in case.others))
-            pairs = [(proof.low, proof.high) for proof in proofs if proof]
+            pairs = [(proof.lower, proof.upper) for proof in proofs if proof]
             for low, high in (*pairs, (case.lower_at_once, case.upper)):
                 if low > high * (1 + _OVERLAP) > 0:
                     raise VerificationError(
@@ -99,7 +101,7 @@ class Collapse:
         """The governing combination."""
 
         def severity(case: Case) -> tuple[float, ...]:
-            return (not case.overloaded, case.lower, case.upper, case.shown.high)
+            return (not case.overloaded, case.lower, case.upper, case.governing.upper)
 
         return min(self._cases, key=severity)
 
@@ -146,7 +148,7 @@ class Collapse:
     def converged(self) -> bool:
         """The gap is as asked; or, for the rigid method, the search ran to its end."""
         if self.gap is None:
-            return all(case.shown.stop == "done" for case in self._cases)
+            return all(case.governing.stop == "done" for case in self._cases)
         decided = self.overloaded or all(case.carries_unscaled for case in self._cases)
         return decided and self.gap <= self.requested_gap
 
@@ -171,8 +173,8 @@ class Collapse:
         if case is None or case.unscaled is None:
             return None
         if not self.method.has_lower_bound:
-            return (None, case.unscaled.high) if case.overloaded else None
-        return min(case.unscaled.low, case.unscaled.high), case.unscaled.high
+            return (None, case.unscaled.upper) if case.overloaded else None
+        return min(case.unscaled.lower, case.unscaled.upper), case.unscaled.upper
 
     @property
     def combination(self) -> str | None:
@@ -197,7 +199,7 @@ class Collapse:
     @property
     def elements(self) -> int:
         """The triangles in the larger of the two bounds' meshes."""
-        upper, lower = self._case.shown.upper, self._case.shown.lower
+        upper, lower = self._case.governing.upper_bound, self._case.governing.lower_bound
         slabs = [upper.mechanism.slab if upper else None, lower.field.slab if lower else None]
         return max(len(slab.mesh) for slab in slabs if slab)
 
@@ -205,8 +207,8 @@ class Collapse:
     def history(self) -> tuple[Round, ...]:
         case = self._case
         if case.overloaded or case.carries_unscaled:
-            return case.shown.history
-        return tuple(each.unproved() for each in case.shown.history)
+            return case.governing.history
+        return tuple(each.unproved() for each in case.governing.history)
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
@@ -229,8 +231,8 @@ class Collapse:
     @cached_property
     def statics(self) -> Statics | None:
         """Reactions and residuals at the lower bound. None if no moment field was found."""
-        bound = self._case.shown.lower
-        if bound is None or self._case.shown.high == 0:
+        bound = self._case.governing.lower_bound
+        if bound is None or self._case.governing.upper == 0:
             return None
         forces = zip(self._case.plan.supports, support_forces(bound).tolist(), strict=True)
         reactions = tuple(Reaction(support.label, force) for support, force in forces)
@@ -241,7 +243,7 @@ class Collapse:
     @cached_property
     def pattern(self) -> Pattern | None:
         """The yield lines and their work equation, from the rigid method."""
-        bound = self._case.shown.upper
+        bound = self._case.governing.upper_bound
         return pattern_of(bound) if not self.method.has_lower_bound and bound else None
 
     @cached_property
@@ -261,7 +263,7 @@ class Collapse:
         names = [each.name for each in (case, case.with_all_bays) if each]
         return CombinationStates(
             name=case.name,
-            lower=case.shown.low if case.overloaded else case.lower,
+            lower=case.governing.lower if case.overloaded else case.lower,
             is_overloaded=case.overloaded,
             named={name: self._states.get(name) for name in names},
             further=self._further_states.get(case.name, ()),
@@ -269,7 +271,7 @@ class Collapse:
 
     @property
     def _upper_bound(self) -> UpperBound:
-        bound = self._case.shown.upper
+        bound = self._case.governing.upper_bound
         assert bound is not None, "neither `solve` nor `verify` returns without a mechanism"
         return bound
 
@@ -281,7 +283,7 @@ class Collapse:
     @cached_property
     def moments(self) -> MomentSamples | None:
         """The lower bound's moments and utilisation, sampled likewise. None if `statics` is."""
-        bound = self._case.shown.lower
+        bound = self._case.governing.lower_bound
         return sample_moments(bound.field) if bound and self.statics else None
 
     def _headline(self) -> dict[str, Any]:

@@ -8,7 +8,7 @@ import shapely
 
 from limitopt.adaptive.hinge_lines import connected_groups, joined_hinges, least_rotation
 from limitopt.base.arrays import Floats, norm
-from limitopt.geometry.plan import FIXED, SCALED
+from limitopt.geometry.plan import SCALED, UNSCALED
 from limitopt.model.model import label
 from limitopt.verification.mechanism import UpperBound, load_work
 from limitopt.verification.supports import support_dissipation
@@ -160,7 +160,7 @@ def _load_work(bound: UpperBound, to_work: float) -> list[LoadWork]:
         alone = plan.load_values * (np.arange(len(plan.load_values)) == index)[:, None]
         work = load_work(replace(slab, plan=plan.with_loads(alone)), bound.deflections)
         name = label("load", index, plan.model.loads[index])
-        total = float(work[FIXED] + work[SCALED]) * to_work
+        total = float(work[UNSCALED] + work[SCALED]) * to_work
         found.append(LoadWork(name, bool(alone[index, SCALED]), total))
     return found
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from limitopt.adaptive.proof import Case
 from limitopt.base.text import figure
-from limitopt.geometry.plan import FIXED, SCALED
+from limitopt.geometry.plan import SCALED, UNSCALED
 from limitopt.geometry.review.findings import Finding, grouped
 from limitopt.geometry.support_kinds import GREATEST, YIELDING
 from limitopt.verification.moments import LowerBound
@@ -20,12 +20,12 @@ SLIGHT = 1e-2
 
 
 def _levers(case: Case) -> Iterator[Finding]:
-    bound = case.shown.lower
-    if bound is None or case.shown.high == 0:
+    bound = case.governing.lower_bound
+    if bound is None or case.governing.upper == 0:
         return
     plan, forces = bound.field.slab.plan, support_forces(bound)
     # Loads that oppose each other still need their reactions.
-    values = np.abs(plan.load_values[:, FIXED] + bound.factor * plan.load_values[:, SCALED])
+    values = np.abs(plan.load_values[:, UNSCALED] + bound.factor * plan.load_values[:, SCALED])
     # A moment has no resultant, but needs reactions too.
     sizes = float(np.abs(plan.load_totals) @ values), bound.field.slab.load_at(bound.factor)
     load = max(sizes) * plan.scale.force
@@ -48,8 +48,8 @@ def relied_fields(case: Case) -> Iterator[tuple[LowerBound, float]]:
     if case.lower > 0:
         yield from ((each, 1.0) for each in case.fields)
         for unscaled in dict.fromkeys(each.unscaled for each in (case, *case.others)):
-            if unscaled and unscaled.lower:
-                yield unscaled.lower, 1 / unscaled.low
+            if unscaled and unscaled.lower_bound:
+                yield unscaled.lower_bound, 1 / unscaled.lower
 
 
 def _unlimited_forces(case: Case) -> Iterator[Finding]:

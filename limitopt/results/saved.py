@@ -92,12 +92,12 @@ def _store_every(every: EveryBound | None, key: str, arrays: Arrays) -> StoredBo
 
 def _store_proof(proof: Proof, key: str, arrays: Arrays) -> StoredProof:
     upper = lower = None
-    if proof.upper is not None:
-        mechanism = proof.upper.mechanism
+    if proof.upper_bound is not None:
+        mechanism = proof.upper_bound.mechanism
         _store_on_mesh(f"{key}.upper", mechanism.slab, arrays, deflection=mechanism.deflection)
-        upper = StoredBound(factor=proof.upper.factor, degree=mechanism.degree)
-    if proof.lower is not None:
-        lower = _store_field(proof.lower.field, f"{key}.lower", arrays)
+        upper = StoredBound(factor=proof.upper_bound.factor, degree=mechanism.degree)
+    if proof.lower_bound is not None:
+        lower = _store_field(proof.lower_bound.field, f"{key}.lower", arrays)
     history = tuple((r.elements, r.lower, r.upper, r.seconds, r.stage) for r in proof.history)
     return StoredProof(upper=upper, lower=lower, stop=proof.stop, history=history)
 

@@ -8,7 +8,7 @@ import numpy as np
 from limitopt.base.arrays import Floats, dot
 from limitopt.geometry.plan import SCALED, Plan
 from limitopt.mesh.fields import Mechanism
-from limitopt.mesh.tagging import MeshedSlab, Places
+from limitopt.mesh.tagging import ByEntity, MeshedSlab
 from limitopt.verification.polynomials import (
     elevation,
     gradient,
@@ -35,7 +35,7 @@ class Bending(NamedTuple):
     joints: Floats
 
 
-def slopes_outwards(slab: MeshedSlab, deflections: Places) -> Floats:
+def slopes_outwards(slab: MeshedSlab, deflections: ByEntity) -> Floats:
     """Return the slopes (E, degree) out of the sides of each edge, summed."""
     mesh, degree = slab.mesh, deflections.edges.shape[1] - 1
     slopes = on_sides(degree - 1, gradient(mesh, degree, deflections.triangles))
@@ -43,7 +43,7 @@ def slopes_outwards(slab: MeshedSlab, deflections: Places) -> Floats:
     return one + other
 
 
-def deformations(mechanism: Mechanism, deflections: Places) -> Bending:
+def deformations(mechanism: Mechanism, deflections: ByEntity) -> Bending:
     """Return the curvatures of the triangles and ribs, and the turns of the hinges and joints."""
     slab, degree = mechanism.slab, mechanism.degree
     mesh, ribs = slab.mesh, slab.ribs

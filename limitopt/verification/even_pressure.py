@@ -7,9 +7,9 @@ would pull. It is taken as a load, so any mechanism of the slab gives an upper b
 import numpy as np
 
 from limitopt.base.arrays import Bools, Floats
-from limitopt.geometry.plan import FIXED, SCALED
+from limitopt.geometry.plan import SCALED, UNSCALED
 from limitopt.geometry.resultants import affine
-from limitopt.mesh.tagging import MeshedSlab, Places
+from limitopt.mesh.tagging import ByEntity, MeshedSlab
 from limitopt.verification.mechanism import UpperBound, load_work
 from limitopt.verification.moments import LowerBound
 from limitopt.verification.polynomials import mean_product
@@ -44,7 +44,7 @@ def _even_pressure(slab: MeshedSlab, here: Bools, resultant: Floats) -> Floats |
 
 def _fails(bound: UpperBound, factor: float, resultants: dict[int, Floats]) -> bool:
     """Return whether the mechanism forms if these soils give their resultants evenly."""
-    slab, resistance = bound.mechanism.slab, bound.dissipation - bound.work[FIXED]
+    slab, resistance = bound.mechanism.slab, bound.dissipation - bound.work[UNSCALED]
     for soil, resultant in resultants.items():
         here = slab.footprint == soil
         if (pressures := _even_pressure(slab, here, resultant)) is not None:
@@ -56,8 +56,10 @@ def _fails(bound: UpperBound, factor: float, resultants: dict[int, Floats]) -> b
 def _load_resultant(slab: MeshedSlab, factor: float) -> Floats:
     """Return the force and the two moments of the loads, which are their work on three planes."""
     mesh, planes = slab.mesh, affine(slab.mesh.points).T
-    work = np.array([load_work(slab, Places(w[mesh.triangles], w[mesh.edges], w)) for w in planes])
-    return np.asarray(work[:, FIXED] + factor * work[:, SCALED])
+    work = np.array(
+        [load_work(slab, ByEntity(w[mesh.triangles], w[mesh.edges], w)) for w in planes]
+    )
+    return np.asarray(work[:, UNSCALED] + factor * work[:, SCALED])
 
 
 def fails_under_even_pressure(upper: UpperBound, lower: LowerBound, factor: float) -> bool:

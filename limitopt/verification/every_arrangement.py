@@ -13,8 +13,8 @@ from limitopt.base.arrays import Floats
 from limitopt.base.errors import VerificationError
 from limitopt.geometry.arranging import bay_loads, half_loaded, patterned_parts
 from limitopt.geometry.plan import SCALED, Plan
+from limitopt.mesh.entities import ByEntity
 from limitopt.mesh.fields import MomentField, PatternedField, SumOfSquares
-from limitopt.mesh.places import Places
 from limitopt.model.criteria import Metal, absolute
 from limitopt.verification.mechanism import pinned_means
 from limitopt.verification.moments import (
@@ -62,7 +62,7 @@ def _half_influences(field: PatternedField) -> list[tuple[float, MomentField]]:
     return halves
 
 
-def _reactions_needed(influence: MomentField) -> tuple[Places, float]:
+def _reactions_needed(influence: MomentField) -> tuple[ByEntity, float]:
     """Return the sizes of the reactions that the field needs, and the force that none can give."""
     slab, left = influence.slab, unsupported_loads(influence)
     # A pinned footprint gives only an even pressure.
@@ -72,20 +72,20 @@ def _reactions_needed(influence: MomentField) -> tuple[Places, float]:
         slab.pinned_index, None
     ]
     lost = slab.mesh.areas @ np.abs(uneven).mean(axis=1)
-    return Places(*map(np.abs, left)), lost + moment_steps(influence, *edge_moments(influence))
+    return ByEntity(*map(np.abs, left)), lost + moment_steps(influence, *edge_moments(influence))
 
 
 def _equilibrium_residual(centre: MomentField, halves: list[tuple[float, MomentField]]) -> float:
     slab, factor, left = centre.slab, centre.factor, unsupported_loads(centre)
-    lost, swing = moment_steps(centre, *edge_moments(centre)), Places(*map(np.zeros_like, left))
+    lost, swing = moment_steps(centre, *edge_moments(centre)), ByEntity(*map(np.zeros_like, left))
     for weight, influence in halves:
         sizes, own_loss = _reactions_needed(influence)
         lost += weight * own_loss
-        swing = Places(*(a + weight * b for a, b in zip(swing, sizes, strict=True)))
+        swing = ByEntity(*(a + weight * b for a, b in zip(swing, sizes, strict=True)))
     ends = [
-        unbalanced(slab, Places(*map(way, left, swing)), factor) for way in (np.add, np.subtract)
+        unbalanced(slab, ByEntity(*map(way, left, swing)), factor) for way in (np.add, np.subtract)
     ]
-    lost += summed_force(slab, Places(*map(np.maximum, *ends)))
+    lost += summed_force(slab, ByEntity(*map(np.maximum, *ends)))
     return lost / measuring_load(slab, factor)
 
 

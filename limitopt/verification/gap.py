@@ -7,7 +7,7 @@ the mechanism. No safe field does more than is dissipated, so every part is non-
 import numpy as np
 
 from limitopt.base.arrays import Floats
-from limitopt.mesh.tagging import Places
+from limitopt.mesh.tagging import ByEntity
 from limitopt.mesh.triangles import Mesh
 from limitopt.model.criteria import DOUBLE_TWIST
 from limitopt.verification.mechanism import UpperBound, pinned_means
@@ -15,7 +15,7 @@ from limitopt.verification.moments import LowerBound
 from limitopt.verification.polynomials import mean_product
 
 
-def local_gaps(upper: UpperBound, lower: LowerBound) -> Places:
+def local_gaps(upper: UpperBound, lower: LowerBound) -> ByEntity:
     """The gap in each triangle, on each edge and at each vertex. Both share one mesh."""
     field, slab = lower.field, lower.field.slab
     mesh, ribs, w, reactions = slab.mesh, slab.ribs, upper.deflections, lower.reactions
@@ -42,10 +42,10 @@ def local_gaps(upper: UpperBound, lower: LowerBound) -> Places:
     piece, end = np.maximum(before, after), np.where(after < 0, -1, 0)
     at_joints = upper.in_joints - field.rib_moments[piece, end] * upper.joint_rotations
     np.add.at(vertices, ribs.ends[piece, end], at_joints)
-    return Places(triangles, edges, vertices)
+    return ByEntity(triangles, edges, vertices)
 
 
-def gap_by_triangle(mesh: Mesh, gaps: Places) -> Floats:
+def gap_by_triangle(mesh: Mesh, gaps: ByEntity) -> Floats:
     """(T,) with each edge's and vertex's gap shared among its triangles."""
     total = gaps.triangles.copy()
     np.add.at(total, mesh.edge_triangles, gaps.edges[:, None] / 2)

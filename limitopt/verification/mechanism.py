@@ -6,12 +6,12 @@ import numpy as np
 
 from limitopt.base.arrays import Floats
 from limitopt.base.errors import VerificationError
-from limitopt.geometry.plan import FIXED, ON_LINE, SCALED
+from limitopt.geometry.plan import ON_LINE, SCALED, UNSCALED
 from limitopt.geometry.resultants import affine
 from limitopt.geometry.support_kinds import GREATEST, LEAST
 from limitopt.mesh.fields import Mechanism
 from limitopt.mesh.rigid_zones import rigid_bodies
-from limitopt.mesh.tagging import MeshedSlab, Places
+from limitopt.mesh.tagging import ByEntity, MeshedSlab
 from limitopt.mesh.triangles import Mesh
 from limitopt.verification.bending import (
     ROUNDING_ERROR,
@@ -36,7 +36,7 @@ class UpperBound:
 
     mechanism: Mechanism
     factor: float
-    deflections: Places  # control values
+    deflections: ByEntity  # control values
     curvatures: Floats  # (T, n, 3)
     rotations: Floats  # (E, degree), sagging positive, zero where nothing resists
     rib_curvatures: Floats  # (R, degree − 1)
@@ -45,8 +45,8 @@ class UpperBound:
     in_hinges: Floats  # (E,)
     in_ribs: Floats  # (R,)
     in_joints: Floats  # (J,)
-    in_supports: Places  # in soil, walls and columns that yield
-    work: Floats  # (2,) of the FIXED and the SCALED loads
+    in_supports: ByEntity  # in soil, walls and columns that yield
+    work: Floats  # (2,) of the UNSCALED and the SCALED loads
 
     @property
     def dissipation(self) -> float:
@@ -60,7 +60,7 @@ def pinned_means(slab: MeshedSlab, values: Floats) -> Floats:
     return np.asarray(totals / slab.pinned_areas)
 
 
-def _admissible_deflections(mechanism: Mechanism) -> Places:
+def _admissible_deflections(mechanism: Mechanism) -> ByEntity:
     slab, w = mechanism.slab, mechanism.deflection
     mesh = slab.mesh
     if not np.isfinite(w).all():
@@ -82,7 +82,7 @@ def _admissible_deflections(mechanism: Mechanism) -> Places:
         sinks, rises = (values[np.isinf(limits[:, side])] for side in (GREATEST, LEAST))
         if (sinks > allowance).any() or (rises < -allowance).any():
             raise VerificationError("the mechanism moves through a support")
-    deflections = Places(w, edges, vertices)
+    deflections = ByEntity(w, edges, vertices)
     if slab.is_rigid.any():
         _check_rigid_zones(mechanism, deflection_under_load(slab, deflections))
     return deflections
@@ -112,7 +112,7 @@ def _footprint_moves(slab: MeshedSlab, w: Floats) -> Floats:
     return np.where(is_stopped & (np.abs(means) <= _ROUNDING * np.abs(w).max()), 0.0, means)
 
 
-def _support_dissipation(slab: MeshedSlab, deflections: Places) -> Places:
+def _support_dissipation(slab: MeshedSlab, deflections: ByEntity) -> ByEntity:
     """The most work of a reaction within its limits, at control values as for a hinge."""
 
     def spent(w: Floats, limits: Floats) -> Floats:
@@ -123,15 +123,15 @@ def _support_dissipation(slab: MeshedSlab, deflections: Places) -> Places:
     pressures = spent(w, limits.triangles)
     in_footprints = spent(_footprint_moves(slab, w)[:, None], slab.pinned_limits)
     pressures[slab.on_pinned] = (in_footprints / slab.pinned_areas)[slab.pinned_index]
-    return Places(
+    return ByEntity(
         slab.mesh.areas * pressures,
         slab.mesh.lengths * spent(deflections.edges, limits.edges),
         spent(deflections.vertices[:, None], limits.vertices),
     )
 
 
-def load_work(slab: MeshedSlab, deflections: Places) -> Floats:
-    """(2,) the work of the slab's FIXED and SCALED loads."""
+def load_work(slab: MeshedSlab, deflections: ByEntity) -> Floats:
+    """(2,) the work of the slab's UNSCALED and SCALED loads."""
     mesh, loads = slab.mesh, slab.span_loads
     spread = [
         (mesh.areas, deflections.triangles, loads.triangles),
@@ -141,13 +141,13 @@ def load_work(slab: MeshedSlab, deflections: Places) -> Floats:
         spread.append((mesh.lengths, -slopes_outwards(slab, deflections), loads.couples))
     work = deflections.vertices @ loads.vertices[:, 0]
     work += (slab.pinned_areas * _footprint_moves(slab, deflections.triangles)) @ slab.pinned_loads
-    for column in (FIXED, SCALED):
+    for column in (UNSCALED, SCALED):
         for sizes, w, load in spread:
             work[column] += sizes @ mean_product(w, load[..., column], load.shape[1])
     return np.asarray(work)
 
 
-def deflection_under_load(slab: MeshedSlab, deflections: Places) -> float:
+def deflection_under_load(slab: MeshedSlab, deflections: ByEntity) -> float:
     """Return the largest deflection under a load, since an unloaded part may swing freely."""
     loads, moves = slab.span_loads, list(deflections)
     if loads.couples.any():
@@ -160,7 +160,9 @@ def deflection_under_load(slab: MeshedSlab, deflections: Places) -> float:
 def factor_of(dissipation: float, work: Floats) -> float:
     """Return the factor at which the loads do as much work as is dissipated."""
     # Unscaled loads may take nearly all the dissipation, so their difference is rounded up.
-    return float((dissipation - work[FIXED] + ROUNDING_ERROR * abs(work[FIXED])) / work[SCALED])
+    return float(
+        (dissipation - work[UNSCALED] + ROUNDING_ERROR * abs(work[UNSCALED])) / work[SCALED]
+    )
 
 
 def work_equation(mechanism: Mechanism, cap: float | None = None) -> UpperBound:
@@ -184,9 +186,9 @@ def work_equation(mechanism: Mechanism, cap: float | None = None) -> UpperBound:
 
 def _resistances(bound: UpperBound) -> Floats:
     """Return what resists the scaled loads: each place's dissipation, and any lifting work."""
-    slab, sizes = bound.mechanism.slab, Places(*map(np.abs, bound.deflections))
+    slab, sizes = bound.mechanism.slab, ByEntity(*map(np.abs, bound.deflections))
     # Work on a mechanism that goes both up and down is zero only to rounding error.
-    lifting = -bound.work[FIXED] - ROUNDING_ERROR * abs(load_work(slab, sizes)[FIXED])
+    lifting = -bound.work[UNSCALED] - ROUNDING_ERROR * abs(load_work(slab, sizes)[UNSCALED])
     on_areas, *on_others = bound.in_supports
     # So is the mean deflection of a pinned footprint that only turns.
     means = pinned_means(slab, bound.deflections.triangles.mean(axis=1))

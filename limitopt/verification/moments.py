@@ -6,10 +6,10 @@ import numpy as np
 
 from limitopt.base.arrays import Floats, dot, pairing
 from limitopt.base.errors import VerificationError
-from limitopt.geometry.plan import FIXED, SCALED, Plan
+from limitopt.geometry.plan import SCALED, UNSCALED, Plan
 from limitopt.geometry.support_kinds import GREATEST, LEAST
+from limitopt.mesh.entities import ByEntity, Loads
 from limitopt.mesh.fields import MomentField
-from limitopt.mesh.places import Loads, Places
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.model.criteria import BOTTOM, TOP, Criterion, Metal, principal
 from limitopt.verification.mechanism import pinned_means
@@ -42,7 +42,7 @@ class LowerBound:
 
     field: MomentField
     # Upward pressures, line loads and forces from the supports, as control values.
-    reactions: Places
+    reactions: ByEntity
     normal_moments: Floats  # (E, degree + 1)
     # The out-of-balance forces and moments summed over the slab, as a share of the load.
     equilibrium_residual: float
@@ -60,7 +60,7 @@ def _at(field: MomentField, loads: Loads) -> Loads:
     if degree < field.slab.least_lower_degree:
         raise VerificationError("the moment field's degree is too low to balance a varying load")
     pressures, lines, forces, couples = (
-        load[..., FIXED] + field.factor * load[..., SCALED] for load in loads
+        load[..., UNSCALED] + field.factor * load[..., SCALED] for load in loads
     )
     return Loads(
         pressures @ elevation(1, degree - 2).T if degree > 2 else pressures[:, :1],
@@ -70,7 +70,7 @@ def _at(field: MomentField, loads: Loads) -> Loads:
     )
 
 
-def unsupported_loads(field: MomentField) -> Places:
+def unsupported_loads(field: MomentField) -> ByEntity:
     """What is left of the loads, as control values, after the moments have carried their part."""
     slab, degree = field.slab, field.degree
     mesh, ribs, loads = slab.mesh, slab.ribs, _at(field, slab.span_loads)
@@ -93,21 +93,21 @@ def unsupported_loads(field: MomentField) -> Places:
     forwards = ribs.ends[:, :1] == mesh.edges[ribs.edge, :1]
     np.subtract.at(lines, ribs.edge, np.where(forwards, carried, carried[:, ::-1]))
     np.add.at(forces, ribs.ends, rib_shears[:, [0, -1]] * np.array([1.0, -1.0]))
-    return Places(pressures, lines, forces)
+    return ByEntity(pressures, lines, forces)
 
 
-def _taken_by_supports(slab: MeshedSlab, left: Places, factor: float) -> Places:
+def _taken_by_supports(slab: MeshedSlab, left: ByEntity, factor: float) -> ByEntity:
     """The part of what is left that the supports can give."""
 
     pressures, lines, forces = (
         np.clip(values.T, limits[:, LEAST], limits[:, GREATEST]).T
         for values, limits in zip(left, slab.limits, strict=True)
     )
-    ballast = slab.pinned_loads @ [1.0, factor]
-    least, greatest = slab.pinned_limits.T / slab.pinned_areas - ballast
+    preload = slab.pinned_loads @ [1.0, factor]
+    least, greatest = slab.pinned_limits.T / slab.pinned_areas - preload
     means = np.clip(pinned_means(slab, left.triangles.mean(axis=1)), least, greatest)
     pressures[slab.on_pinned] = means[slab.pinned_index, None]
-    return Places(pressures, lines, forces)
+    return ByEntity(pressures, lines, forces)
 
 
 def _squares(field: MomentField, face: int) -> Floats:
@@ -207,13 +207,13 @@ def edge_moments(field: MomentField) -> tuple[Floats, Floats]:
     return on_edges(mesh, dot(on_sides(field.degree, field.moments), across))
 
 
-def unbalanced(slab: MeshedSlab, left: Places, factor: float) -> Places:
+def unbalanced(slab: MeshedSlab, left: ByEntity, factor: float) -> ByEntity:
     """Return the sizes of what neither the moments nor the supports take of the loads."""
     taken = _taken_by_supports(slab, left, factor)
-    return Places(*(np.abs(a - b) for a, b in zip(left, taken, strict=True)))
+    return ByEntity(*(np.abs(a - b) for a, b in zip(left, taken, strict=True)))
 
 
-def summed_force(slab: MeshedSlab, loads: Places) -> float:
+def summed_force(slab: MeshedSlab, loads: ByEntity) -> float:
     """Return the total of these pressures, line loads and forces, given as control values."""
     mesh, (pressures, lines, forces) = slab.mesh, loads
     spread = mesh.areas @ pressures.mean(axis=1) + mesh.lengths @ lines.mean(axis=1)
@@ -239,7 +239,7 @@ def measure_field(field: MomentField) -> LowerBound:
     left, (one, other) = unsupported_loads(field), edge_moments(field)
     lost = summed_force(slab, unbalanced(slab, left, factor)) + moment_steps(field, one, other)
     direct = _at(field, Loads(*map(np.subtract, slab.loads, slab.span_loads)))
-    reactions = Places(*map(np.add, _taken_by_supports(slab, left, factor), direct[:3]))
+    reactions = ByEntity(*map(np.add, _taken_by_supports(slab, left, factor), direct[:3]))
     excess = yield_excess(field, one, least_measure(slab, factor))
     return LowerBound(field, reactions, one, lost / measuring_load(slab, factor), excess)
 

@@ -4,16 +4,16 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from limitopt.base.arrays import Floats, Ints
-from limitopt.geometry.plan import FIXED, SCALED
+from limitopt.geometry.plan import SCALED, UNSCALED
 from limitopt.geometry.support_kinds import GREATEST, HELD, LEAST, RESTING, hold_of
-from limitopt.mesh.places import Places, unlimited
+from limitopt.mesh.entities import ByEntity, unlimited
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.verification.moments import LowerBound
 
 
 def _load_values(bound: LowerBound) -> Floats:
     values = bound.field.slab.plan.load_values
-    return values[:, FIXED] + bound.factor * values[:, SCALED]
+    return values[:, UNSCALED] + bound.factor * values[:, SCALED]
 
 
 def total_load(bound: LowerBound) -> float:
@@ -76,7 +76,7 @@ class Sharing:
         reach = np.vstack([limits[points[:, 1]], unlimited(limits[ends[:, 1]])])
         self._of_vertices = _shares(len(mesh.points), np.vstack([points, ends]), reach, count)
 
-    def taken(self, reactions: Places, lines: Floats, forces: Floats) -> Floats:
+    def taken(self, reactions: ByEntity, lines: Floats, forces: Floats) -> Floats:
         """Return each support's part of these line loads (E,) and forces (V,).
 
         They are shared as the `reactions` at the same places are, which depends on their sign.

@@ -7,7 +7,7 @@ import numpy as np
 
 from limitopt.base.arrays import Bools, Floats, norm
 from limitopt.geometry.support_kinds import WallSupport, finite_strengths
-from limitopt.mesh.tagging import MeshedSlab, Places
+from limitopt.mesh.tagging import ByEntity, MeshedSlab
 from limitopt.verification.mechanism import UpperBound
 from limitopt.verification.moments import LowerBound
 from limitopt.verification.reactions import support_forces
@@ -50,7 +50,7 @@ def _moments_about_centre(bound: LowerBound) -> Floats:
     for axis in (0, 1):
         # The levers are made positive, since a force's sign decides which support takes it.
         levers = (1 + each[..., axis] for each in middles)
-        weighted = Places(*map(np.multiply, bound.reactions, levers))
+        weighted = ByEntity(*map(np.multiply, bound.reactions, levers))
         moments.append(support_forces(replace(bound, reactions=weighted)) - support_forces(bound))
     return np.column_stack(moments)
 

@@ -27,7 +27,7 @@ def spans(value=1):
 def test_each_bound_is_refined_in_the_span_that_collapses():
     start, run = starting_meshes(spans())[None], Run()
     upper, lower = MechanismStep(start), FieldStep(start)
-    best = upper.solve(Proof(), run).improved(None, lower.solve(Proof(), run).lower)
+    best = upper.solve(Proof(), run).improved(None, lower.solve(Proof(), run).lower_bound)
 
     def beyond(step):
         return (start.plan.scale.to_model(step.slab.mesh.centroids)[:, 0] > 3).sum()
@@ -36,12 +36,12 @@ def test_each_bound_is_refined_in_the_span_that_collapses():
     assert upper.refine(lower, 2, run) and lower.refine(upper, 2, run)
     for step in (upper, lower):
         assert beyond(step) - before < (len(step.slab.mesh) - len(start.mesh)) / 4
-    assert upper.solve(best, run).high == pytest.approx((1 + 2**0.5) ** 2 / 2, rel=2e-3)
+    assert upper.solve(best, run).upper == pytest.approx((1 + 2**0.5) ** 2 / 2, rel=2e-3)
 
 
 def test_a_field_estimates_its_own_error():
     lower = FieldStep(starting_meshes(slab("clamped"))[None])
-    error = FOX - lower.solve(Proof(), Run()).low
+    error = FOX - lower.solve(Proof(), Run()).lower
     assert error / 2 < lower.error < 2 * error
 
 

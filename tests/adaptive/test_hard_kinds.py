@@ -197,7 +197,7 @@ def test_a_hogging_moment_on_an_edge_without_top_steel_meets_no_resistance():
     result = limitopt.solve(slab("simple", NO_TOP, loads=loads))
     assert (result.upper, result.converged) == (0, True)
     # Saved results of format 1 state the bound of the plain work equation.
-    assert 0 < work_equation(result._case.main.upper.mechanism).factor < 1e-6
+    assert 0 < work_equation(result._case.main.upper_bound.mechanism).factor < 1e-6
 
 
 @pytest.mark.parametrize(("rise", "breaks"), [(0.05, True), (-0.05, False)])

@@ -88,13 +88,13 @@ def test_the_part_has_the_bounds_of_the_whole_on_the_mirrored_mesh(name):
     part = with_fans(tag(plan, triangulate(plan, 8)))
     own = Proof(upper_bound(part, 2, run), lower_bound(part, 2, run).bound)
     whole = own.mirrored(mirrors)
-    assert whole.high == pytest.approx(own.high, rel=1e-9)
-    assert whole.low == own.low > 0
+    assert whole.upper == pytest.approx(own.upper, rel=1e-9)
+    assert whole.lower == own.lower > 0
     # Nothing is lost by asking for symmetric fields.
-    mesh = whole.upper.mechanism.slab
+    mesh = whole.upper_bound.mechanism.slab
     assert len(mesh.mesh) == len(part.mesh) * 2**halvings
-    assert upper_bound(mesh, 2, run).factor == pytest.approx(own.high, rel=1e-3)
-    assert lower_bound(mesh, 2, run).bound.factor == pytest.approx(own.low, rel=1e-3)
+    assert upper_bound(mesh, 2, run).factor == pytest.approx(own.upper, rel=1e-3)
+    assert lower_bound(mesh, 2, run).bound.factor == pytest.approx(own.lower, rel=1e-3)
 
 
 def test_a_false_symmetry_is_caught_before_any_bound_is_shown(monkeypatch):
@@ -122,7 +122,7 @@ def test_a_mesh_that_is_given_is_not_halved():
         seen.append(part)
         return Proof()
 
-    symmetric.on_least_part(search, first, Run())
-    symmetric.on_least_part(search, first, Run().with_options(start_elements=60))
+    symmetric.on_symmetry_sector(search, first, Run())
+    symmetric.on_symmetry_sector(search, first, Run().with_options(start_elements=60))
     assert seen[0] is first
     assert seen[1].mesh.areas.sum() == pytest.approx(first.mesh.areas.sum() / 8)

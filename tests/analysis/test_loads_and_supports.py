@@ -77,7 +77,7 @@ def test_weak_bolts_give_way_and_are_pried():
 
 def test_soft_soil_bears_everywhere():
     result = limitopt.solve(EXACT["soft-soil"].model)
-    assert soil_pressures(result._case.main.lower) == approx(1, rel=1e-2)
+    assert soil_pressures(result._case.main.lower_bound) == approx(1, rel=1e-2)
 
 
 @pytest.mark.parametrize("size", [None, (0.2, 0.2)])

@@ -68,7 +68,7 @@ def test_vtu_holds_both_bounds_even_from_different_meshes(solved, tmp_path):
     finer = upper_bound(
         refine_uniformly(solved("square", "rigid")._upper_bound.mechanism.slab), 1, Run()
     )
-    result = replace(result, _cases=(replace(case, main=replace(case.main, upper=finer)),))
+    result = replace(result, _cases=(replace(case, main=replace(case.main, upper_bound=finer)),))
     result.vtu(tmp_path / "square.vtu")
     grid = meshio.vtu.read(tmp_path / "square.vtu")
     pyramid = 1 - 2 * np.abs(grid.points[:, :2] - 0.5).max(axis=1)

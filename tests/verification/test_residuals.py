@@ -88,7 +88,7 @@ def test_an_unloaded_part_that_swings_freely_does_not_pass_for_no_strength():
 def test_a_factor_within_the_residuals_of_the_unscaled_loads_is_no_bound():
     loads = [{"kind": "area", "value": 1}, {"kind": "area", "value": 8, "scaled": False}]
     field = beam_field(in_strips(slab(SPAN_X, loads=loads), [0, 0.5, 1]), 8)
-    assert Proof().improved(None, check_field(replace(field, factor=1e-6))).low == 0
+    assert Proof().improved(None, check_field(replace(field, factor=1e-6))).lower == 0
 
 
 @pytest.mark.parametrize("tilt", [0.0, 2.0**20, 2.0**50])

@@ -10,7 +10,7 @@ from limitopt.base.arrays import Floats
 from limitopt.geometry.arranging import arranged, required_arrangements
 from limitopt.geometry.bays import Arrangement
 from limitopt.geometry.loading import load_columns
-from limitopt.geometry.plan import FIXED, SCALED, Plan
+from limitopt.geometry.plan import SCALED, UNSCALED, Plan
 from limitopt.mesh.stability import can_move_loads
 from limitopt.mesh.tagging import MeshedSlab
 
@@ -79,7 +79,7 @@ def demands(slab: MeshedSlab, loadings: Iterable[Loading], factor: float = 1.0) 
     """
     plans, sets = combination_plans(slab.plan), []
     for loading in loadings:
-        fixed, scaled = plans[loading.combination].load_values.T[[FIXED, SCALED]]
+        fixed, scaled = plans[loading.combination].load_values.T[[UNSCALED, SCALED]]
         placed = replace(slab, plan=arranged(slab.plan, loading.arrangement))
         for values in (fixed + factor * scaled, factor * fixed):
             each = _loaded(placed, values)

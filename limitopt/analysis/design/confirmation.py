@@ -49,7 +49,7 @@ def _share_carried(combination: Case, own: Case) -> float:
         (None if own.is_idle else own.main, combination.every),
         (own.unscaled, combination.every_unscaled),
     ]
-    factors = (max(proof.low, every.factor if every else 0.0) for proof, every in pairs if proof)
+    factors = (max(proof.lower, every.factor if every else 0.0) for proof, every in pairs if proof)
     return min(factors, default=float("inf"))
 
 
@@ -122,7 +122,7 @@ class Confirmation:
     def _lighter(self, least: Trial) -> Trial | None:
         """Return a design with less steel, if `solve` has found a better mesh than its own."""
         search, result = Search(least.problem, self._run), self.result(least)
-        bound = result._case.main.lower if result else None
+        bound = result._case.main.lower_bound if result else None
         if (
             not bound
             or _lower(result) <= 1 + self._run.options.gap

@@ -49,9 +49,9 @@ def _check_proposals(case: Case, version: int) -> None:
     least = case.lower * (1 - 2 * WORTH_TRYING) if version > 2 else 0.0
     least = max(least, 1.0) if case.lower >= 1 else least
     for each in (case, *case.others):
-        bounds = [(each.main.upper, least, "the collapse factor")]
+        bounds = [(each.main.upper_bound, least, "the collapse factor")]
         if each.unscaled and has_unscaled_pattern(case.plan):
-            bounds.append((each.unscaled.upper, 1.0, "the factor on the unscaled loads"))
+            bounds.append((each.unscaled.upper_bound, 1.0, "the factor on the unscaled loads"))
         for bound, allowed, factor in bounds:
             if bound and (worse := worse_arrangement(bound)) and worse[1].factor < allowed:
                 raise VerificationError(

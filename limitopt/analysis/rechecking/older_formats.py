@@ -11,7 +11,7 @@ import numpy as np
 
 from limitopt.base.errors import VerificationError
 from limitopt.base.text import figure
-from limitopt.geometry.plan import FIXED
+from limitopt.geometry.plan import UNSCALED
 from limitopt.mesh.fields import Mechanism
 from limitopt.verification.mechanism import (
     UpperBound,
@@ -41,7 +41,7 @@ def _as_stated(mechanism: Mechanism, version: int) -> tuple[UpperBound, float]:
         factor = factor_of(0.0, bound.work) if bound.dissipation < none else bound.factor
         needed = _CAP * max(slab.load_at(factor), slab.plan.least_capacity) / slab.plan.narrowest
         if version == 1 or not needed < min(most, slab.plan.capacities.max()) / 2:
-            is_unresisted = version > 1 and bound.work[FIXED] < 0 and factor < none
+            is_unresisted = version > 1 and bound.work[UNSCALED] < 0 and factor < none
             return replace(bound, factor=0.0 if is_unresisted else factor), most
         most = needed
 
@@ -61,9 +61,9 @@ def _can_be_proved(bound: UpperBound, most: float, factor: float) -> bool:
     found = bracket(
         with_expected_load(slab, run),
         run,
-        lambda each: not each.low <= factor < each.high,
+        lambda each: not each.lower <= factor < each.upper,
     )
-    return found.high <= factor
+    return found.upper <= factor
 
 
 def check_saved_mechanism(mechanism: Mechanism, stated: float, version: int) -> UpperBound:

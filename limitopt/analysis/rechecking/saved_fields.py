@@ -23,7 +23,7 @@ from limitopt.geometry.arranging import (
 from limitopt.geometry.features import features_of
 from limitopt.geometry.layout import lay_out, scale_of
 from limitopt.geometry.loading import load_columns
-from limitopt.geometry.plan import FIXED, Plan
+from limitopt.geometry.plan import UNSCALED, Plan
 from limitopt.geometry.scale import Scale
 from limitopt.mesh.fields import (
     MAX_DEGREE,
@@ -152,7 +152,7 @@ def _with_loads_checked(case: Case, mesh: MeshedSlab) -> Case:
     """Return the case with what the model says of its loads, which no file is trusted for."""
     slab = replace(mesh, plan=case.plan)
     case = replace(case, is_idle=not can_move_loads(slab))
-    if case.unscaled is None and can_move_loads(slab, FIXED):
+    if case.unscaled is None and can_move_loads(slab, UNSCALED):
         if case.own_lower > 0:
             raise VerificationError("it holds no proof that the unscaled loads are carried")
         return replace(case, unscaled=Proof())
@@ -164,11 +164,11 @@ def _checked_case(
 ) -> Case:
     method, version = header.method, header.format
     case = _checked_arrangement(stored, str(index), arrays, plan, version)
-    if case.shown.upper is None or (
-        not method.has_lower_bound and case.shown.upper.mechanism.degree > 1
+    if case.governing.upper_bound is None or (
+        not method.has_lower_bound and case.governing.upper_bound.mechanism.degree > 1
     ):
         raise VerificationError("it holds no mechanism of its method")
-    slab, others = case.shown.upper.mechanism.slab, []
+    slab, others = case.governing.upper_bound.mechanism.slab, []
     for number, each in enumerate(stored.others):
         other = _checked_arrangement(each, f"{index}.{number}", arrays, plan, version)
         if other.unscaled is None and not has_unscaled_pattern(plan):
@@ -208,13 +208,13 @@ def _checked_additions(
         plan, added = unscaled_alone(case.plan) if case.overloaded else case.plan, Proof()
         if stored.added is not None:
             added = _checked_proof(stored.added, f"{key}.added", arrays, plan, header.format)
-        _check_state(added.lower)
+        _check_state(added.lower_bound)
         if header.applied:
-            states[case.name] = added.lower
-        if added.upper is not None:
-            if added.upper.mechanism.degree > 1:
+            states[case.name] = added.lower_bound
+        if added.upper_bound is not None:
+            if added.upper_bound.mechanism.degree > 1:
                 raise VerificationError("its yield lines are not straight")
-            straight[case.name] = added.upper
+            straight[case.name] = added.upper_bound
     return states, straight
 
 

@@ -25,7 +25,7 @@ from limitopt.base.limits import MAX_TRIANGLES
 from limitopt.base.text import bounds_text
 from limitopt.bounds.solver import solver_name
 from limitopt.bounds.statics import check_lower_degree
-from limitopt.geometry.plan import FIXED
+from limitopt.geometry.plan import UNSCALED
 from limitopt.geometry.review import plan_warnings
 from limitopt.mesh.stability import can_move_loads
 from limitopt.mesh.start import starting_meshes
@@ -41,12 +41,12 @@ _NOT_CARRIED = "the slab is not shown to carry the unscaled loads alone, so no l
 
 
 def _carries_unscaled(slab: MeshedSlab, run: Run) -> bool:
-    if not can_move_loads(slab, FIXED):
+    if not can_move_loads(slab, UNSCALED):
         return True
     proof = unscaled_proof(slab, Method.BRACKET, run.with_options(gap=DEFAULT_GAP))
     case = Case(None, slab.plan, Proof(), proof)
     if case.overloaded:
-        share = bounds_text(min(proof.low, proof.high), proof.high)
+        share = bounds_text(min(proof.lower, proof.upper), proof.upper)
         raise InputError(
             f"the unscaled loads alone exceed the strength of the slab, which carries {share} "
             "times them, so there is nothing to study: lower them or let them be scaled"

@@ -83,7 +83,7 @@ class MeshSequence:
             row = replace(row, upper=max(self._upper.factor, 0.0), upper_unknowns=unknowns)
         if (bound := self._static.bound) is not None and carries_unscaled:
             unknowns = bound.field.moments.size + bound.field.rib_moments.size
-            lower = 0.0 if row.upper == 0 else Proof().improved(None, bound).low
+            lower = 0.0 if row.upper == 0 else Proof().improved(None, bound).lower
             row = replace(row, lower=lower, lower_unknowns=unknowns)
         return row
 

@@ -10,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 from limitopt.analysis.sweep.stands import Stands
 from limitopt.analysis.sweep.travel import loaded_area
 from limitopt.base.arrays import Floats, Ints, dot, norm
-from limitopt.geometry.plan import FIXED, SCALED
+from limitopt.geometry.plan import SCALED, UNSCALED
 from limitopt.mesh.locating import locate
 from limitopt.model import Load
 from limitopt.model.shapes import SNAP
@@ -83,7 +83,7 @@ class Influence:
 
     def __init__(self, stands: Stands, loads: Sequence[Load]) -> None:
         parts = [_point_forces(load, stands) for load in loads]
-        columns = np.eye(2)[[SCALED if load.scaled else FIXED for load in loads]]
+        columns = np.eye(2)[[SCALED if load.scaled else UNSCALED for load in loads]]
         self._forces = np.vstack([np.outer(f, c) for (_, f), c in zip(parts, columns, strict=True)])
         self._points = stands.carried(np.vstack([points for points, _ in parts]))
         self._is_on = stands.is_on_slab(self._points)

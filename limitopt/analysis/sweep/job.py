@@ -139,7 +139,7 @@ def _unscaled_alone(name: str, model: Model, method: Method, run: Run) -> Outcom
         return _overloaded(name, method)
     if case.carries_unscaled or (not method.has_lower_bound and proof.stop == "done"):
         return Outcome(status="unloaded")
-    return _not_shown(name, method, proof.low, proof.high)
+    return _not_shown(name, method, proof.lower, proof.upper)
 
 
 def _solved(loading: Loading, method: Method, run: Run) -> list[Outcome]:

@@ -73,7 +73,7 @@ def _rough_mechanism(slab: MeshedSlab, run: Run) -> UpperBound | None:
 def _given_mechanism(slab: MeshedSlab, run: Run) -> UpperBound | None:
     """Return the mechanism of the model's own yield lines, or None if the loads do not drive it."""
     try:
-        return solve_combinations({None: slab}, Method.PATTERN, run)[0].main.upper
+        return solve_combinations({None: slab}, Method.PATTERN, run)[0].main.upper_bound
     except InputError:
         return None
 

@@ -60,14 +60,14 @@ def combinations_chapter(result: Collapse) -> Chapter:
 
 
 def _comparison(result: Collapse, factor: float) -> str:
-    proof = result._case.shown
-    lower = min(proof.low if result.overloaded else result._case.lower, proof.high)
-    excess = max(factor, 0.0) / proof.high - 1 if proof.high else 0.0
+    proof = result._case.governing
+    lower = min(proof.lower if result.overloaded else result._case.lower, proof.upper)
+    excess = max(factor, 0.0) / proof.upper - 1 if proof.upper else 0.0
     whose = "this combination's" if result.combinations else "the"
     apart = f"{percent(abs(excess))} {'above' if excess > 0 else 'below'}"
     return (
         f"These straight lines give a factor {apart if abs(excess) > 1e-5 else 'equal to'} the "
-        f"upper bound of {whose} bracket, {bounds_text(lower, proof.high)}. "
+        f"upper bound of {whose} bracket, {bounds_text(lower, proof.upper)}. "
         "They are an upper bound too, for a check by hand; the verdict rests on the bracket."
     )
 
@@ -94,7 +94,7 @@ def work_chapter(result: Collapse) -> Chapter:
             blocks.append(
                 "A straight hinge in a von Mises plate has 2/√3 times its plastic moment."
             )
-    elif result._case.shown.high > 0:
+    elif result._case.governing.upper > 0:
         blocks.append("This result holds no straight yield lines: solve with --report.")
     return Chapter("work", "Work equation", blocks)
 
@@ -141,7 +141,7 @@ def verification_chapter(result: Collapse) -> Chapter:
         _residuals(", ".join(filter(None, [case.name, state])), bound)
         for case in result._cases
         for state, bound in [
-            ("at collapse", case.shown.lower if case.shown.high else None),
+            ("at collapse", case.governing.lower_bound if case.governing.upper else None),
             ("as applied", result._states.get(case.name)),
         ]
         if bound

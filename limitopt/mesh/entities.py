@@ -18,7 +18,7 @@ class RibPieces(NamedTuple):
     joints: Ints
 
 
-class Places(NamedTuple):
+class ByEntity(NamedTuple):
     """One array each for the triangles, the edges and the vertices."""
 
     triangles: Floats
@@ -29,7 +29,7 @@ class Places(NamedTuple):
 class Loads(NamedTuple):
     """The values at the corners of each place, between which a load is linear.
 
-    The last axis is FIXED and SCALED.
+    The last axis is UNSCALED and SCALED.
     """
 
     triangles: Floats  # (T, 3, 2) pressures
