@@ -1,1 +1,1 @@
-"""The two programmes. What they return is a candidate, until `verification` has rechecked it."""
+"""The two programmes. What they return is a candidate until `verification` has rechecked it."""

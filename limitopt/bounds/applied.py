@@ -31,21 +31,25 @@ _NEGLIGIBLE = 1e-30
 
 
 def _mean_squares(roots: cp.Expression, count: int) -> tuple[cp.Variable, cp.Constraint]:
-    """A bound on the sum of squares of each of `count` parts. Their first terms come first."""
+    """Return a variable that bounds the sum of squares of each of `count` parts, and its cones.
+
+    `roots` holds the first term of every part, then the second of every part, and so on.
+    """
     squares = cp.Variable(count)
     rows = cp.hstack([squares + 1, squares - 1, 2 * roots])
     return squares, in_cones(rows, rows.size // count)
 
 
 def _by_part(root: Floats, count: int) -> csr_array:
-    """`root` applied to each part's control values, in the order that `_mean_squares` takes."""
+    """Return the matrix that applies `root` to each part, with rows in `_mean_squares` order."""
     return csr_array(vstack([kron(eye_array(count), row[None], "csr") for row in root]))
 
 
 def _soil_energy(
     field: SafeField, factor: float, radii: Floats
 ) -> tuple[cp.Expression, cp.Constraint]:
-    """∫ ℓ⁴·p² dA, given ℓ for each triangle. The soil takes what the moments leave of the load."""
+    """Return ∫ ℓ⁴·p² dA and its cones, given ℓ for each triangle."""
+    # The soil's pressure p is what the moments leave of the load.
     slab, degree, on = field.slab, field.degree, np.flatnonzero(radii)
     (dx, dy), (ex, ey) = partials(slab.mesh, degree), partials(slab.mesh, degree - 1)
     inner = size(degree - 2)
@@ -64,7 +68,8 @@ def _soil_energy(
 def _energy(
     field: SafeField, factor: float, given: Plan
 ) -> tuple[cp.Expression, list[cp.Constraint]]:
-    """Per area of slab. A cone for each triangle is far better conditioned than one for all."""
+    """Return the complementary energy per area of slab, and the cones that define it."""
+    # A cone for each triangle is far better conditioned than one for all.
     slab, rows, degree = field.slab, field.rows, field.degree
     mesh, ribs, ratio, widths = slab.mesh, slab.ribs, poissons_ratio(given), rib_widths(given)
     each = _by_part(root_of_mean_square(exponents(degree)), len(mesh))
@@ -86,11 +91,12 @@ def _energy(
 
 
 def _equilibrium(field: SafeField) -> list[cp.Constraint]:
-    """With negligible terms that make the solver eliminate each triangle's own unknowns first.
+    """Return the equilibrium constraints, with negligible terms that guide the solver's ordering.
 
-    The energy couples all of those. A minimum-degree ordering would therefore start with the
-    equations between triangles, which is five times as slow on 2,000 triangles. So each equation
-    is made to touch all the unknowns of its triangles, and through a zero, their other equations.
+    Each triangle's own unknowns should be eliminated first, but the energy couples them all. A
+    minimum-degree ordering would therefore start with the equations between triangles, which is
+    five times as slow on 2,000 triangles. So each equation is made to touch all the unknowns of
+    its triangles, and through a zero, their other equations.
     """
     moments, count = field.rows.moments, len(field.slab.mesh)
     triangle = np.tile(np.repeat(np.arange(count), size(field.degree)), 3)
@@ -102,6 +108,7 @@ def _equilibrium(field: SafeField) -> list[cp.Constraint]:
 
 
 def least_energy_field(slab: MeshedSlab, degree: int, factor: float, solver: Solver) -> MomentField:
+    """Return the safe field of least complementary energy at this load factor."""
     # The loads may be far below the strength, so they set the solver's units.
     load = slab.load_at(factor)
     plan = replace(slab.plan.capped(static_ceiling(slab.plan, load) / 2), expected_load=load)

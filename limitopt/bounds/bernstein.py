@@ -15,24 +15,28 @@ from limitopt.mesh.triangles import Mesh
 
 
 def size(degree: int) -> int:
+    """Return the number of control values of a polynomial of this degree on a triangle."""
     return (degree + 1) * (degree + 2) // 2
 
 
 def position(powers: Ints) -> Ints:
-    """Where the basis polynomials with these exponents (..., 3) stand in their basis."""
+    """Return the index in its basis of the polynomial with each set of exponents (..., 3)."""
     rest = powers[..., 1] + powers[..., 2]
     return np.asarray(rest * (rest + 1) // 2 + powers[..., 2])
 
 
 @cache
 def raised(degree: int) -> Ints:
-    """(size(degree − 1), 3) the position of each lower exponent with one power added."""
+    """Return the index of each exponent of the degree below, with each power in turn raised by 1.
+
+    The shape is (size(degree − 1), 3).
+    """
     return position(exponents(degree - 1)[:, None] + np.eye(3, dtype=int))
 
 
 @cache
 def on_sides(degree: int) -> Ints:
-    """(3, degree + 1) the control points along each side, from its start to its end."""
+    """Return the control points (3, degree + 1) along each side, from its start to its end."""
     steps = np.arange(degree + 1)
     first = np.column_stack([0 * steps, degree - steps, steps])
     return position(np.stack([np.roll(first, side, axis=1) for side in range(3)]))
@@ -44,7 +48,7 @@ def _orderings(powers: Ints) -> Floats:
 
 @cache
 def at_lattice(degree: int) -> Floats:
-    """From control values to the values at the points where they stand."""
+    """Return the matrix from control values to the polynomial's values at the control points."""
     powers = exponents(degree)
     return np.asarray(_orderings(powers) * ((powers[:, None] / degree) ** powers).prod(axis=-1))
 
@@ -56,7 +60,7 @@ def _powers(degree: int, corners: int) -> Ints:
 
 
 def from_linear(values: Floats, degree: int) -> Floats:
-    """From values (n, corners, ...) on lines or triangles to control values of this degree.
+    """Convert corner values (n, corners, ...) on lines or triangles to control values.
 
     Degree 0 serves only for values that are constant.
     """
@@ -67,14 +71,17 @@ def from_linear(values: Floats, degree: int) -> Floats:
 
 
 def linear_means(degree: int, corners: int) -> Floats:
-    """(n, corners) the mean of each basis polynomial times each barycentric coordinate."""
+    """Return the mean (n, corners) of each basis polynomial times each barycentric coordinate."""
     powers = _powers(degree, corners)
     return (powers + 1) / ((degree + corners) * len(powers))
 
 
 @cache
 def times_two_linears(degree: int) -> Floats:
-    """(size(degree − 2), 3, 3, size(degree)) the control values of g·λi·λj."""
+    """Return the control values of g·λi·λj, for each basis polynomial g two degrees lower.
+
+    λ are the barycentric coordinates. The shape is (size(degree − 2), 3, 3, size(degree)).
+    """
     unit = np.eye(3, dtype=int)
     low = exponents(degree - 2)[:, None, None]
     high = low + unit[:, None] + unit[None, :]
@@ -82,7 +89,7 @@ def times_two_linears(degree: int) -> Floats:
 
 
 def sparse(values: Floats | float, rows: Ints, columns: Ints, shape: tuple[int, int]) -> csr_array:
-    """A matrix from broadcastable entries. Repeats add up, and zeros are left out."""
+    """Build a matrix from broadcastable entries. Repeats add up, and zeros are left out."""
     data, row, column = (a.ravel() for a in np.broadcast_arrays(values, rows, columns))
     keep = data != 0
     return csr_array((data[keep].astype(float), (row[keep], column[keep])), shape=shape)
@@ -97,7 +104,7 @@ def scaled_rows(weights: Floats, matrix: csr_array) -> csr_array:
 
 
 def partials(mesh: Mesh, degree: int) -> tuple[csr_array, csr_array]:
-    """∂/∂x and ∂/∂y, from this degree to the one below."""
+    """Return the matrices of ∂/∂x and ∂/∂y, from this degree to the one below."""
     count, high, low = len(mesh), size(degree), size(degree - 1)
     rows = np.arange(count * low).reshape(count, low, 1)
     columns = high * np.arange(count)[:, None, None] + raised(degree)
@@ -111,26 +118,29 @@ def partials(mesh: Mesh, degree: int) -> tuple[csr_array, csr_array]:
 
 
 def side_points(mesh: Mesh, degree: int) -> Ints:
-    """(3T, degree + 1) the control points along each side."""
+    """Return the indices (3T, degree + 1) in a field of the control points along each side."""
     points = size(degree) * np.arange(len(mesh))[:, None, None] + on_sides(degree)
     return points.reshape(-1, degree + 1)
 
 
 def along_edges(mesh: Mesh, degree: int) -> Ints:
-    """(3T, degree + 1) for each side's control points, their number among those of all edges."""
+    """Return the indices (3T, degree + 1) of each side's control points among all the edges'."""
     steps = np.arange(degree + 1)
     order = np.where(mesh.is_first_side[:, None], steps, steps[::-1])
     return (degree + 1) * mesh.side_edge[:, None] + order
 
 
 def edge_sum(mesh: Mesh, degree: int, weights: Floats) -> csr_array:
-    """At each edge's control points, the sum over its sides of weight (3T,) times the field."""
+    """Return the matrix that sums weight (3T,) times the field over the sides of each edge.
+
+    It has a row for each control point of each edge.
+    """
     shape = (len(mesh.edges) * (degree + 1), len(mesh) * size(degree))
     return sparse(weights[:, None], along_edges(mesh, degree), side_points(mesh, degree), shape)
 
 
 def line_derivative(lengths: Floats, degree: int) -> csr_array:
-    """d/ds on separate straight pieces, each with degree + 1 control values."""
+    """Return the matrix of d/ds on separate straight pieces with degree + 1 control values each."""
     count = len(lengths)
     rows = np.arange(count * degree).reshape(count, degree, 1)
     columns = rows + np.arange(count)[:, None, None] + np.arange(2)

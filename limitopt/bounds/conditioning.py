@@ -1,7 +1,7 @@
 """Keep numbers of very different sizes out of the programmes.
 
 A solver resolves about eight digits. So it is given the slab in units of the moments that the
-loads cause, with far greater capacities cut down and far smaller ones taken as none. A resting
+loads cause, with far greater capacities capped and far smaller ones taken as zero. A resting
 support under a huge load is taken as firm, and so is one of huge strength. The fields are then
 checked on the slab as it is.
 """
@@ -18,7 +18,7 @@ from limitopt.mesh.tagging import MeshedSlab
 # Capacities in a greater ratio than this say little about the size of the moments.
 WIDE_RANGE = 100.0
 # The solver sees no capacity above this many times the expected load, spread over the narrowest
-# part of the slab; nor, to keep its digits, over a narrower part than this.
+# part of the slab; nor, to keep its precision, over a narrower part than this.
 _CEILING, _NARROWEST = 10.0, 3e-3
 # Where moments are free they rise to the ceiling, so the static programme has a lower one.
 _STATIC_CEILING, _STATIC_NARROWEST = 3.0, 3e-2
@@ -26,7 +26,7 @@ _STATIC_CEILING, _STATIC_NARROWEST = 3.0, 3e-2
 _LOAD_PER_MOMENT = 20.0
 # This share of the moments is taken off every capacity, to leave room for the solver's errors.
 _NOISE = 1e-7
-# This many times the load on the span holds a resting slab down.
+# A resting support under this many times the load on the span is a preloaded contact: it is firm.
 _PRELOAD = 1e4
 _FIRM = (-np.inf, np.inf)
 
@@ -37,26 +37,30 @@ def least_resistance(slab: MeshedSlab) -> float:
 
 
 def has_wide_range(slab: MeshedSlab) -> bool:
+    """Return whether the greatest capacity is over `WIDE_RANGE` times the least resistance."""
     return bool(slab.plan.capacities.max() > WIDE_RANGE * least_resistance(slab))
 
 
 def static_ceiling(plan: Plan, load: float) -> float:
+    """Return the cap on the capacities in the static programme, for this total load."""
     return _STATIC_CEILING * load / max(plan.narrowest, _STATIC_NARROWEST)
 
 
 def rigid_ceiling(slab: MeshedSlab) -> float:
-    """More moment than a rigid zone should need, under the most that the slab could carry."""
+    """Return more moment than a rigid zone should need under the most the slab could carry."""
     limits = np.abs([support.limits for support in slab.plan.supports])
     strength = max(slab.plan.capacities.max(), limits[np.isfinite(limits)].max(initial=0.0))
     return static_ceiling(slab.plan, _LOAD_PER_MOMENT * strength + slab.span_load(UNSCALED))
 
 
 def ceiling_of(slab: MeshedSlab) -> float:
+    """Return the cap on the capacities in the kinematic programme; ∞ with no expected load."""
     load = slab.plan.expected_load
     return np.inf if load is None else _CEILING * load / max(slab.plan.narrowest, _NARROWEST)
 
 
 def has_capped_capacities(slab: MeshedSlab) -> bool:
+    """Return whether any capacity exceeds the cap of the kinematic programme."""
     return bool(slab.plan.capacities.max() > ceiling_of(slab))
 
 
@@ -67,7 +71,7 @@ def _usual_load(slab: MeshedSlab) -> float:
 
 
 def _without_huge_limits(slab: MeshedSlab, *, static: bool) -> MeshedSlab:
-    """Where even the narrowest part of a support is far stronger than the load.
+    """Replace the limits of supports whose narrowest part is still far stronger than the load.
 
     A field may use less of that strength, and a mechanism may not move the support at all.
     """
@@ -86,6 +90,7 @@ def _without_huge_limits(slab: MeshedSlab, *, static: bool) -> MeshedSlab:
 
 
 def _with_preloaded_contacts(slab: MeshedSlab) -> MeshedSlab:
+    """Return the slab with its resting supports made firm wherever a huge load presses on them."""
     plan, mesh = slab.plan, slab.mesh
     pressures, lines, forces = (load.min(axis=1) for load in slab.loads[:3])
     heavy = _PRELOAD * np.array([_usual_load(slab), slab.span_load(SCALED)])
@@ -109,7 +114,7 @@ def _with_preloaded_contacts(slab: MeshedSlab) -> MeshedSlab:
 
 
 def conditioned(slab: MeshedSlab, *, static: bool = False) -> tuple[MeshedSlab, float]:
-    """The slab for the solver, and its unit of force. The collapse factor needs no scaling."""
+    """Return the slab for the solver, and its unit of force. The factor needs no scaling."""
     slab = _without_huge_limits(_with_preloaded_contacts(slab), static=static)
     plan, load = slab.plan, slab.plan.expected_load
     if load is None:

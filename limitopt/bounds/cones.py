@@ -14,7 +14,7 @@ from limitopt.model.criteria import Cone
 
 
 class ConeRows(NamedTuple):
-    """Cones of one size. All their first rows come first, then all second rows."""
+    """Holds cones of one size. All their first rows come first, then all their second rows."""
 
     size: int
     points: Ints  # where each cone acts
@@ -23,9 +23,10 @@ class ConeRows(NamedTuple):
 
 
 def cone_rows(cones: Sequence[Sequence[Cone]], criterion: Ints) -> list[ConeRows]:
-    """`cones` lists each criterion's cones, and `criterion` says which holds at each point.
+    """Return the rows of the cones at all points, grouped by the size of the cone.
 
-    A point whose criterion is −1 gets none.
+    `cones` lists each criterion's cones, and `criterion` says which holds at each point. A point
+    whose criterion is −1 gets none.
     """
     groups: dict[int, list[tuple[Ints, Cone]]] = defaultdict(list)
     for index in np.unique(criterion[criterion >= 0]):

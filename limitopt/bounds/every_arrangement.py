@@ -40,7 +40,10 @@ _SPREAD = 0.1
 
 
 class Swings(NamedTuple):
-    """Half the sum of the sizes of the influences. The last axis is UNSCALED and SCALED."""
+    """Holds how far each quantity can depart from its value with every bay half loaded.
+
+    That is half the sum of the magnitudes of its influences. The last axis is UNSCALED and SCALED.
+    """
 
     slab: Floats  # (T, n, 3, 2) tensors
     metal: Floats  # (T, n, 2) as a share of the plastic moment
@@ -50,7 +53,7 @@ class Swings(NamedTuple):
 
 
 def _vanishing(slab: MeshedSlab, degree: int) -> csr_array:
-    """Return rows for the moments that have no room at all, and so may not swing."""
+    """Return rows for the moments that have no spare capacity, and so must have no influence."""
     criterion = np.repeat(np.where(slab.is_rigid, -1, slab.criterion), size(degree))
     idle = [[Cone(np.zeros(1), row[None]) for row in c.idle_moments()] for c in slab.plan.criteria]
     rows = [facial_reduction(slab, degree, face).twist for face in (BOTTOM, TOP)]
@@ -58,7 +61,10 @@ def _vanishing(slab: MeshedSlab, degree: int) -> csr_array:
 
 
 class BayInfluences:
-    """The influence fields of each bay's patterned loads, relieved to suit an expected factor."""
+    """Holds the influence fields of each bay's patterned loads.
+
+    The slab is made more flexible where their range would be too wide at the factor `about`.
+    """
 
     def __init__(self, slab: MeshedSlab, degree: int, about: float, solver: Solver) -> None:
         self.slab, self.degree = replace(slab, plan=half_loaded(slab.plan)), degree

@@ -1,8 +1,8 @@
-"""Room for the moments beside a free edge that has little or no steel across it on one face.
+"""Admit the safe moments beside a free edge with little or no steel across it on one face.
 
 There the spare capacity goes as 1 along the edge, y in twist and y² across it, where y is the
 distance from the edge. That is semidefinite although its control values are not, so the plain
-programme would lock. A sum-of-squares certificate fills the hole: terms g·V G Vᵀ, with
+programme would lock. A sum-of-squares certificate admits it: terms g·V G Vᵀ, with
 V = [s·t, y·n] and G semidefinite.
 """
 
@@ -20,7 +20,7 @@ from limitopt.model.criteria import BOTTOM, DOUBLE_TWIST, LITTLE_STEEL, NO_STEEL
 
 
 class Terms(NamedTuple):
-    """One row for each G."""
+    """Holds the terms g·V G Vᵀ of the certificate, one row for each G."""
 
     triangle: Ints
     face: Ints
@@ -28,7 +28,7 @@ class Terms(NamedTuple):
     frames: Floats  # (K, 3, 2, 2) V at the corners; the last axis is its column
 
     def matrix(self, face: int, degree: int, triangles: int) -> csr_array:
-        """From all G11, all G22 and all G12 to the control values of this face's terms."""
+        """Return the map from all G11, all G22 and all G12 to this face's control values."""
         count, n = len(self.triangle), size(degree)
         chosen = np.flatnonzero(self.face == face)
         along, across = self.frames[chosen, ..., 0], self.frames[chosen, ..., 1]
@@ -60,7 +60,8 @@ class Terms(NamedTuple):
 def _lacks_across(
     slab: MeshedSlab, face: int, share: float, triangles: Ints, normals: Floats
 ) -> Bools:
-    """Only two-way bars count, since other criteria have no such cone."""
+    """Return whether each triangle lacks steel in the direction of its normal, on this face."""
+    # Only two-way bars count, since other criteria have no such cone.
     found, index = np.zeros(len(triangles), dtype=bool), slab.criterion[triangles]
     for each in np.unique(index):
         criterion = slab.plan.criteria[each]
@@ -70,7 +71,7 @@ def _lacks_across(
 
 
 def edge_terms(slab: MeshedSlab, degree: int) -> Terms:
-    """The terms of every triangle that touches such an edge, even by one corner."""
+    """Return the terms of every triangle that touches such a free edge, even by one corner."""
     mesh, plan = slab.mesh, slab.plan
     edges = np.flatnonzero(~slab.is_hinge & (slab.edge_hold != HELD))
     # One entry for each triangle and each straight side that it touches.
@@ -115,7 +116,7 @@ def edge_terms(slab: MeshedSlab, degree: int) -> Terms:
 
 
 class ReducedPoints(NamedTuple):
-    """Control points where equilibrium leaves no spare capacity across an edge."""
+    """Holds the control points where equilibrium leaves no spare capacity across an edge."""
 
     points: Ints
     twist: csr_array  # from tensors at all control points to Mnt at these
@@ -124,10 +125,11 @@ class ReducedPoints(NamedTuple):
 
 
 def facial_reduction(slab: MeshedSlab, degree: int, face: int) -> ReducedPoints:
-    """The first row along an edge that takes no moment and has no steel across it on this face.
+    """Return the control points at which this face's cone has no strictly feasible point.
 
-    The second row too, if the edge takes no shear. A cone there would have no strictly feasible
-    point, which makes the solver slow and inaccurate, so these get Mnt = 0 and a limit on Mtt.
+    They are the first row along an edge that takes no moment and has no steel across it on this
+    face, and the second row too if the edge takes no shear. A cone there would make the solver
+    slow and inaccurate, so they get Mnt = 0 and a limit on Mtt instead.
     """
     mesh, n = slab.mesh, size(degree)
     edges = np.flatnonzero(~slab.is_hinge & ~slab.loads.couples.any(axis=(1, 2)))

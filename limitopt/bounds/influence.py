@@ -45,7 +45,7 @@ def soil_springs(slab: MeshedSlab, degree: int, rows: Equilibrium) -> Floats:
 
 
 class Influence:
-    """The equilibrium of a slab under each of several sets of loads, on one mesh.
+    """Holds the equilibrium equations of a slab under several sets of loads, on one mesh.
 
     `parts` are the slab under each set, in which UNSCALED and SCALED loads are summed by `factor`.
     `vanishing` has rows that every field must make zero, applied to its moments.

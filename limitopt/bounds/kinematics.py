@@ -15,7 +15,7 @@ from limitopt.mesh.tagging import MeshedSlab
 
 
 class Kinematics:
-    """Operators on the unknowns w: control values that are free, then the modes of rigid zones.
+    """Holds operators on the unknowns w: the free control values, then the modes of rigid zones.
 
     Only a `window` of triangles may deflect, if one is given.
     Deformations carry the area or length that their control point stands for, so that summing
@@ -56,7 +56,7 @@ class Kinematics:
         self.spread = csr_array(hstack([own, self._planes() @ self.modes]))
 
     def _planes(self) -> csr_array:
-        """From the deflections of the vertices to the control values of rigid triangles."""
+        """Return the matrix from the vertices' deflections to rigid triangles' control values."""
         mesh, rigid = self.slab.mesh, self.slab.is_rigid
         points, first = np.unique(self.on_triangles[rigid], return_index=True)
         triangle, local = np.divmod(first, size(self.degree))
@@ -66,23 +66,23 @@ class Kinematics:
 
     @property
     def on_entities(self) -> tuple[Ints, Ints, Ints]:
-        """The control points of each triangle, edge and vertex."""
+        """Return the control points of each triangle, edge and vertex."""
         return self.on_triangles, self.on_edges, np.arange(len(self.slab.mesh.points))[:, None]
 
     def at(self, points: Ints) -> csr_array:
-        """The values at these control points."""
+        """Return the matrix from the unknowns to the values at these control points."""
         return self.spread[points.ravel()]
 
     @cached_property
     def slopes(self) -> tuple[csr_array, csr_array]:
-        """∂w/∂x and ∂w/∂y on each triangle."""
+        """Return the matrices that give ∂w/∂x and ∂w/∂y on each triangle."""
         values = self.at(self.on_triangles)
         dx, dy = bernstein.partials(self.slab.mesh, self.degree)
         return dx @ values, dy @ values
 
     @cached_property
     def curvatures(self) -> csr_array:
-        """All χxx, then all χyy, then all χxy."""
+        """Return the matrix that gives all χxx, then all χyy, then all χxy."""
         mesh, (wx, wy) = self.slab.mesh, self.slopes
         dx, dy = bernstein.partials(mesh, self.degree - 1)
         weights = np.tile(-mesh.areas / size(self.degree - 2), 3)
@@ -90,7 +90,10 @@ class Kinematics:
 
     @cached_property
     def rotations(self) -> csr_array:
-        """At `degree` points of every edge: the slopes out of its sides, summed. Sagging is +."""
+        """Return the matrix that gives the hinge rotations at `degree` points of every edge.
+
+        A rotation is the sum of the slopes out of the edge's sides. Sagging is positive.
+        """
         mesh, (wx, wy) = self.slab.mesh, self.slopes
         weights = mesh.side_normals * mesh.lengths[mesh.side_edge, None] / self.degree
         nx, ny = (bernstein.edge_sum(mesh, self.degree - 1, weights[:, i]) for i in (0, 1))
@@ -98,7 +101,7 @@ class Kinematics:
 
     @cached_property
     def rib_slopes(self) -> csr_array:
-        """dw/ds at `degree` points of every piece of rib."""
+        """Return the matrix that gives dw/ds at `degree` points of every piece of rib."""
         mesh, ribs = self.slab.mesh, self.slab.ribs
         points = self.on_edges[ribs.edge]
         backwards = ribs.ends[:, 0] != points[:, 0]
@@ -108,7 +111,7 @@ class Kinematics:
 
     @cached_property
     def rib_bending(self) -> tuple[csr_array, Ints]:
-        """From rib slopes to the turns inside pieces and at joints, and the rib of each turn."""
+        """Return the map from rib slopes to rotations in pieces and joints, and the rib of each."""
         ribs, degree = self.slab.ribs, self.degree
         within = degree * np.arange(len(ribs.rib))[:, None] + np.arange(degree - 1)
         before = np.concatenate([within.ravel(), degree * ribs.joints[:, 0] + degree - 1])
@@ -121,7 +124,7 @@ class Kinematics:
 
     @cached_property
     def work(self) -> Floats:
-        """(2, unknowns) the work of the UNSCALED and the SCALED loads."""
+        """Return the work (2, unknowns) of the UNSCALED and the SCALED loads per unit unknown."""
         mesh, loads = self.slab.mesh, self.slab.span_loads
         total = np.zeros((self.spread.shape[0], 2))
         total[: len(mesh.points)] = loads.vertices[:, 0]
@@ -138,13 +141,14 @@ class Kinematics:
 
     @cached_property
     def couples(self) -> Floats:
-        """(rotations, 2) the work of the edge moments on each. They sag where a hinge would hog."""
+        """Return the work (rotations, 2) of the applied edge moments per unit of each rotation."""
+        # A sagging edge moment does work on the rotation that would be hogging in a hinge.
         means = linear_means(self.degree - 1, 2) * self.degree
         return -(means @ self.slab.loads.couples).reshape(-1, 2)
 
     @cached_property
     def support_strengths(self) -> Floats:
-        """(points, 2) what supports dissipate as each control value sinks, and rises, by one."""
+        """Return what supports dissipate (points, 2) as a control value sinks, and rises, by 1."""
         slab, total = self.slab, np.zeros((self.spread.shape[0], 2))
         for points, sizes, limits in zip(self.on_entities, slab.sizes, slab.limits, strict=True):
             shares = finite_strengths(limits) * sizes[:, None] / points.shape[1]
@@ -153,13 +157,13 @@ class Kinematics:
 
     @property
     def moving_footprint_loads(self) -> Floats:
-        """(pinned, 2) the forces that move with a footprint that rests or yields."""
+        """Return the forces (pinned, 2) that move with each footprint that rests or yields."""
         areas = self.slab.pinned_areas * (hold_of(self.slab.pinned_limits) != HELD)
         return np.asarray(self.slab.pinned_loads * areas[:, None])
 
     @cached_property
     def pinned_shares(self) -> csr_array:
-        """(pinned footprints, T) each triangle's share of its footprint's area."""
+        """Return each triangle's share (pinned, T) of the area of its pinned footprint."""
         slab = self.slab
         triangles = np.flatnonzero(slab.on_pinned)
         shares = slab.mesh.areas[triangles] / slab.pinned_areas[slab.pinned_index]
@@ -167,16 +171,18 @@ class Kinematics:
 
     @cached_property
     def pinned_means(self) -> csr_array:
-        """The mean deflection of each pinned footprint."""
+        """Return the matrix that gives the mean deflection of each pinned footprint."""
         points = self.on_triangles
         shape = (len(points), self.spread.shape[0])
         means = sparse(1 / points.shape[1], np.arange(len(points))[:, None], points, shape)
         return csr_array(self.pinned_shares @ means @ self.spread)
 
     def unknowns_of(self, deflection: Floats) -> Floats:
+        """Return the unknowns of a deflection that is given by control values (T, n)."""
         values = np.zeros(self.spread.shape[0])
         values[self.on_triangles] = deflection
         return np.append(values[self.free], values[: self.modes.shape[0]] @ self.modes)
 
     def deflection_of(self, unknowns: Floats) -> Floats:
+        """Return the control values (T, n) of the deflection with these unknowns."""
         return np.asarray(self.spread @ unknowns)[self.on_triangles]

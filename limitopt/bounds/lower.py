@@ -28,7 +28,7 @@ from limitopt.model.criteria import BOTTOM, DOUBLE_TWIST, SEMIDEFINITE, TOP, Con
 
 
 class AddedSteel(NamedTuple):
-    """Capacity on top of the plan's, by face: tensors at the control points, and rib moments.
+    """Holds capacity added to the plan's, by face: tensors at control points, and rib moments.
 
     It may be negative. The plan must have some steel in every direction in which any is added.
     """
@@ -39,23 +39,23 @@ class AddedSteel(NamedTuple):
 
 
 class Multipliers(NamedTuple):
-    """Where the yield conditions limit a field: the work of their plastic multipliers."""
+    """Holds the work of the plastic multipliers, which shows where yield limits a field."""
 
     dissipation: Floats  # (T,) on the capacities
     loss: Floats  # (T,) on the distance from each control value to the field itself
     hessians: Floats  # (T, 2, 2) of their work on the field, which show in which way it is lost
     bending: Floats  # (T, 2, 2) the curvatures that they stand for, those of both faces alike
-    dual_error: float = 0.0  # the most that their errors could hide of a better field
+    dual_error: float = 0.0  # the most by which their errors could hide a better field
 
     @classmethod
     def total(cls, parts: Sequence["Multipliers"], triangles: int) -> "Multipliers":
-        """Of several fields on one mesh."""
+        """Sum the multipliers of several fields that share a mesh."""
         none = cls(*np.zeros((2, triangles)), *np.zeros((2, triangles, 2, 2)))
         return cls(*(np.sum(each, axis=0) for each in zip(none, *parts, strict=True)))
 
 
 class SafeField:
-    """The unknowns of a moment field, and the constraints that make it a lower bound."""
+    """Holds the unknowns of a moment field, and builds the constraints of a lower bound."""
 
     def __init__(self, slab: MeshedSlab, degree: int, factor: cp.Expression) -> None:
         self.slab, self.degree, self.factor = slab, degree, factor
@@ -66,7 +66,10 @@ class SafeField:
         self.grams = cp.Variable(3 * len(self.terms.triangle)) if len(self.terms.triangle) else None
 
     def equilibrium(self, zeros: cp.Expression | float = 0.0) -> list[cp.Constraint]:
-        """`zeros` may stand for the right side of the balance, to guide the solver's ordering."""
+        """Return the constraints of equilibrium, of the reactions' limits and of partial fixity.
+
+        `zeros` may stand for the right side of the balance, to guide the solver's ordering.
+        """
         rows, x, factor = self.rows, self.x, self.factor
         loads = rows.balance_loads
         constraints = [rows.balance @ x + loads[:, UNSCALED] + factor * loads[:, SCALED] == zeros]
@@ -79,7 +82,7 @@ class SafeField:
         return constraints
 
     def _criteria(self) -> Ints:
-        """The criterion at each control point, or −1 in a rigid zone."""
+        """Return the criterion at each control point, or −1 in a rigid zone."""
         return np.repeat(np.where(self.slab.is_rigid, -1, self.slab.criterion), size(self.degree))
 
     def _face_limits(self, face: int, added: cp.Expression | None) -> list[cp.Constraint]:
@@ -89,7 +92,7 @@ class SafeField:
         terms = self.terms.matrix(face, self.degree, len(slab.mesh))
 
         def acting(rows: csr_array) -> cp.Expression:
-            """Rows applied to the moments, as this face sees them."""
+            """Apply the rows to the moments, allowing for this face's squares and added steel."""
             result: cp.Expression = rows @ self.x[self.rows.moments]
             if self.grams is not None and terms.nnz:
                 result += (face * rows @ terms) @ self.grams
@@ -113,6 +116,7 @@ class SafeField:
         return constraint
 
     def strength(self, added: AddedSteel | None = None) -> list[cp.Constraint]:
+        """Return the yield conditions of the slab and its ribs, with any `added` capacity."""
         slab, rows, criteria = self.slab, self.rows, self.slab.plan.criteria
         moments = self.x[rows.moments]
         criterion = self._criteria()
@@ -142,7 +146,7 @@ class SafeField:
         return constraints
 
     def _held_moments(self, face: int) -> Floats:
-        """(3T, n) the control values that the cones of this face hold: the squares are apart."""
+        """Return the control values (3T, n) that this face's cones limit, with its squares."""
         moments = np.array(self.x.value)[self.rows.moments]
         if face and self.grams is not None:
             terms = self.terms.matrix(face, self.degree, len(self.slab.mesh))
@@ -150,7 +154,8 @@ class SafeField:
         return np.asarray(moments.reshape(-1, size(self.degree)))
 
     def multipliers(self) -> Multipliers:
-        """Those of a face without steel can take any size, so they count only by their work."""
+        """Return each triangle's plastic multipliers, measured by their work."""
+        # Those of a face without steel can take any size, so only their work is meaningful.
         mesh, points = self.slab.mesh, size(self.degree)
         parts, work = np.zeros((2, len(mesh))), np.zeros(len(mesh) * points)
         bending = np.zeros((3, len(mesh)))
@@ -174,7 +179,7 @@ class SafeField:
         return Multipliers(parts[0], parts[1], mesh.areas[:, None, None] * means, tensors)
 
     def _balanced(self, x: Floats, factor: float) -> Floats:
-        """x, corrected by least squares if the solver left it noticeably out of balance."""
+        """Return x, corrected by least squares if it is noticeably out of equilibrium."""
         matrix, loads = self.rows.balance, self.rows.balance_loads @ np.array([1.0, factor])
         left = matrix @ x + loads
         if np.abs(left).sum() <= 3e-7 * np.abs(loads).sum():
@@ -188,6 +193,7 @@ class SafeField:
         return np.asarray(x - matrix.T @ factors.solve(left))
 
     def solution(self) -> MomentField:
+        """Return the moment field that the solver left in the variables."""
         factor, count = float(np.array(self.factor.value)), len(self.slab.mesh)
         x = self._balanced(np.array(self.x.value), factor)
         grams = np.zeros(0) if self.grams is None else np.array(self.grams.value)
@@ -221,7 +227,7 @@ def greatest_factor(
 
 
 def best_field(slab: MeshedSlab, degree: int, solver: Solver) -> tuple[MomentField, Multipliers]:
-    """The field, and how much each triangle's strength limits it."""
+    """Return the field with the greatest factor, and how much each triangle limits it."""
     solved, unit = conditioned(slab, static=True)
     field, multipliers = greatest_factor(
         solved, degree, solver, lambda each: each.equilibrium() + each.strength()

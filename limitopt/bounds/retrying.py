@@ -1,4 +1,4 @@
-"""What is done when a solver fails, or when verification refuses what it gives."""
+"""Try again when a solver fails, or when verification refuses what it gives."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace

@@ -14,7 +14,7 @@ from limitopt.mesh.tagging import MeshedSlab
 
 
 class ShapeSensitivity(NamedTuple):
-    """Derivatives with respect to moves that each lie between −1 and 1."""
+    """Holds derivatives with respect to moves of the nodes that each lie between −1 and 1."""
 
     moves: csr_array  # to the x and y of every node
     curvatures: csr_array
@@ -26,10 +26,10 @@ class ShapeSensitivity(NamedTuple):
 
 
 def allowed_moves(slab: MeshedSlab, reach: Floats) -> csr_array:
-    """Nodes on a line of the plan slide along it, and its points and rigid zones stay.
+    """Return the matrix from moves between −1 and 1 to the x and y displacements of every node.
 
-    A node moves at most `reach` (V,) in barycentric terms, so further along thin triangles than
-    across them.
+    Nodes on a line of the plan slide along it, and its points and rigid zones stay. A node moves
+    at most `reach` (V,) in barycentric terms, so further along thin triangles than across them.
     """
     mesh, count = slab.mesh, len(slab.mesh.points)
     metric = np.zeros((count, 2, 2))
@@ -62,7 +62,7 @@ def shape_sensitivity(kinematics: Kinematics, w: Floats, moves: csr_array) -> Sh
         return csr_array(by_node @ moves)
 
     def stretch(a: Floats, b: Floats, g: Floats) -> Floats:
-        """aᵀ(tr G − G − Gᵀ)b per unit move of each corner, where G is the moves' gradient."""
+        """Return aᵀ(tr G − G − Gᵀ)b per unit move of each corner, for the moves' gradient G."""
         a, b = a[..., None, :], b[..., None, :]
         return dot(a, b)[..., None] * g - a * dot(g, b)[..., None] - b * dot(g, a)[..., None]
 
@@ -106,7 +106,7 @@ def shape_sensitivity(kinematics: Kinematics, w: Floats, moves: csr_array) -> Sh
     loads, along = slab.span_loads, apart * tangents[:, None]
 
     def under_moved_corners(load: Floats, weights: Floats, nodes: Ints, slopes: Floats) -> Floats:
-        """(moves, 2) the work gained as corners move to where a varying load is greater."""
+        """Return the work (moves, 2) gained as corners move to where the load is greater."""
         by_node = np.zeros((len(mesh.points), 2, 2))
         rise = np.einsum("nki,nkc->nic", slopes, load - load[:, :1])
         np.add.at(by_node, nodes, weights[..., None, None] * rise[:, None])

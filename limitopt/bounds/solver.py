@@ -37,7 +37,7 @@ class InfeasibleError(SolveError):
 
 @dataclass(frozen=True)
 class Solver:
-    """A solver, how close it must come to the optimum, and when it must give up."""
+    """Names a solver, how close it must come to the optimum, and when it must give up."""
 
     name: str = DEFAULT_SOLVER
     accuracy: float = 1e-6
@@ -53,11 +53,12 @@ class Solver:
     enough: float = np.inf  # no moment field need carry more than this factor
 
     def must_stop(self) -> bool:
+        """Return whether the run has been cancelled or is past its deadline."""
         return self.cancelled.is_set() or time.monotonic() > self.deadline
 
 
 def solver_name(name: str | None) -> str:
-    """The name as cvxpy spells it. Raises InputError if that solver is not installed."""
+    """Return the name as cvxpy spells it. Raise InputError if that solver is not installed."""
     if name is None or name.upper() == DEFAULT_SOLVER:
         return DEFAULT_SOLVER
     installed = [str(each).lower() for each in cp.installed_solvers()]
@@ -68,7 +69,7 @@ def solver_name(name: str | None) -> str:
 
 @contextmanager
 def modelling() -> Iterator[None]:
-    """Build a programme and call `minimise` inside this."""
+    """Hold the lock on cvxpy. Build a programme and call `minimise` inside this context."""
     with _CVXPY:
         yield
 
@@ -83,7 +84,8 @@ def _others_may_model() -> Iterator[None]:
 
 
 def _run_clarabel(data: dict[str, Any], solver: Solver) -> Any:
-    """cvxpy has no way to pass the callback through which Ctrl-C and the time limit act."""
+    """Solve cvxpy's problem data by calling Clarabel directly."""
+    # cvxpy has no way to pass the callback through which Ctrl-C and the time limit act.
     settings = clarabel.DefaultSettings()
     settings.verbose = False
     settings.direct_solve_method = "faer" if data["A"].nnz > _LARGE else "qdldl"
@@ -95,7 +97,7 @@ def _run_clarabel(data: dict[str, Any], solver: Solver) -> Any:
     settings.tol_gap_abs *= solver.weight
     settings.tol_gap_rel *= solver.weight
     if solver.degenerate:
-        # Nearly dependent rows need a firmer pivot.
+        # Nearly dependent rows need more regularisation.
         settings.static_regularization_constant = 1e-7
     dims, count = data["dims"], len(data["c"])
     cones = [clarabel.ZeroConeT(dims.zero), clarabel.NonnegativeConeT(dims.nonneg)]
@@ -105,7 +107,7 @@ def _run_clarabel(data: dict[str, Any], solver: Solver) -> Any:
         csc_array((count, count)), solver.weight * data["c"], data["A"], data["b"], cones, settings
     )
 
-    # Until an iterate is feasible its duality gap means little; its complementarity does not lie.
+    # Until an iterate is feasible its duality gap means little; its complementarity is reliable.
     products = dims.nonneg + len(dims.soc)
 
     def is_over(info: Any) -> bool:
@@ -123,7 +125,7 @@ def _run_clarabel(data: dict[str, Any], solver: Solver) -> Any:
     found = engine.solve()
     status = str(found.status)
     if "Infeasible" not in status:
-        # However it ended, the last iterate may do: verification is the judge.
+        # However it ended, the last iterate may do: verification decides.
         status = "Solved"
     x, z = np.array(found.x), np.array(found.z) / solver.weight
     return SimpleNamespace(
@@ -140,9 +142,10 @@ def _run_clarabel(data: dict[str, Any], solver: Solver) -> Any:
 def minimise(
     objective: cp.Expression, constraints: Sequence[cp.Constraint], solver: Solver
 ) -> float:
-    """Leave the solution in the variables, or raise SolveError.
+    """Minimise the objective and leave the solution in the variables, or raise SolveError.
 
-    Returns the most by which the errors of Clarabel's multipliers could hide a lower objective.
+    Return the dual error: the most by which the errors of Clarabel's multipliers could hide a
+    lower objective. It is zero for other solvers.
     """
     problem = cp.Problem(cp.Minimize(objective), list(constraints))
     is_small = sum(each.size for each in problem.variables()) < _MANY_UNKNOWNS

@@ -19,19 +19,20 @@ MARGIN = 1e-6
 
 
 class Equilibrium(NamedTuple):
-    """On x = (Mxx, Myy, Mxy, rib moments, footprint forces), with f = fixed + factor·scaled:
+    """Holds the rows of equilibrium on x = (Mxx, Myy, Mxy, rib moments, footprint forces).
 
-    `balance @ x + f == 0`, `bearing @ x + f >= 0`, and `limits @ x + headroom >= 0`.
+    With f = unscaled + factor·scaled from the matching loads, they require `balance @ x + f == 0`,
+    `bearing @ x + f >= 0`, and `limits @ x + headroom >= 0`.
     """
 
     balance: csr_array
     balance_loads: Floats  # (rows, 2)
-    bearing: csr_array  # how far reactions are inside their limits, which count as fixed loads
+    bearing: csr_array  # how far reactions are inside their limits, which count as unscaled loads
     bearing_loads: Floats
     limits: csr_array  # partial fixity
     headroom: Floats
     moments: slice
-    ribs: csr_array  # from x to the control values (R, degree + 2) of the ribs
+    ribs: csr_array  # from x[rib_unknowns] to the control values (R, degree + 2) of the ribs
     rib_unknowns: slice
     rib_of_unknown: Ints
     # Of all the rows that `load_rows` gives: those in `balance`, and those in `bearing` with the
@@ -42,7 +43,8 @@ class Equilibrium(NamedTuple):
 
 
 def _rib_numbering(slab: MeshedSlab, degree: int) -> tuple[csr_array, Ints]:
-    """Pieces share the moment at a joint, and a free end has none."""
+    """Return the matrix from the ribs' unknowns to control values, and each unknown's rib."""
+    # Pieces share the moment at a joint, and a free end has none.
     ribs = slab.ribs
     count, width = len(ribs.rib), degree + 2
     numbers: Ints = np.full(
@@ -58,7 +60,7 @@ def _rib_numbering(slab: MeshedSlab, degree: int) -> tuple[csr_array, Ints]:
 
 
 def _rib_forces(slab: MeshedSlab, degree: int, values: csr_array) -> tuple[csr_array, csr_array]:
-    """The downward line loads on edges, and forces on vertices, that rib moments amount to."""
+    """Return the matrices from rib moments to downward loads on edges and forces on vertices."""
     mesh, ribs = slab.mesh, slab.ribs
     count, lengths = len(ribs.rib), mesh.lengths[ribs.edge]
     shear = bernstein.line_derivative(lengths, degree + 1) @ values
@@ -73,7 +75,7 @@ def _rib_forces(slab: MeshedSlab, degree: int, values: csr_array) -> tuple[csr_a
 
 
 def _slab_forces(slab: MeshedSlab, degree: int) -> tuple[csr_array, csr_array, csr_array]:
-    """The downward pressures, line loads and forces that slab moments amount to."""
+    """Return the matrices from slab moments to downward pressures, line loads and forces."""
     mesh = slab.mesh
     dx, dy = bernstein.partials(mesh, degree)
     ex, ey = bernstein.partials(mesh, degree - 1)
@@ -100,7 +102,7 @@ def _slab_forces(slab: MeshedSlab, degree: int) -> tuple[csr_array, csr_array, c
 
 
 def check_lower_degree(slab: MeshedSlab, degree: int) -> None:
-    """Raises InputError if moments of this degree cannot balance the loads."""
+    """Raise InputError if moments of this degree cannot balance the loads."""
     if degree < slab.least_lower_degree:
         index = int(slab.plan.varying_pressures[0])
         raise InputError(
@@ -137,6 +139,7 @@ def load_rows(slab: MeshedSlab, degree: int) -> Floats:
 
 
 def statics(slab: MeshedSlab, degree: int) -> Equilibrium:
+    """Assemble the equilibrium rows for moments of this degree."""
     check_lower_degree(slab, degree)
     mesh, inner = slab.mesh, size(degree - 2)
     rib_values, rib_of_unknown = _rib_numbering(slab, degree)

@@ -1,6 +1,6 @@
 """Run a solve in a thread, so that Ctrl-C and the time limit are seen while it works.
 
-Threads need no `__main__` guard, and Clarabel lets go of the interpreter while it computes.
+Threads need no `__main__` guard, and Clarabel releases the GIL while it computes.
 A thread that returns from a solver while the interpreter shuts down can corrupt it, so all are
 ended before that.
 """
@@ -15,7 +15,7 @@ from contextlib import suppress
 from typing import TypeVar
 
 # Clarabel stops within an iteration. Any other solver is left behind after this many seconds.
-_PATIENCE = 3.0
+_GRACE_PERIOD = 3.0
 _NAME = "limitopt"
 _exiting = threading.Event()
 
@@ -23,6 +23,7 @@ T = TypeVar("T")
 
 
 def in_thread(job: Callable[[], T]) -> Future[T]:
+    """Start the job in a daemon thread, and return its future."""
     future: Future[T] = Future()
 
     def work() -> None:
@@ -36,7 +37,11 @@ def in_thread(job: Callable[[], T]) -> Future[T]:
 
 
 def awaited(future: Future[T], cancelled: threading.Event, deadline: float) -> T | None:
-    """The job's result, or None if it outlasts its end. Ctrl-C sets `cancelled`."""
+    """Wait for the job's result, or return None if the job does not stop when it should.
+
+    It has a grace period after the deadline or a cancellation. Ctrl-C sets `cancelled`, and ends
+    the wait at once if that was already set.
+    """
     give_up = math.inf
     while time.monotonic() < give_up:
         try:
@@ -50,7 +55,7 @@ def awaited(future: Future[T], cancelled: threading.Event, deadline: float) -> T
         if _exiting.is_set():
             cancelled.set()
         if cancelled.is_set() or time.monotonic() > deadline:
-            give_up = min(give_up, time.monotonic() + _PATIENCE)
+            give_up = min(give_up, time.monotonic() + _GRACE_PERIOD)
     return None
 
 

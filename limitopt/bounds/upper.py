@@ -27,9 +27,9 @@ from limitopt.mesh.tagging import MeshedSlab
 
 
 class _Deflection:
-    """The unknowns x of a mechanism, and the constraints that make it an upper bound.
+    """Holds the unknowns x of a mechanism, and the constraints that make it an upper bound.
 
-    They are the deflections, followed by the nodes' moves if there is a `change` of shape.
+    The unknowns are the deflections, followed by the nodes' moves if there is a `change` of shape.
     """
 
     def __init__(self, kinematics: Kinematics, change: ShapeSensitivity | None) -> None:
@@ -43,12 +43,12 @@ class _Deflection:
         return csr_array(hstack([fixed_mesh, of(self.change)])) if self.change else fixed_mesh
 
     def _padded(self, rows: csr_array) -> csr_array:
-        """Rows that the nodes' moves do not change."""
+        """Return the rows with zero columns added for the nodes' moves."""
         moves = csr_array((rows.shape[0], self.work.shape[1] - rows.shape[1]))
         return csr_array(hstack([rows, moves]))
 
     def _in_hinges(self, rotations: csr_array, capacities: Floats) -> cp.Expression | float:
-        """sagging·θ⁺ + hogging·θ⁻, which is (sagging + hogging)·θ⁺ − hogging·θ."""
+        """Return the sum of sagging·θ⁺ + hogging·θ⁻, as (sagging + hogging)·θ⁺ − hogging·θ."""
         resisted = (capacities.sum(axis=1) > 0) & (np.diff(rotations.indptr) > 0)
         if not resisted.any():
             return 0.0
@@ -74,6 +74,7 @@ class _Deflection:
         return total
 
     def dissipation(self) -> cp.Expression | float:
+        """Return the total dissipation, and add the constraints that define it."""
         kinematics, slab = self.kinematics, self.kinematics.slab
         capacities = np.repeat(slab.hinge_capacities, kinematics.degree, axis=0)
         total = self._in_hinges(self._operator(lambda of: of.rotations), capacities)
@@ -92,7 +93,8 @@ class _Deflection:
         return total
 
     def supports(self) -> list[cp.Constraint]:
-        """Firm supports have no unknowns, except pinned footprints, which hold only their mean."""
+        """Return the constraints that keep the slab out of its supports, and limit the moves."""
+        # Firm supports have no unknowns, except pinned footprints, which hold only their mean.
         kinematics, x = self.kinematics, self.x
         constraints: list[cp.Constraint] = []
         stops: list[tuple[csr_array, Bools]] = [
@@ -167,7 +169,10 @@ def admissible(kinematics: Kinematics, w: Floats) -> Mechanism:
 
 
 def best_mechanism(slab: MeshedSlab, degree: int, solver: Solver) -> Mechanism:
-    """Degree 1 is rigid triangles and a linear programme; higher degrees give a cone programme."""
+    """Return the mechanism of this degree with the least factor.
+
+    Degree 1 is rigid triangles and a linear programme; higher degrees give a cone programme.
+    """
     solved, unit = conditioned(slab)
     kinematics = Kinematics(solved, degree)
     found = admissible(kinematics, _optimum(kinematics, solver))
@@ -175,13 +180,13 @@ def best_mechanism(slab: MeshedSlab, degree: int, solver: Solver) -> Mechanism:
 
 
 def best_combination(kinematics: Kinematics, motions: Floats, solver: Solver) -> Mechanism:
-    """The best mechanism that is made of these orthonormal motions (unknowns, k)."""
+    """Return the best mechanism that is made of these orthonormal motions (unknowns, k)."""
     w = _optimum(kinematics, solver, within=motions)
     return admissible(kinematics, motions @ (w @ motions))
 
 
 def best_move(mechanism: Mechanism, reach: Floats, solver: Solver) -> tuple[Floats, Floats]:
-    """The nodes' moves (V, 2) that promise most, and the deflection expected after them."""
+    """Return the nodes' best moves (V, 2) to first order, and the deflection expected then."""
     slab = conditioned(mechanism.slab)[0]
     window = np.asarray((reach > 0)[slab.mesh.triangles].any(axis=1))
     kinematics = Kinematics(slab, mechanism.degree, window)

@@ -10,7 +10,7 @@ from limitopt.mesh.triangles import Mesh, compacted
 
 
 def on_nodes(points: Floats, edges: Ints, on_boundary: Bools) -> Mesh:
-    """The triangles inside the boundary, on these points alone."""
+    """Triangulate inside the boundary, keeping the edges and adding no points."""
     triangulation = cdt.Triangulation(
         cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.NOT_ALLOWED, 0.0
     )

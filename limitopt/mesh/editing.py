@@ -1,4 +1,4 @@
-"""Remove nodes and flip edges where a piecewise-flat deflection hardly notices."""
+"""Remove nodes and flip edges where that hardly changes a piecewise-linear deflection."""
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -14,7 +14,7 @@ _FLATTEST = 2e-4
 
 
 def _misfit(mesh: Mesh, w: Floats, triangles: Ints, nodes: Ints) -> Floats:
-    """How far each node is from the plane of its triangle."""
+    """Return how far each node's deflection is from the plane of the triangle paired with it."""
     corners = mesh.triangles[triangles]
     slopes = np.einsum("tk,tki->ti", w[corners], mesh.gradients[triangles])
     apart = mesh.points[nodes] - mesh.points[corners[:, 0]]
@@ -22,7 +22,7 @@ def _misfit(mesh: Mesh, w: Floats, triangles: Ints, nodes: Ints) -> Floats:
 
 
 def _collapsed(slab: MeshedSlab, w: Floats, tolerance: float, removable: Bools) -> Ints:
-    """The triangles after merging some nodes into a neighbour."""
+    """Return the triangles after merging into a neighbour those nodes whose misfit is small."""
     mesh = slab.mesh
     on_line = np.isin(np.arange(len(w)), mesh.edges[slab.segment >= 0])
     gone, kept = np.vstack([mesh.edges, mesh.edges[:, ::-1]]).T
@@ -48,7 +48,7 @@ def _collapsed(slab: MeshedSlab, w: Floats, tolerance: float, removable: Bools) 
 
 
 def _flipped(slab: MeshedSlab, w: Floats, tolerance: float) -> Ints:
-    """The triangles after Delaunay flips of edges that are no hinges."""
+    """Return the triangles after Delaunay flips of edges that are not hinges."""
     mesh = slab.mesh
     edges = np.flatnonzero(slab.segment < 0)
     sides = mesh.edge_sides[edges]
@@ -62,7 +62,7 @@ def _flipped(slab: MeshedSlab, w: Floats, tolerance: float) -> Ints:
 
 
 def simplified(slab: MeshedSlab, w: Floats, tolerance: float, *, keep_idle: bool) -> MeshedSlab:
-    """A smaller mesh on which the nodal deflections `w` change by about `tolerance` at most.
+    """Return a coarser mesh that changes the nodal deflections `w` by about `tolerance` at most.
 
     `keep_idle` spares the nodes at rest, where a better mechanism may yet be found.
     """

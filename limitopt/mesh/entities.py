@@ -9,7 +9,7 @@ from limitopt.geometry.support_kinds import GREATEST, LEAST
 
 
 class RibPieces(NamedTuple):
-    """The mesh edges under ribs, in order along each straight run."""
+    """Holds the mesh edges under ribs, in order along each straight run."""
 
     rib: Ints  # (R,)
     edge: Ints  # (R,)
@@ -19,7 +19,7 @@ class RibPieces(NamedTuple):
 
 
 class ByEntity(NamedTuple):
-    """One array each for the triangles, the edges and the vertices."""
+    """Holds one array each for the triangles, the edges and the vertices."""
 
     triangles: Floats
     edges: Floats
@@ -27,7 +27,7 @@ class ByEntity(NamedTuple):
 
 
 class Loads(NamedTuple):
-    """The values at the corners of each place, between which a load is linear.
+    """Holds the loads at the corners of each entity, between which they are linear.
 
     The last axis is UNSCALED and SCALED.
     """
@@ -39,11 +39,12 @@ class Loads(NamedTuple):
 
 
 def unresisted(loads: Floats, limits: Floats) -> Floats:
-    """The sizes of those loads (n, corners, 2) that push a way in which their place can move."""
+    """Return the sizes of the loads (n, corners, 2), or zero where a support stops the motion."""
     can_move = np.isfinite(limits)[:, None, None]
     return np.abs(loads) * np.where(loads > 0, can_move[..., GREATEST], can_move[..., LEAST])
 
 
 def unlimited(limits: Floats) -> Floats:
-    """Only a support without a limit can gather its reaction on a line or at a point."""
+    """Return the limits that are infinite, with zero in place of the others."""
+    # Only a support without a limit can concentrate its reaction on a line or at a point.
     return np.where(np.isinf(limits), limits, 0.0)

@@ -28,11 +28,11 @@ _DENSER_ON_BOUNDARY = 1.5
 _LEAST_RADIUS = SNAP / 10
 # The widest angle, in radians, that a starting mesh has at a point force.
 _WIDEST_SPOKE = 0.4
-_ZOOM = 0.25
+_INNER_FAN_SHARE = 0.25
 
 
 class Outline(NamedTuple):
-    """The plan's lines with the fans cut out."""
+    """Holds the plan's lines with the fans cut out."""
 
     points: Floats
     edges: Ints
@@ -42,7 +42,7 @@ class Outline(NamedTuple):
 
 
 def _radius(plan: Plan, apex: int, own: Ints) -> float:
-    """As much as keeps the fan clear of other lines, and of other fans."""
+    """Return a radius that keeps the fan clear of other lines and of other fans."""
     others = np.delete(plan.points, apex, axis=0) - plan.points[apex]
     lines = shapely.linestrings(plan.points[np.delete(plan.segments, own, axis=0)])
     clearance = np.min(shapely.distance(lines, shapely.Point(plan.points[apex])))
@@ -50,7 +50,7 @@ def _radius(plan: Plan, apex: int, own: Ints) -> float:
 
 
 def _rim(plan: Plan, apex: int, own: Ints, radius: float) -> tuple[Floats, Ints]:
-    """The directions of a fan's spokes, those of `own` first; and the pair for each triangle."""
+    """Return the directions of a fan's spokes, `own` first, and the pair for each triangle."""
     spokes: float = _SPOKES if len(plan.singular_points) <= _FEW_FANS else _SPOKES // 2
     if plan.is_boundary[own].any():
         spokes *= _DENSER_ON_BOUNDARY
@@ -71,7 +71,7 @@ def _rim(plan: Plan, apex: int, own: Ints, radius: float) -> tuple[Floats, Ints]
 
 
 def without_fans(plan: Plan) -> Outline:
-    """A point force with no room round it gets its fan later, by splitting."""
+    """Return the plan's outline with a fan cut out round each singular point."""
     points, segments, rims, centres = (
         [plan.points],
         plan.segments.copy(),
@@ -82,6 +82,7 @@ def without_fans(plan: Plan) -> Outline:
     for apex in plan.singular_points.tolist():
         own: Ints = np.flatnonzero((plan.segments == apex).any(axis=1))
         if (radius := _radius(plan, apex, own)) < _LEAST_RADIUS:
+            # A point force with no room round it gets its fan later, by splitting.
             continue
         directions, pairs = _rim(plan, apex, own, radius)
         tips = count + np.arange(len(own))
@@ -102,7 +103,7 @@ def without_fans(plan: Plan) -> Outline:
 
 
 def filled(mesh: Mesh, outline: Outline) -> Mesh:
-    """The mesh of the outline, with its fans."""
+    """Return the mesh of the outline with the triangles of its fans put back."""
     if not len(outline.centres):
         return mesh
     edges = mesh.edges[mesh.is_boundary]
@@ -115,7 +116,7 @@ def filled(mesh: Mesh, outline: Outline) -> Mesh:
 
 
 def _spokes(mesh: Mesh, is_centre: Bools) -> tuple[Bools, Ints, Ints]:
-    """The edges from these vertices that are long enough to cut, with their centres and tips."""
+    """Return the edges from these vertices that are long enough to cut, their centres and tips."""
     ends = is_centre[mesh.edges]
     spokes = ends.any(axis=1) & (mesh.lengths > 10 * SHORTEST_EDGE)
     centre, tip = np.where(ends[:, :1], mesh.edges, mesh.edges[:, ::-1])[spokes].T
@@ -136,7 +137,7 @@ def _cut_round(
 
 
 def zoomed(slab: MeshedSlab, centres: Ints, count: int) -> MeshedSlab:
-    """Put a small fan inside each of these.
+    """Put a small fan inside the fan at each centre, unless that exceeds `count` triangles.
 
     A mechanism at a column is often best as its fan shrinks to a point, and halving is too slow.
     """
@@ -144,16 +145,16 @@ def zoomed(slab: MeshedSlab, centres: Ints, count: int) -> MeshedSlab:
     spokes, centre, tip = _spokes(mesh, np.isin(np.arange(len(mesh.points)), centres))
     if not spokes.any() or len(mesh) + 2 * spokes.sum() > count:
         return slab
-    return _cut_round(slab, spokes, centre, tip, _ZOOM)
+    return _cut_round(slab, spokes, centre, tip, _INNER_FAN_SHARE)
 
 
 def _wide_at_singular(slab: MeshedSlab) -> Bools:
-    """(T, 3) the corners that are too wide for a fan."""
+    """Return whether each corner (T, 3) is at a singular vertex and too wide for a fan."""
     return slab.is_singular[slab.mesh.triangles] & (slab.stretched.angles > _WIDEST_SPOKE)
 
 
 def with_fans(slab: MeshedSlab) -> MeshedSlab:
-    """The mesh with many spokes at every point force."""
+    """Return the slab with its mesh split to give many spokes at every point force."""
     # The gap cannot point to a mechanism that the mesh does not allow, and at a force on the
     # boundary that is often a tiny fan.
     wide = slab.mesh.triangles[_wide_at_singular(slab)]
@@ -170,7 +171,8 @@ def with_fans(slab: MeshedSlab) -> MeshedSlab:
 
 
 def _with_spokes(slab: MeshedSlab) -> MeshedSlab:
-    """Corner forces alone carry a point force, so many triangles must meet there."""
+    """Split the wide angles at singular vertices."""
+    # Corner forces alone carry a point force, so many triangles must meet there.
     if (joined := np.asarray(slab.is_singular[slab.mesh.edges].all(axis=1))).any():
         slab, _ = split_edges(slab, joined)
     mesh = slab.mesh

@@ -18,7 +18,7 @@ MAX_DEGREE = 8
 
 @cache
 def exponents(degree: int) -> Ints:
-    """(n, 3) the powers of the three barycentric coordinates in each basis polynomial."""
+    """Return the powers (n, 3) of the three barycentric coordinates in each basis polynomial."""
     powers = [
         (i, j, degree - i - j) for i in range(degree, -1, -1) for j in range(degree - i, -1, -1)
     ]
@@ -27,7 +27,7 @@ def exponents(degree: int) -> Ints:
 
 @dataclass(frozen=True, eq=False)
 class Mechanism:
-    """A continuous deflection on which the scaled loads do unit work."""
+    """Holds a continuous deflection on which the scaled loads do unit work."""
 
     slab: MeshedSlab
     degree: int
@@ -35,7 +35,7 @@ class Mechanism:
 
 
 class SumOfSquares(NamedTuple):
-    """A certificate: terms g·v vᵀ, semidefinite everywhere, within a face's spare capacity.
+    """Holds a certificate: terms g·v vᵀ, semidefinite everywhere, in a face's spare capacity.
 
     g is a basis polynomial two degrees below the field, and v a linear vector field. They prove
     a field safe where its control values alone cannot.
@@ -55,7 +55,7 @@ class SumOfSquares(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class MomentField:
-    """Moments that carry the fixed loads and `factor` times the scaled ones."""
+    """Holds moments that carry the unscaled loads and `factor` times the scaled ones."""
 
     slab: MeshedSlab
     degree: int
@@ -65,7 +65,7 @@ class MomentField:
     squares: SumOfSquares
 
     def times(self, multiple: float) -> Self:
-        """With every moment multiplied, and the factor as it was."""
+        """Return the field with every moment multiplied, and the factor unchanged."""
         return replace(
             self,
             moments=multiple * self.moments,
@@ -76,7 +76,7 @@ class MomentField:
 
 @dataclass(frozen=True, eq=False)
 class PatternedField:
-    """Moments for every arrangement of the patterned loads at once.
+    """Holds moments for every arrangement of the patterned loads at once.
 
     `centre` carries half of the patterned loads on every bay, and all the other loads. There is an
     influence field for each of the plan's `bay_loads`, at a factor of 1. Adding half of it puts

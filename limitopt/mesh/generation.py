@@ -22,14 +22,14 @@ from limitopt.model.shapes import SNAP
 
 
 def _clearance(plan: Plan, points: Floats) -> Floats:
-    """The distance from each point to the plan's nearest line."""
+    """Return the distance from each point to the plan's nearest line."""
     lines = shapely.STRtree(np.asarray(shapely.linestrings(plan.points[plan.segments])))
     places = np.asarray(shapely.points(points))
     return lines.query_nearest(places, return_distance=True, all_matches=False)[1]
 
 
 def triangulate(plan: Plan, count: int) -> Mesh:
-    """An unstructured mesh of about `count` triangles, and more where the features need them."""
+    """Return an unstructured mesh of about `count` triangles, or more if features need them."""
     stretched = replace(
         plan,
         points=plan.points @ plan.stretch,
@@ -43,7 +43,7 @@ def triangulate(plan: Plan, count: int) -> Mesh:
 
 
 def adopt(plan: Plan, points: Floats, triangles: Ints) -> MeshedSlab:
-    """The user's mesh as it is; or, if the model adds lines or points, a mesh on its nodes."""
+    """Tag the user's mesh, or triangulate its nodes anew if the model adds lines or points."""
     points = plan.scale.to_unit(points)
     segments = plan.points[plan.segments]
     node, segment = points_on_segments(points, segments, 3 * SNAP)

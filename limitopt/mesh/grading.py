@@ -28,14 +28,14 @@ _MOST_PASSES = 60
 
 
 def _beside(outline: Outline, edges: Ints, nodes: Ints) -> tuple[Floats, Floats]:
-    """How far along its edge each node lies, and how far off; infinitely far if it is an end."""
+    """Return each node's share along its edge, and its distance from it: infinite for an end."""
     ends, places = outline.edges[edges], outline.points[nodes]
     shares, feet = foot(places, outline.points[ends[..., 0]], outline.points[ends[..., 1]])
     return shares, np.where((ends == nodes[..., None]).any(axis=-1), np.inf, norm(feet - places))
 
 
 class _Sizes:
-    """The length that edges should have at any place."""
+    """Gives the length that edges should have at any point."""
 
     def __init__(self, outline: Outline, largest: float) -> None:
         self.largest, self.tree = largest, KDTree(outline.points)
@@ -52,7 +52,7 @@ class _Sizes:
 
 
 def _cut(outline: Outline, cut: Ints, shares: Floats) -> Outline:
-    """With a node on each of these edges."""
+    """Return the outline with a node on each of the `cut` edges, at these shares of its length."""
     edges, new = outline.edges.copy(), len(outline.points) + np.arange(len(cut))
     start, end = outline.points[edges[cut]].swapaxes(0, 1)
     halves = np.column_stack([new, edges[cut, 1]])
@@ -77,7 +77,8 @@ def _with_nodes_on_lines(outline: Outline, sizes: _Sizes) -> Outline:
 
 
 def _with_facing_nodes(outline: Outline) -> Outline:
-    """Nodes that face each other across a channel give it right angles instead of blunt ones."""
+    """Return the outline with a node on each edge opposite a node that lies close beside it."""
+    # Nodes that face each other across a channel give it right angles instead of obtuse ones.
     start, end = outline.points[outline.edges].swapaxes(0, 1)
     near = np.asarray(KDTree(outline.points).query((start + end) / 2, 3)[1])
     shares, distances = _beside(outline, np.arange(len(near))[:, None], near)
@@ -87,7 +88,7 @@ def _with_facing_nodes(outline: Outline) -> Outline:
 
 
 def _circles(mesh: Mesh) -> tuple[Floats, Floats]:
-    """The centre and radius of the circle round each triangle."""
+    """Return the centre and the radius of each triangle's circumcircle."""
     corner, one, other = mesh.points[mesh.triangles].swapaxes(0, 1)
     a, b = one - corner, other - corner
     spokes = turn_right(dot(a, a)[:, None] * b - dot(b, b)[:, None] * a) / (4 * mesh.areas[:, None])
@@ -95,7 +96,7 @@ def _circles(mesh: Mesh) -> tuple[Floats, Floats]:
 
 
 def _spaced(nodes: Floats, spacing: Floats) -> Floats:
-    """Some of the nodes, with none within the spacing of an earlier one."""
+    """Return a subset of the nodes in which none is within the spacing of an earlier one."""
     tree, crowded, chosen = KDTree(nodes), np.zeros(len(nodes), dtype=bool), []
     for node in range(len(nodes)):
         if not crowded[node]:
@@ -105,7 +106,7 @@ def _spaced(nodes: Floats, spacing: Floats) -> Floats:
 
 
 def _too_wide(mesh: Mesh, lines: shapely.Geometry, sizes: _Sizes) -> tuple[Ints, Floats]:
-    """Triangles whose circles are too wide, and some of their centres to put nodes on.
+    """Return the triangles whose circumcircles are too wide, and some centres to put nodes on.
 
     A centre beyond or beside a line does not count.
     """
@@ -122,7 +123,7 @@ def _too_wide(mesh: Mesh, lines: shapely.Geometry, sizes: _Sizes) -> tuple[Ints,
 
 
 def graded(outline: Outline, area: float) -> Mesh:
-    """Triangles of about this area, and smaller ones towards small features."""
+    """Return a mesh of triangles of about this area, and smaller ones towards small features."""
     sizes = _Sizes(outline, np.sqrt(4 * area / np.sqrt(3)))
     outline = _with_facing_nodes(_with_facing_nodes(_with_nodes_on_lines(outline, sizes)))
     points, lines = outline.points, shapely.MultiLineString(list(outline.points[outline.edges]))

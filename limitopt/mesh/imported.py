@@ -1,4 +1,4 @@
-"""The manual names `expand` under this path."""
+"""Re-export `expand`, which the manual names under this path."""
 
 from limitopt.importers.meshes import expand
 

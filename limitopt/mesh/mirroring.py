@@ -1,4 +1,4 @@
-"""From the fields on one half of a symmetric slab to those on the whole."""
+"""Extend the fields on one half of a symmetric slab to the whole."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ _SWAP = np.array([0, 2, 1])
 
 
 def _swapped(degree: int) -> Ints:
-    """The control points of a triangle's image, as those of the triangle."""
+    """Return the triangle's control point that corresponds to each one of its mirror image."""
     powers = exponents(degree)
     return np.asarray((powers[:, None, _SWAP] == powers).all(axis=-1).argmax(axis=1))
 
@@ -50,12 +50,14 @@ def mirror_image(field: MomentField, axis: Axis, plan: Plan) -> MomentField:
 
 @dataclass(frozen=True, eq=False)
 class Mirror:
+    """Holds a symmetric plan, its axis and its half, and extends fields from half to whole."""
+
     whole: Plan
     axis: Axis
     half: Plan
 
     def slab(self, half: MeshedSlab) -> MeshedSlab:
-        """The half's vertices and triangles, followed by their images."""
+        """Return the whole slab: the half's vertices and triangles, followed by their images."""
         points, triangles = half.mesh.points, half.mesh.triangles
         is_off = self.axis.side(points) != 0
         image = np.where(is_off, len(points) + np.cumsum(is_off) - 1, np.arange(len(points)))
@@ -66,6 +68,7 @@ class Mirror:
         return tag(self.whole, mesh)
 
     def mechanism(self, half: Mechanism) -> Mechanism:
+        """Return the symmetric mechanism of the whole slab, scaled to unit work."""
         w = np.vstack([half.deflection, half.deflection[:, _swapped(half.degree)]])
         return Mechanism(self.slab(half.slab), half.degree, w / 2)
 
@@ -77,6 +80,7 @@ class Mirror:
         return _along_ribs(half, copies[:, None] * half.rib_moments, source[whole.ribs.ends])
 
     def field(self, half: MomentField) -> MomentField:
+        """Return the symmetric moment field of the whole slab."""
         whole, (moments, image) = self.slab(half.slab), _reflected(half, self.axis)
         image = image._replace(triangle=image.triangle + len(half.moments))
         squares = SumOfSquares._make(map(np.concatenate, zip(half.squares, image, strict=True)))
@@ -91,7 +95,7 @@ class Mirror:
 
 
 def mirrors_of(plan: Plan, most: int) -> tuple[Mirror, ...]:
-    """Each halves what the one before it left."""
+    """Return up to `most` mirrors, each of which halves what the one before it left."""
     mirrors: list[Mirror] = []
     while len(mirrors) < most and (axis := axis_of(plan)) is not None:
         mirrors.append(Mirror(plan, axis, halved(plan, axis)))
@@ -100,12 +104,14 @@ def mirrors_of(plan: Plan, most: int) -> tuple[Mirror, ...]:
 
 
 def whole_mechanism(mechanism: Mechanism, mirrors: Sequence[Mirror]) -> Mechanism:
+    """Extend a mechanism from the part that the mirrors leave to the whole slab."""
     for mirror in reversed(mirrors):
         mechanism = mirror.mechanism(mechanism)
     return mechanism
 
 
 def whole_field(field: MomentField, mirrors: Sequence[Mirror]) -> MomentField:
+    """Extend a moment field from the part that the mirrors leave to the whole slab."""
     for mirror in reversed(mirrors):
         field = mirror.field(field)
     return field

@@ -15,13 +15,13 @@ _MOST_PASSES = 8
 
 
 def _with_closure(slab: MeshedSlab, marked: Bools, longest: Ints) -> Bools:
-    """Mark the longest side of every triangle with a marked side, which keeps shapes sound."""
+    """Mark the longest side of every triangle with a marked side, which keeps them well shaped."""
     mesh = slab.stretched
     edges = mesh.side_edge.reshape(-1, 3)
     # Fans are meant to be thin, and in slivers the closure would run the length of a feature.
-    sound = ~slab.is_singular[mesh.triangles].any(axis=1) & (mesh.angles.min(axis=1) > 0.02)
+    regular = ~slab.is_singular[mesh.triangles].any(axis=1) & (mesh.angles.min(axis=1) > 0.02)
     marked = marked.copy()
-    while (needed := sound & marked[edges].any(axis=1) & ~marked[longest]).any():
+    while (needed := regular & marked[edges].any(axis=1) & ~marked[longest]).any():
         marked[longest[needed]] = True
     return marked
 
@@ -56,8 +56,8 @@ def refine_towards(
         mesh = slab.mesh
         longest = mesh.lengths[mesh.side_edge].reshape(-1, 3).max(axis=1)
         # More spokes are cheap, and gain more than halving any other triangle does.
-        urgency = errors * np.where(needs_spokes(slab).any(axis=1), 3.0, 1.0)
-        ranked = np.argsort(-urgency, kind="stable")
+        priority = errors * np.where(needs_spokes(slab).any(axis=1), 3.0, 1.0)
+        ranked = np.argsort(-priority, kind="stable")
         ranked = ranked[longest[ranked] > SHORTEST_EDGE]
         held = np.cumsum(errors[ranked])
         if not held.any():

@@ -20,17 +20,17 @@ def _joined(count: int, pairs: Ints) -> Ints:
 
 
 def rigid_bodies(slab: MeshedSlab) -> Ints:
-    """(T,) a number shared by the rigid triangles that are joined along edges, or −1."""
+    """Return each triangle's rigid body (T,), or −1. Rigid triangles join along their edges."""
     body = _joined(len(slab.mesh), slab.mesh.edge_triangles[slab.is_locked])
     return np.where(slab.is_rigid, body, -1)
 
 
 def _cluster_modes(slab: MeshedSlab, body: Ints, triangles: Ints) -> tuple[Ints, Floats]:
-    """The vertices of bodies that touch at corners, and their admissible deflections."""
+    """Return the movable vertices of bodies that touch at corners, and their admissible modes."""
     mesh, bodies = slab.mesh, np.unique(body[triangles])
 
     def planes(of: Ints, terms: Floats) -> Floats:
-        """Rows on the three coefficients of every body's plane."""
+        """Return rows that apply the terms to the three coefficients of each body's plane."""
         own = (of[:, None] == bodies)[..., None] * terms[:, None]
         return np.asarray(own.reshape(len(of), 3 * len(bodies)))
 
@@ -52,7 +52,7 @@ def _cluster_modes(slab: MeshedSlab, body: Ints, triangles: Ints) -> tuple[Ints,
 
 
 def rigid_modes(slab: MeshedSlab) -> csr_array:
-    """(V, modes) orthonormal deflections of the rigid zones' vertices that firm supports allow."""
+    """Return orthonormal deflections (V, modes) of the rigid zones that firm supports allow."""
     mesh, rigid = slab.mesh, np.flatnonzero(slab.is_rigid)
     found = [csr_array((len(mesh.points), 0))]
     if not len(rigid):
@@ -69,13 +69,13 @@ def rigid_modes(slab: MeshedSlab) -> csr_array:
 
 
 def rigid_footprints(slab: MeshedSlab) -> Ints:
-    """Those of `slab.pinned` that lie wholly in rigid zones."""
+    """Return the indices in `slab.pinned` of the footprints that lie wholly in rigid zones."""
     bending = np.bincount(slab.pinned_index, ~slab.is_rigid[slab.on_pinned])
     return np.flatnonzero(bending == 0)
 
 
 def one_way_limits(slab: MeshedSlab, modes: csr_array) -> Floats:
-    """(rows, modes) combinations of the modes that the other supports keep at or below zero."""
+    """Return combinations (rows, modes) of the modes that supports keep at or below zero."""
     mesh, chosen = slab.mesh, rigid_footprints(slab)
     on = np.flatnonzero(slab.on_pinned)
     shares = np.repeat(mesh.areas[on] / slab.pinned_areas[slab.pinned_index] / 3, 3)

@@ -13,13 +13,15 @@ _NARROW = 0.08  # radians
 
 
 def needs_spokes(slab: MeshedSlab) -> Bools:
-    """(T, 3) the corners of fans, unless narrow: a hinge across those needs shorter spokes."""
+    """Return whether each corner (T, 3) is at the centre of a fan and wide enough to split."""
+    # Narrow corners are left out, since a hinge across them needs shorter spokes instead.
     return slab.is_singular[slab.mesh.triangles] & (slab.stretched.angles > _NARROW)
 
 
 def split_order(slab: MeshedSlab, metric: Floats | None = None) -> Floats:
-    """(T, 3) the side to split first is the longest, but a fan's angle goes before its length.
+    """Return the priority (T, 3) of each side for splitting: the highest goes first.
 
+    It is the side's length, but a side that faces a wide angle of a fan goes before any other.
     `metric` (T, 3) is a tensor that gives squared lengths in each triangle.
     """
     mesh, lengths = slab.mesh, slab.stretched.lengths
@@ -30,7 +32,7 @@ def split_order(slab: MeshedSlab, metric: Floats | None = None) -> Floats:
 
 
 def steel_at_vertices(slab: MeshedSlab) -> Floats:
-    """(V, 3) that of both faces, summed over the triangles round each."""
+    """Return the steel (V, 3) of both faces, summed over the triangles round each vertex."""
     steel = np.zeros((len(slab.mesh.points), 3))
     tensors = np.array([each.sagging + each.hogging for each in slab.plan.criteria])
     np.add.at(steel, slab.mesh.triangles, tensors[slab.criterion, None])
@@ -38,13 +40,16 @@ def steel_at_vertices(slab: MeshedSlab) -> Floats:
 
 
 def spoke_lengths(steel: Floats, spokes: Floats) -> Floats:
-    """Of spokes (..., 2), such that the best fan in this steel (..., 3) is round."""
+    """Measure spokes (..., 2) in the metric in which the best fan in this steel is round.
+
+    `steel` has the shape (..., 3).
+    """
     across, least = turn_right(spokes), 0.01 * (steel[..., 0] + steel[..., 1]) + 1e-12
     return np.sqrt(np.maximum(dot(steel, pairing(across, across)), least * dot(spokes, spokes)))
 
 
 def _middles(slab: MeshedSlab) -> Floats:
-    """(E, 2) the middle of each edge; or of its arc, if it is on the rim of a fan."""
+    """Return the middle (E, 2) of each edge, or of its arc if it is on the rim of a fan."""
     mesh = slab.mesh
     middles = mesh.points[mesh.edges].mean(axis=1)
     facing = np.flatnonzero(slab.is_singular[mesh.triangles.ravel()])
@@ -68,7 +73,10 @@ def _middles(slab: MeshedSlab) -> Floats:
 def split_edges(
     slab: MeshedSlab, marked: Bools, nodes: Floats | None = None, metric: Floats | None = None
 ) -> tuple[MeshedSlab, Ints]:
-    """Put a node on each marked edge, by default its middle. Returns each triangle's parent too."""
+    """Put a node on each marked edge, by default at its middle.
+
+    Return the new slab, and the parent of each of its triangles.
+    """
     mesh = slab.mesh
     points = np.vstack([mesh.points, _middles(slab)[marked] if nodes is None else nodes])
     middle = np.where(marked, len(mesh.points) + np.cumsum(marked) - 1, -1)
@@ -92,7 +100,7 @@ def split_edges(
 
 
 def refine_uniformly(slab: MeshedSlab) -> MeshedSlab:
-    """Each triangle becomes four like it, so a family of meshes keeps its pattern."""
+    """Split each triangle into four similar ones, so that a family of meshes keeps its pattern."""
     mesh = slab.mesh
     points = np.vstack([mesh.points, mesh.points[mesh.edges].mean(axis=1)])
     a, b, c = mesh.triangles.T

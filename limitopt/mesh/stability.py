@@ -39,7 +39,10 @@ def _check_soil(plan: Plan) -> None:
 
 
 def check_supports(slab: MeshedSlab) -> None:
-    """Each piece of the slab must be held against sinking and against tilting both ways."""
+    """Raise InputError unless each piece of slab is held against sinking and tilting both ways.
+
+    Soil, with the other supports, must also be able to bear the unscaled loads.
+    """
     mesh = slab.mesh
     is_held = slab.vertex_hold != UNSUPPORTED
     is_held[mesh.edges[slab.edge_hold != UNSUPPORTED]] = True
@@ -81,7 +84,7 @@ def check_supports(slab: MeshedSlab) -> None:
 
 
 def _can_move_rigid_zones(slab: MeshedSlab, column: int, on_edges: Bools) -> bool:
-    """Whether these loads do work in any motion that the supports of the rigid zones allow."""
+    """Return whether these loads do work in any motion that the rigid zones' supports allow."""
     mesh, modes = slab.mesh, rigid_modes(slab)
     pressures, lines, forces, couples = (load[..., column] for load in slab.loads)
     nodal = forces[:, 0].copy()
@@ -102,7 +105,7 @@ def _can_move_rigid_zones(slab: MeshedSlab, column: int, on_edges: Bools) -> boo
 
 
 def can_move_loads(slab: MeshedSlab, column: int = SCALED) -> bool:
-    """Whether any of these loads does not pass straight into a support that cannot yield."""
+    """Return whether any of these loads does not pass straight into an unyielding support."""
     mesh, loads = slab.mesh, slab.span_loads
     in_zones = (
         slab.is_rigid,

@@ -1,4 +1,4 @@
-"""From a model to the mesh that each combination starts on."""
+"""Make the mesh that each combination of a model starts on."""
 
 from dataclasses import replace
 
@@ -19,9 +19,10 @@ START_ELEMENTS = 60
 
 
 def starting_meshes(model: Model, elements: int = START_ELEMENTS) -> dict[str | None, MeshedSlab]:
-    """By the combination's name, or under None if there are none. Raises InputError.
+    """Return the starting mesh of each combination by name, or under None if there are none.
 
     `elements` is roughly how many triangles to start from, unless the model has its own mesh.
+    Raise InputError if the model cannot be analysed.
     """
     own, warnings = None, (*doubtful_fractions(model), *cautions(model.with_plain_numbers()))
     model = model.expanded()

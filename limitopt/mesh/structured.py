@@ -22,7 +22,7 @@ PATTERNS = {
 
 
 def _axes(plan: Plan) -> Floats:
-    """(2, 2) unit vectors along and across the longest side; the first is the nearer to x."""
+    """Return unit vectors (2, 2) along and across the longest side, the nearer to x first."""
     ends = plan.points[plan.segments[plan.is_boundary]]
     sides = ends[:, 1] - ends[:, 0]
     x, y = sides[norm(sides).argmax()] / norm(sides).max()
@@ -31,7 +31,7 @@ def _axes(plan: Plan) -> Floats:
 
 
 def _grid_lines(places: Floats, spacing: float, level: int) -> Floats:
-    """A line through every place, and evenly spaced lines between them."""
+    """Return the coordinates of a grid line at every place, and of evenly spaced ones between."""
     places = np.sort(places)
     places = places[np.r_[True, np.diff(places) > SNAP]]
     stretches = [
@@ -42,7 +42,7 @@ def _grid_lines(places: Floats, spacing: float, level: int) -> Floats:
 
 
 def _cells(xs: Floats, ys: Floats) -> tuple[Floats, Ints]:
-    """The points, and (C, 5) each cell's corners and centre."""
+    """Return the grid's points, and the corners and centre (C, 5) of each cell."""
     points = np.stack(np.meshgrid(xs, ys, indexing="ij"), axis=-1).reshape(-1, 2)
     node = np.arange(len(points)).reshape(len(xs), len(ys))
     corners = np.stack([node[:-1, :-1], node[1:, :-1], node[1:, 1:], node[:-1, 1:]], axis=-1)
@@ -52,9 +52,9 @@ def _cells(xs: Floats, ys: Floats) -> tuple[Floats, Ints]:
 
 
 def structured(plan: Plan, pattern: str, count: int, level: int = 0) -> MeshedSlab:
-    """About `count` triangles, with every cell then halved both ways `level` times.
+    """Return a mesh of about `count` triangles, its cells then halved both ways `level` times.
 
-    Raises InputError if the cells' sides and diagonals cannot follow the plan.
+    Raise InputError if the cells' sides and diagonals cannot follow the plan.
     """
     if len(plan.guides):
         # Guides carry nothing, and may be oblique.

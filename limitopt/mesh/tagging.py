@@ -25,6 +25,8 @@ from limitopt.mesh.triangles import Mesh
 
 @dataclass(frozen=True, eq=False)
 class MeshedSlab:
+    """Holds a mesh of a plan, and gives the steel, supports and loads of each of its entities."""
+
     plan: Plan
     mesh: Mesh
     region: Ints  # (T,)
@@ -33,20 +35,22 @@ class MeshedSlab:
 
     @cached_property
     def criterion(self) -> Ints:
+        """Return the index (T,) of each triangle's yield criterion in `plan.criteria`."""
         return self.plan.region_criterion[self.region]
 
     @cached_property
     def is_rigid(self) -> Bools:
-        """(T,) in a rigid zone, where `criterion` does not count."""
+        """Return whether each triangle (T,) is in a rigid zone, where `criterion` is ignored."""
         return self.plan.is_rigid[self.region]
 
     @cached_property
     def is_locked(self) -> Bools:
-        """(E,) a hinge with nothing beside it that could yield."""
+        """Return whether each edge (E,) is a hinge with only rigid triangles beside it."""
         return np.asarray(self.is_hinge & self.is_rigid[self.mesh.edge_triangles].all(axis=1))
 
     @cached_property
     def loads(self) -> Loads:
+        """Return all the loads on the mesh, including those that stand on supports."""
         mesh, unit, values = self.mesh, self.plan.unit_loads, self.plan.load_values
 
         def at_corners(rows: csr_array, place: Ints, corners: Ints) -> Floats:
@@ -64,28 +68,30 @@ class MeshedSlab:
 
     @property
     def least_lower_degree(self) -> int:
-        """Moments balance a pressure that is two degrees lower."""
+        """Return the least degree of moments that can balance the loads."""
+        # Moments balance a pressure that is two degrees lower.
         return 3 if len(self.plan.varying_pressures) else 2
 
     @cached_property
     def pinned(self) -> Ints:
-        """The supports that are pinned footprints."""
+        """Return the indices of the supports that are pinned footprints."""
         return np.unique(self.footprint[self.on_pinned])
 
     @cached_property
     def pinned_index(self) -> Ints:
-        """Which of `pinned` each triangle on one of them belongs to."""
+        """Return the index in `pinned` for each triangle that is on a pinned footprint."""
         return np.searchsorted(self.pinned, self.footprint[self.on_pinned])
 
     @cached_property
     def pinned_areas(self) -> Floats:
+        """Return the area of each pinned footprint."""
         return np.asarray(
             np.bincount(self.pinned_index, self.mesh.areas[self.on_pinned]), dtype=float
         )
 
     @cached_property
     def pinned_loads(self) -> Floats:
-        """(pinned, 2) the pressure that covers all of each footprint, and so bends nothing."""
+        """Return the pressure (pinned, 2) that covers all of a footprint, and so bends nothing."""
         least, most = (np.full((len(self.pinned), 2), start) for start in (np.inf, -np.inf))
         np.minimum.at(least, self.pinned_index, self.loads.triangles[self.on_pinned].min(axis=1))
         np.maximum.at(most, self.pinned_index, self.loads.triangles[self.on_pinned].max(axis=1))
@@ -93,7 +99,8 @@ class MeshedSlab:
 
     @cached_property
     def span_loads(self) -> Loads:
-        """`loads` without `pinned_loads` and those on firm supports, which could drown the rest."""
+        """Return `loads` without `pinned_loads` and those on firm supports."""
+        # Those bend nothing, and could be so large that the rest were lost in rounding.
         pressures, lines, forces = (
             load * (hold != HELD)[:, None, None]
             for load, hold in zip(self.loads[:3], self.holds, strict=True)
@@ -103,7 +110,7 @@ class MeshedSlab:
 
     @cached_property
     def sizes(self) -> ByEntity:
-        """What turns an intensity at each place into a force."""
+        """Return the areas, lengths and ones that turn each entity's intensity into a force."""
         return ByEntity(self.mesh.areas, self.mesh.lengths, np.ones(len(self.mesh.points)))
 
     @cached_property
@@ -118,19 +125,19 @@ class MeshedSlab:
         return np.asarray(forces + couples / self.plan.width)
 
     def span_load(self, column: int) -> float:
-        """The UNSCALED or SCALED loads that bend the slab, summed by size."""
+        """Return the summed magnitudes of the UNSCALED or SCALED loads that bend the slab."""
         return float(self._span_totals[column])
 
     def load_at(self, factor: float) -> float:
-        """All the loads that bend the slab at this factor, summed by size."""
+        """Return the summed magnitudes of all the loads that bend the slab at this factor."""
         return self.span_load(UNSCALED) + abs(factor) * self.span_load(SCALED)
 
     def lightest_load_at(self, factor: float) -> float:
-        """As `load_at`, for the least of the model's loads that bends the slab."""
+        """Return the magnitude at this factor of the model's least load that bends the slab."""
         plan, mesh, unit = self.plan, self.mesh, self.plan.unit_loads
 
         def summed(rows: csr_array, place: Ints, sizes: Floats, corners: Ints) -> Floats:
-            """The size of each unit load, from its mean on each triangle or edge."""
+            """Return the magnitude of each unit load, from its mean on each triangle or edge."""
             on = np.flatnonzero((place >= 0) & (sizes > 0))
             terms = affine(mesh.points[corners[on]].mean(axis=1)).ravel()
             columns = (3 * place[on, None] + np.arange(3)).ravel()
@@ -154,22 +161,25 @@ class MeshedSlab:
 
     @cached_property
     def footprint(self) -> Ints:
-        """(T,) the column or soil under each triangle, or −1."""
+        """Return the index (T,) of the column or soil under each triangle, or −1."""
         return self.plan.region_support[self.region]
 
     @cached_property
     def on_pinned(self) -> Bools:
-        """(T,) on a pinned footprint, which holds only the mean deflection."""
+        """Return whether each triangle (T,) is on a pinned footprint.
+
+        Such a footprint holds only its mean deflection.
+        """
         return np.array([each.uniform for each in self.plan.supports] + [False])[self.footprint]
 
     @cached_property
     def pinned_limits(self) -> Floats:
-        """(pinned, 2) the least and the greatest whole force."""
+        """Return the least and the greatest total force (pinned, 2) of each pinned footprint."""
         return self.plan.support_limits[self.pinned]
 
     @cached_property
     def limits(self) -> ByEntity:
-        """(n, 2) the least and the greatest reaction at each place, pinned footprints apart."""
+        """Return each entity's least and greatest reaction (n, 2), without pinned footprints."""
         plan, mesh = self.plan, self.mesh
         triangles = plan.support_limits[np.where(self.on_pinned, -1, self.footprint)]
         edges = np.vstack([plan.segment_limits, np.zeros(2)])[self.segment]
@@ -183,30 +193,33 @@ class MeshedSlab:
 
     @cached_property
     def holds(self) -> tuple[Ints, ...]:
-        """The kind of support of each triangle, edge and vertex."""
+        """Return the kind of support of each triangle, edge and vertex."""
         return tuple(map(hold_of, self.limits))
 
     @property
     def edge_hold(self) -> Ints:
+        """Return the kind of support (E,) of each edge."""
         return self.holds[1]
 
     @property
     def vertex_hold(self) -> Ints:
+        """Return the kind of support (V,) of each vertex."""
         return self.holds[2]
 
     @cached_property
     def is_hinge(self) -> Bools:
-        """(E,) a turn about this edge is resisted: it is inside, clamped or a line of symmetry."""
+        """Return whether each edge (E,) resists rotation: it is inner, clamped or of symmetry."""
         takes_moment = np.append(self.plan.takes_moment, False)[self.segment]
         return np.asarray(~self.mesh.is_boundary | takes_moment)
 
     @cached_property
     def hogging_limit(self) -> Floats:
+        """Return the limit (E,) that partial fixity puts on each edge's hogging moment, or ∞."""
         return np.append(self.plan.hogging_limit, np.inf)[self.segment]
 
     @cached_property
     def hinge_tensors(self) -> Floats:
-        """(E, 2, 3) the sagging and hogging steel that counts at each edge: the weaker side's."""
+        """Return the sagging and hogging steel (E, 2, 3) of each edge: the weaker side's."""
         mesh = self.mesh
         tensors = np.array([[each.sagging, each.hogging] for each in self.plan.criteria])
         sides = mesh.edge_triangles
@@ -221,12 +234,13 @@ class MeshedSlab:
 
     @cached_property
     def hinge_capacities(self) -> Floats:
-        """(E, 2) sagging and hogging."""
+        """Return the sagging and the hogging capacity (E, 2) of a hinge along each edge."""
         normals = self.mesh.edge_normals
         return np.maximum(dot(self.hinge_tensors, pairing(normals, normals)[:, None]), 0.0)
 
     @cached_property
     def ribs(self) -> RibPieces:
+        """Return the mesh edges under the ribs, and the joints between them."""
         mesh, pieces, joints, count = self.mesh, [np.zeros((0, 4), int)], [np.zeros((0, 2), int)], 0
         for run in self.plan.rib_runs:
             start, end = self.plan.points[run.points[[0, -1]]]
@@ -244,11 +258,12 @@ class MeshedSlab:
 
     @cached_property
     def stretched(self) -> Mesh:
-        """The mesh in which to judge lengths and angles."""
+        """Return the mesh mapped to make the mean steel isotropic, to judge lengths and angles."""
         return Mesh(self.mesh.points @ self.plan.stretch, self.mesh.triangles)
 
     @cached_property
     def is_singular(self) -> Bools:
+        """Return whether each vertex (V,) is singular: it has a point load or a point column."""
         return np.isin(np.arange(len(self.mesh.points)), self.vertex[self.plan.singular_points])
 
 
@@ -268,7 +283,10 @@ def _edge_segments(plan: Plan, mesh: Mesh) -> Ints:
 
 
 def tag(plan: Plan, mesh: Mesh) -> MeshedSlab:
-    """Raises VerificationError unless the mesh tiles the plan and follows all its lines."""
+    """Find the plan's region, segment or point for each triangle, edge and vertex of the mesh.
+
+    Raise VerificationError unless the mesh tiles the plan and follows all its lines.
+    """
     _require((mesh.areas > 0).all(), "a triangle is flat or inside out")
     others = ~mesh.is_first_side
     _require(

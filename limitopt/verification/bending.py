@@ -21,8 +21,8 @@ from limitopt.verification.polynomials import (
 ROUNDING_ERROR = 1e-14
 # No triangle is allowed the rounding errors of one that is flatter than this.
 _FLATTEST = 1e-4
-# Nor those of a part that swings more than this many times as far as the loads move.
-_WIDEST_SWING = 1e3
+# Nor those of a part that moves more than this many times as far as the loads move.
+_MOST_TRAVEL = 1e3
 _CAP_STEP = 100.0
 
 
@@ -98,7 +98,7 @@ def _rounding_errors(mechanism: Mechanism, bending: Bending, under_load: float) 
     mesh, ribs = slab.mesh, slab.ribs
     # A part that is at rest has the errors of the mean deflection under the scaled loads.
     sizes = np.maximum(w.max(axis=1), min(w.max(), 1 / (slab.span_load(SCALED) or 1.0)))
-    sizes = np.minimum(sizes, _WIDEST_SWING * under_load)
+    sizes = np.minimum(sizes, _MOST_TRAVEL * under_load)
     longest = mesh.lengths[mesh.side_edge].reshape(-1, 3).max(axis=1)
     heights = longest * np.maximum(mesh.flatness, _FLATTEST)
     slopes = ROUNDING_ERROR * mechanism.degree**2 * sizes / heights

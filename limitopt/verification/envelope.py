@@ -112,7 +112,7 @@ def along_wall(bound: LowerBound, sharing: Sharing, index: int) -> Floats:
 
 
 def under_soil(bound: LowerBound, index: int) -> Floats:
-    """The control values of one soil's pressure, which bound it. In the model's units."""
+    """Return the control values of one soil's pressure, which bound it, in the model's units."""
     slab = bound.field.slab
     pressures = bound.reactions.triangles[slab.footprint == index].ravel()
     return np.asarray(pressures * slab.plan.scale.force / slab.plan.scale.length**2)

@@ -17,7 +17,7 @@ from limitopt.verification.supports import on_soil
 
 _MOST_STEPS, _HALVINGS = 30, 14
 # A mechanism fails if the loads do this much more work than it dissipates.
-_CLEARLY = 1 + 1e-3
+_FAILURE_RATIO = 1 + 1e-3
 
 
 def _resultant(slab: MeshedSlab, here: Bools, pressures: Floats) -> Floats:
@@ -50,7 +50,7 @@ def _fails(bound: UpperBound, factor: float, resultants: dict[int, Floats]) -> b
         if (pressures := _even_pressure(slab, here, resultant)) is not None:
             work = mean_product(bound.mechanism.deflection[here], pressures, 3)
             resistance += slab.mesh.areas[here] @ work - bound.in_supports.triangles[here].sum()
-    return bool(factor > _CLEARLY * resistance)
+    return bool(factor > _FAILURE_RATIO * resistance)
 
 
 def _load_resultant(slab: MeshedSlab, factor: float) -> Floats:

@@ -35,7 +35,7 @@ from limitopt.verification.moments import (
 
 @dataclass(frozen=True, eq=False)
 class EveryBound:
-    """A field that is safe under every arrangement, with the worst residuals of any of them."""
+    """Holds a field that is safe under every arrangement, and the worst residuals of any."""
 
     field: PatternedField
     equilibrium_residual: float
@@ -47,7 +47,7 @@ class EveryBound:
 
 
 def _half_influences(field: PatternedField) -> list[tuple[float, MomentField]]:
-    """Return each influence field on the slab under its own load, after its weight in the swing."""
+    """Return pairs of a weight in the swing and an influence field under its own load."""
     centre, loads = field.centre, bay_loads(field.centre.slab.plan)
     if not len(loads) == len(field.influences) == len(field.rib_influences):
         raise VerificationError("the influence fields are not those of the model's bays")
@@ -90,7 +90,8 @@ def _equilibrium_residual(centre: MomentField, halves: list[tuple[float, MomentF
 
 
 def _yield_residual(centre: MomentField, halves: list[tuple[float, MomentField]]) -> float:
-    """Every field between the centre plus its swing and minus it is safe, if those two are."""
+    """Return the worst yield residual of the centre plus its swing, and minus it."""
+    # If those two fields are safe, so is every field between them.
     slab = centre.slab
     in_slab = sum(weight * absolute(each.moments) for weight, each in halves)
     in_ribs = sum(weight * np.abs(each.rib_moments) for weight, each in halves)

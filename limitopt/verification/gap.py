@@ -16,7 +16,7 @@ from limitopt.verification.polynomials import mean_product
 
 
 def local_gaps(upper: UpperBound, lower: LowerBound) -> ByEntity:
-    """The gap in each triangle, on each edge and at each vertex. Both share one mesh."""
+    """Return the gap at each triangle, edge and vertex. The bounds must share one mesh."""
     field, slab = lower.field, lower.field.slab
     mesh, ribs, w, reactions = slab.mesh, slab.ribs, upper.deflections, lower.reactions
     bending = sum(
@@ -46,7 +46,7 @@ def local_gaps(upper: UpperBound, lower: LowerBound) -> ByEntity:
 
 
 def gap_by_triangle(mesh: Mesh, gaps: ByEntity) -> Floats:
-    """(T,) with each edge's and vertex's gap shared among its triangles."""
+    """Return each triangle's gap (T,), with its share of those of its edges and vertices."""
     total = gaps.triangles.copy()
     np.add.at(total, mesh.edge_triangles, gaps.edges[:, None] / 2)
     shares = gaps.vertices / np.bincount(mesh.triangles.ravel())

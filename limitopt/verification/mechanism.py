@@ -32,7 +32,7 @@ _SLIVER, _NARROWING = 10 * ON_LINE, 16.0
 
 @dataclass(frozen=True, eq=False)
 class UpperBound:
-    """A mechanism that has been checked, with the terms of its work equation."""
+    """Holds a mechanism that has been checked, with the terms of its work equation."""
 
     mechanism: Mechanism
     factor: float
@@ -50,12 +50,13 @@ class UpperBound:
 
     @property
     def dissipation(self) -> float:
+        """Return the total dissipation in the slab, its ribs and its supports."""
         parts = (self.in_triangles, self.in_hinges, self.in_ribs, self.in_joints)
         return float(sum(part.sum() for part in (*parts, *self.in_supports)))
 
 
 def pinned_means(slab: MeshedSlab, values: Floats) -> Floats:
-    """The mean of the triangles' values (T,) over each pinned footprint."""
+    """Return the mean by area of the triangles' values (T,) over each pinned footprint."""
     totals = np.bincount(slab.pinned_index, (slab.mesh.areas * values)[slab.on_pinned])
     return np.asarray(totals / slab.pinned_areas)
 
@@ -89,7 +90,8 @@ def _admissible_deflections(mechanism: Mechanism) -> ByEntity:
 
 
 def _check_rigid_zones(mechanism: Mechanism, under_load: float) -> None:
-    """The control values of a plane are its values on the lattice."""
+    """Raise VerificationError unless each rigid body stays plane and respects clamped edges."""
+    # The control values of a plane are its values on the lattice.
     slab, w = mechanism.slab, mechanism.deflection
     mesh, body = slab.mesh, rigid_bodies(slab)
     for each in np.unique(body[slab.is_rigid]):
@@ -106,14 +108,14 @@ def _check_rigid_zones(mechanism: Mechanism, under_load: float) -> None:
 
 
 def _footprint_moves(slab: MeshedSlab, w: Floats) -> Floats:
-    """The mean deflection of each pinned footprint, without the rounding in one that stays."""
+    """Return each pinned footprint's mean deflection, zeroing the rounding error of one at rest."""
     means = pinned_means(slab, w.mean(axis=1))
     is_stopped = np.isinf(slab.pinned_limits).any(axis=1)
     return np.where(is_stopped & (np.abs(means) <= _ROUNDING * np.abs(w).max()), 0.0, means)
 
 
 def _support_dissipation(slab: MeshedSlab, deflections: ByEntity) -> ByEntity:
-    """The most work of a reaction within its limits, at control values as for a hinge."""
+    """Return the most work that reactions within their limits can do, from the control values."""
 
     def spent(w: Floats, limits: Floats) -> Floats:
         reactions = np.where(w > 0, limits[:, GREATEST, None], limits[:, LEAST, None])
@@ -131,7 +133,7 @@ def _support_dissipation(slab: MeshedSlab, deflections: ByEntity) -> ByEntity:
 
 
 def load_work(slab: MeshedSlab, deflections: ByEntity) -> Floats:
-    """(2,) the work of the slab's UNSCALED and SCALED loads."""
+    """Return the work (2,) of the slab's UNSCALED and SCALED loads on these deflections."""
     mesh, loads = slab.mesh, slab.span_loads
     spread = [
         (mesh.areas, deflections.triangles, loads.triangles),
@@ -148,7 +150,7 @@ def load_work(slab: MeshedSlab, deflections: ByEntity) -> Floats:
 
 
 def deflection_under_load(slab: MeshedSlab, deflections: ByEntity) -> float:
-    """Return the largest deflection under a load, since an unloaded part may swing freely."""
+    """Return the largest deflection under a load, since an unloaded part may move freely."""
     loads, moves = slab.span_loads, list(deflections)
     if loads.couples.any():
         # A moment per length works on a slope times a length, as a force does on a deflection.

@@ -38,7 +38,7 @@ _MOST_NEEDED = 300.0
 
 @dataclass(frozen=True, eq=False)
 class LowerBound:
-    """A moment field that has been measured against equilibrium and yield."""
+    """Holds a moment field with its reactions and its residuals of equilibrium and yield."""
 
     field: MomentField
     # Upward pressures, line loads and forces from the supports, as control values.
@@ -55,7 +55,7 @@ class LowerBound:
 
 
 def _at(field: MomentField, loads: Loads) -> Loads:
-    """The loads at the field's factor, as control values of the degrees that balance them."""
+    """Return the loads at the field's factor, as control values of the degrees that balance."""
     degree = field.degree
     if degree < field.slab.least_lower_degree:
         raise VerificationError("the moment field's degree is too low to balance a varying load")
@@ -71,7 +71,7 @@ def _at(field: MomentField, loads: Loads) -> Loads:
 
 
 def unsupported_loads(field: MomentField) -> ByEntity:
-    """What is left of the loads, as control values, after the moments have carried their part."""
+    """Return the loads that the moments leave for the supports, as control values."""
     slab, degree = field.slab, field.degree
     mesh, ribs, loads = slab.mesh, slab.ribs, _at(field, slab.span_loads)
     tensors = field.moments[..., [[0, 2], [2, 1]]]
@@ -97,7 +97,7 @@ def unsupported_loads(field: MomentField) -> ByEntity:
 
 
 def _taken_by_supports(slab: MeshedSlab, left: ByEntity, factor: float) -> ByEntity:
-    """The part of what is left that the supports can give."""
+    """Return the part of the loads `left` that the supports can take within their limits."""
 
     pressures, lines, forces = (
         np.clip(values.T, limits[:, LEAST], limits[:, GREATEST]).T
@@ -111,7 +111,7 @@ def _taken_by_supports(slab: MeshedSlab, left: ByEntity, factor: float) -> ByEnt
 
 
 def _squares(field: MomentField, face: int) -> Floats:
-    """(T, n, 3) the control values of the sum of one face's squares."""
+    """Return the control values (T, n, 3) of the sum of one face's squares."""
     squares, degree = field.squares, field.degree
     chosen, points = squares.face == face, lattice(degree)
     v = np.einsum("pi,kia->kpa", points, squares.vectors[chosen])
@@ -124,13 +124,13 @@ def _squares(field: MomentField, face: int) -> Floats:
 
 
 def least_measure(slab: MeshedSlab, factor: float) -> float:
-    """The capacity against which a face without steel is measured."""
+    """Return the capacity against which a face without steel is measured."""
     least = max(slab.plan.least_capacity, _NEGLIGIBLE * slab.lightest_load_at(factor))
     return max(min(least, slab.load_at(factor)), 1e-100)
 
 
 def excess_share(criterion: Criterion, bottom: Floats, top: Floats, least: float) -> Floats:
-    """By what share of its own capacity each face is exceeded, in its worst direction.
+    """Return the share by which a capacity is exceeded, on the worse face and in any direction.
 
     The two faces may see different moments. A capacity is measured as no less than `least`.
     """
@@ -156,7 +156,8 @@ def counted_plan(field: MomentField) -> Plan:
 
 
 def yield_excess(field: MomentField, normal_moments: Floats, least: float) -> float:
-    """Control values inside a convex criterion put every point inside it."""
+    """Return the most by which any moment exceeds its capacity, as a share of that capacity."""
+    # Control values inside a convex criterion put every point inside it.
     slab, plan = field.slab, counted_plan(field)
     # Taking squares out of the spare capacity can only make a point less safe on that face.
     towards_bottom = field.moments + _squares(field, BOTTOM)
@@ -179,10 +180,11 @@ def yield_excess(field: MomentField, normal_moments: Floats, least: float) -> fl
 
 
 def moment_steps(field: MomentField, one: Floats, other: Floats) -> float:
-    """Bending moments must pass unchanged across edges and joints, and meet those applied.
+    """Return the summed steps in the bending moment across edges and rib joints, as a force.
 
-    A step is a couple. It counts as the force that has that moment over the slab's width, or over
-    the length of its own edge if that is less, since a mechanism may be as small as the edge.
+    `one` and `other` are the moments on either side of each edge, which may differ only by an
+    applied moment. A step is a couple. It counts as the force that has that moment over the slab's
+    width, or over the length of its own edge if that is less, since a mechanism may be that small.
     """
     slab = field.slab
     mesh, ends = slab.mesh, field.rib_moments[:, [0, -1]]
@@ -233,7 +235,7 @@ def check_finite(field: MomentField) -> None:
 
 
 def measure_field(field: MomentField) -> LowerBound:
-    """The residuals and reactions, without a verdict."""
+    """Return the field's residuals and reactions, without comparing them with the tolerance."""
     slab, factor = field.slab, field.factor
     check_finite(field)
     left, (one, other) = unsupported_loads(field), edge_moments(field)
@@ -257,7 +259,7 @@ def check_residuals(equilibrium_residual: float, yield_residual: float) -> None:
 
 
 def check_field(field: MomentField) -> LowerBound:
-    """Raises VerificationError unless the field proves its factor a lower bound."""
+    """Return the lower bound that the field proves, or raise VerificationError."""
     bound = measure_field(field)
     check_residuals(bound.equilibrium_residual, bound.yield_residual)
     return bound

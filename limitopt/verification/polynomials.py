@@ -15,7 +15,7 @@ from limitopt.mesh.triangles import Mesh
 
 
 def basis(degree: int, at: Floats, by: int | None = None) -> Floats:
-    """(points, n) the basis at barycentric points, or its derivative by one coordinate."""
+    """Return the basis (points, n) at barycentric points, or its derivative `by` a coordinate."""
     powers = exponents(degree)
     weights = factorial(degree) / factorial(powers).prod(axis=1)
     if by is not None:
@@ -25,30 +25,30 @@ def basis(degree: int, at: Floats, by: int | None = None) -> Floats:
 
 
 def lattice(degree: int) -> Floats:
-    """(n, 3) evenly spaced barycentric points that fix a polynomial of this degree."""
+    """Return evenly spaced barycentric points (n, 3) that fix a polynomial of this degree."""
     return exponents(degree) / degree if degree else np.full((1, 3), 1 / 3)
 
 
 @cache
 def interpolation(degree: int) -> Floats:
-    """From values on the lattice to control values."""
+    """Return the matrix from values on the lattice to control values."""
     return np.linalg.inv(basis(degree, lattice(degree)))
 
 
 @cache
 def elevation(degree: int, higher: int) -> Floats:
-    """From control values to those of the same polynomial at a higher degree, which lie nearer."""
+    """Return the matrix to the control values of a higher degree, which lie nearer the values."""
     low, high = exponents(degree)[None], exponents(higher)[:, None]
     return np.asarray(comb(high, low).prod(axis=-1) / comb(higher, degree))
 
 
 def line_elevation(ends: Floats, degree: int) -> Floats:
-    """From the values at the ends (n, 2) of lines to control values of a higher degree."""
+    """Convert the values at the ends (n, 2) of lines to control values of this degree."""
     return np.asarray(ends[:, :1] + np.diff(ends, axis=1) * np.linspace(0, 1, degree + 1))
 
 
 def mean_product(a: Floats, b: Floats, corners: int) -> Floats:
-    """The mean of the product of two polynomials on each triangle (3 corners) or line (2)."""
+    """Return the mean product of two polynomials on each triangle (3 corners) or line (2)."""
     if not a.size or not b.size:
         return np.zeros(len(a))
 
@@ -67,7 +67,7 @@ def mean_product(a: Floats, b: Floats, corners: int) -> Floats:
 
 
 def line_basis(degree: int, at: Floats) -> Floats:
-    """(points, degree + 1) the basis on a line, at shares of its length."""
+    """Return the basis (points, degree + 1) on a line, at these shares of its length."""
     on_first_side = exponents(degree)[:, 0] == 0
     return basis(degree, np.column_stack([0 * at, 1 - at, at]))[:, on_first_side]
 
@@ -92,19 +92,22 @@ def _traces(degree: int) -> Floats:
 
 
 def gradient(mesh: Mesh, degree: int, field: Floats) -> Floats:
-    """From control values (T, n, ...) to those of the gradient (T, fewer, ..., 2)."""
+    """Return the control values (T, fewer, ..., 2) of the gradient of a field (T, n, ...)."""
     by_coordinate = np.tensordot(field, _derivatives(degree), axes=(1, 2))
     return np.asarray(np.einsum("t...km,tki->tm...i", by_coordinate, mesh.gradients))
 
 
 def on_sides(degree: int, field: Floats) -> Floats:
-    """From control values (T, n, ...) to those along each side (3T, degree + 1, ...)."""
+    """Return the control values (3T, degree + 1, ...) along each side of a field (T, n, ...)."""
     values = np.moveaxis(np.tensordot(field, _traces(degree), axes=(1, 2)), (-2, -1), (1, 2))
     return values.reshape(-1, *values.shape[2:])
 
 
 def on_edges(mesh: Mesh, sides: Floats) -> tuple[Floats, Floats]:
-    """Values along each edge from its first side and its second, which is zero on the boundary."""
+    """Return the values along each edge from its first side and from its second.
+
+    Both run in the edge's direction. The second is zero on the boundary.
+    """
     first, second = mesh.edge_sides.T
     other = sides[second, ::-1].copy()
     other[mesh.is_boundary] = 0.0
@@ -112,5 +115,5 @@ def on_edges(mesh: Mesh, sides: Floats) -> tuple[Floats, Floats]:
 
 
 def line_derivative(values: Floats, lengths: Floats) -> Floats:
-    """From control values (pieces, k) along lines to those of d/ds (pieces, k − 1)."""
+    """Return the control values (pieces, k − 1) of d/ds, from those (pieces, k) along lines."""
     return np.asarray(np.diff(values, axis=1) * (values.shape[1] - 1) / lengths[:, None])

@@ -17,7 +17,8 @@ def _load_values(bound: LowerBound) -> Floats:
 
 
 def total_load(bound: LowerBound) -> float:
-    """In the model's units, from the plan's areas and lengths and not from the mesh."""
+    """Return the total load at the bound's factor, in the model's units."""
+    # It is found from the plan's areas and lengths, and not from the mesh.
     plan = bound.field.slab.plan
     return float(plan.load_totals @ _load_values(bound)) * plan.scale.force
 
@@ -60,7 +61,7 @@ def _held_places(slab: MeshedSlab) -> tuple[Ints, Ints]:
 
 
 class Sharing:
-    """How the supports share the reactions on a mesh. Walls that meet share that point."""
+    """Divides the reactions on a mesh among the supports. Walls that meet share that point."""
 
     def __init__(self, slab: MeshedSlab) -> None:
         mesh, limits, count = slab.mesh, slab.plan.support_limits, len(slab.plan.supports)

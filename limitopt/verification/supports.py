@@ -20,13 +20,14 @@ IDLE = 1e-2
 
 
 class GivingWay(NamedTuple):
-    """The shares of a mechanism's dissipation."""
+    """Holds the shares of a mechanism's dissipation in the slab and in the supports."""
 
     slab: float  # with its ribs
     supports: dict[str, float]  # by label, for those that yield
 
     @property
     def only_supports(self) -> bool:
+        """Return whether supports yield while the slab does next to no work."""
         return bool(self.supports) and self.slab < IDLE
 
 
@@ -36,7 +37,7 @@ def on_soil(slab: MeshedSlab) -> Bools:
 
 
 def soil_pressures(bound: LowerBound) -> Floats:
-    """(T,) the mean pressure on each triangle of the field's mesh; NaN where there is no soil."""
+    """Return the mean soil pressure (T,) on the field's mesh, or NaN where there is no soil."""
     slab = bound.field.slab
     unit = slab.plan.scale.force / slab.plan.scale.length**2
     return np.where(on_soil(slab), unit * bound.reactions.triangles.mean(axis=1), np.nan)
@@ -76,7 +77,7 @@ def pushes_and_pulls(bound: LowerBound) -> tuple[Floats, Floats]:
 
 
 def support_dissipation(bound: UpperBound) -> Floats:
-    """(supports,) in the unit scale of `bound.dissipation`."""
+    """Return the dissipation in each support, in the unit scale of `bound.dissipation`."""
     slab, w = bound.mechanism.slab, bound.deflections
     plan = slab.plan
     spent = np.bincount(slab.footprint + 1, bound.in_supports.triangles, len(plan.supports) + 1)[1:]
@@ -91,6 +92,7 @@ def support_dissipation(bound: UpperBound) -> Floats:
 
 
 def giving_way(bound: UpperBound) -> GivingWay:
+    """Return how the dissipation is shared between the slab and the supports that yield."""
     shares = support_dissipation(bound) / (bound.dissipation or 1.0)
     pairs = zip(bound.mechanism.slab.plan.supports, shares.tolist(), strict=True)
     named = {support.label: share for support, share in pairs if share >= _NEGLIGIBLE}
