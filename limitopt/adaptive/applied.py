@@ -36,7 +36,7 @@ _DEGREE = 3
 
 
 def _from_supports(plan: Plan, points: Floats, *, or_rigid_zones: bool = False) -> Floats:
-    """The distance from each point to the nearest edge, wall or column that holds the slab."""
+    """Return each point's distance to the nearest edge, wall or column that holds the slab."""
     parts = []
     if or_rigid_zones and plan.is_rigid.any():
         parts.append(shapely.boundary(shapely.union_all(plan.regions[plan.is_rigid])))
@@ -53,7 +53,7 @@ def _from_supports(plan: Plan, points: Floats, *, or_rigid_zones: bool = False) 
 
 
 def _span_scale(slab: MeshedSlab) -> float:
-    """About half the longest span, or the breadth of a narrow slab."""
+    """Return about half the longest span, or the breadth of a narrow slab."""
     mesh = slab.mesh
     reach = _from_supports(slab.plan, np.vstack([mesh.points, mesh.centroids])).max()
     if (radii := stiffness_radii(slab.plan)).any():
@@ -64,7 +64,8 @@ def _span_scale(slab: MeshedSlab) -> float:
 
 
 def _fine_in_every_bay(slab: MeshedSlab, span: float) -> MeshedSlab:
-    """Splitting keeps every field that the mesh had, and so every load that it carried."""
+    """Split edges until none is too long for its distance from the supports."""
+    # Splitting keeps every field that the mesh had, and so every load that it carried.
     while True:
         mesh = slab.mesh
         middles = mesh.points[mesh.edges].mean(axis=1)
@@ -76,10 +77,11 @@ def _fine_in_every_bay(slab: MeshedSlab, span: float) -> MeshedSlab:
 
 
 def _attempts(bound: LowerBound, factor: float) -> Iterator[tuple[MeshedSlab, int, float]]:
-    """Meshes, degrees and factors, the best first. Well-shaped triangles give smoother shears."""
+    """Yield the mesh, degree and factor of each attempt, with the best first."""
     own, degree = bound.field.slab, bound.field.degree
     plan, span = own.plan, _span_scale(own)
     if factor < _NEAR_COLLAPSE * bound.factor:
+        # Well-shaped triangles give smoother shears.
         count = int(4 * own.mesh.areas.sum() / (_SIDES[1] * span) ** 2) + 1
         even = with_fans(tag(plan, triangulate(plan, count)))
         yield _fine_in_every_bay(even, span), max(_DEGREE, own.least_lower_degree), factor
@@ -99,9 +101,10 @@ def _solver(slab: MeshedSlab, run: Run) -> Solver:
 
 
 def applied_state(case: Case, run: Run) -> LowerBound | None:
-    """At factor 1, or just under the lower bound. None if no field is found that verifies.
+    """Return a field at factor 1, or just under the lower bound if that is less than 1.
 
-    For an overloaded slab the factor is on the unscaled loads alone, as its bounds are.
+    Return None if no field is found that verifies. For an overloaded slab the factor is on the
+    unscaled loads alone, as its bounds are.
     """
     bound = case.governing.lower_bound
     if bound is None or bound.factor <= 0 or case.governing.upper == 0 or run.halt():

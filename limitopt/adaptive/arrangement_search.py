@@ -26,7 +26,7 @@ def under(slab: MeshedSlab, arrangement: Arrangement | None) -> MeshedSlab:
 
 
 def starting_arrangements(plan: Plan) -> list[Arrangement]:
-    """Return those that any lower bound must cover, and then each bay alone."""
+    """Return the arrangements that any lower bound must cover, and then each bay alone."""
     return list(dict.fromkeys([*required_arrangements(plan), *scattered_bays(plan)]))
 
 
@@ -43,7 +43,7 @@ def arrangement_search(whole: MeshedSlab, gap: float) -> PlacementSearch[Arrange
         )
 
     def propose(bound: UpperBound) -> tuple[Arrangement, UpperBound] | None:
-        """A proposal is not new if a worse arrangement is known that fails in the same way."""
+        """Return the mechanism's worst arrangement, or a known one as bad that fails alike."""
         if (proposal := worse_arrangement(bound, min(gap / 5, WORTH_TRYING))) is None:
             return None
         known = (each for each in search.bounds.items() if each[1].factor <= proposal[1].factor)
@@ -54,7 +54,7 @@ def arrangement_search(whole: MeshedSlab, gap: float) -> PlacementSearch[Arrange
 
 
 def ways_to_fail(search: PlacementSearch[Arrangement]) -> list[Arrangement]:
-    """Return the worst arrangement for each way to fail, and any that got no mechanism."""
+    """Return the worst arrangement for each failure mode, and any that got no mechanism."""
     bounds, locally_worst = search.bounds.copy(), search.locally_worst
     found: list[tuple[Arrangement, UpperBound]] = []
     for each in sorted(bounds.items(), key=lambda each: each[1].factor):

@@ -1,4 +1,4 @@
-"""One combination with patterned loads: bracket its worst arrangement, and cover the others."""
+"""Bracket the worst arrangement of one patterned combination, and prove the others no worse."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -38,7 +38,7 @@ _HALTS = ("time limit", "interrupted")
 
 
 class PatternedCombination:
-    """The bounds of one combination over the arrangements of its patterned loads, stage by stage.
+    """Bounds one combination over the arrangements of its patterned loads, stage by stage.
 
     A `ceiling` is the least upper bound of the other combinations. This one cannot govern once
     its lower bound has reached that, and is then left as it is.
@@ -56,7 +56,7 @@ class PatternedCombination:
         self._solved_for: dict[Arrangement, float] = {}
 
     def _bracket_of(self, arrangement: Arrangement) -> StagedBracket:
-        """Return the run of this arrangement, with the best that is known of it."""
+        """Return the bracket of this arrangement, updated with the best bounds known for it."""
         if arrangement not in self._brackets:
             slab = under(self._whole, arrangement)
             case = Case(self._name, slab.plan, Proof(), is_idle=not can_move_loads(slab))
@@ -79,7 +79,7 @@ class PatternedCombination:
 
     @property
     def case(self) -> Case:
-        """Return the worst arrangement, with the others and the proof for all of them."""
+        """Return the case of the worst arrangement, with the others and the proof for all."""
         worst, *others = self._cases().values()
         searches = self._has_all_starts, self._search.is_finished, self._unscaled.is_searched
         return replace(
@@ -97,18 +97,19 @@ class PatternedCombination:
         if proof.upper_bound and proof.upper_bound is not self._search.bounds.get(arrangement):
             self._search.offer(arrangement, proof.upper_bound)
 
-    def _complete_shown(self, run: Run) -> None:
-        """Give the arrangements whose moments are shown the best fields that are to be had."""
-        shown = list(dict.fromkeys([self._worst(), self._required[0]]))
-        self._unscaled.prove(shown, run)
-        for arrangement in shown:
+    def _complete_reported(self, run: Run) -> None:
+        """Give the best fields available to the worst arrangement and to that of all bays."""
+        # These two are the arrangements whose moments are reported.
+        reported = list(dict.fromkeys([self._worst(), self._required[0]]))
+        self._unscaled.prove(reported, run)
+        for arrangement in reported:
             case = self._bracket_of(arrangement).case
             if case.main.lower < self._every.factor and not case.is_idle:
                 field = self._every.proof_under(case.plan.arrangement).lower_bound
                 self._take_proof(arrangement, case.main.improved(None, field))
-        main = self._bracket_of(shown[0]).case.main
+        main = self._bracket_of(reported[0]).case.main
         if not main.history:
-            self._take_proof(shown[0], run.recorded(main, len(self._whole.mesh), main.lower))
+            self._take_proof(reported[0], run.recorded(main, len(self._whole.mesh), main.lower))
 
     def start(self, run: Run, earlier: Sequence[Case]) -> None:
         """Find a first upper bound, and whether the unscaled loads are carried."""
@@ -125,7 +126,7 @@ class PatternedCombination:
         """Find a first lower bound, which holds for every arrangement."""
         run = replace(run, progress=None, stage=self._name or "")
         self._every.improve(self.case.upper, run)
-        self._complete_shown(run)
+        self._complete_reported(run)
 
     def _is_settled(self, ceiling: float, run: Run) -> bool:
         """Return whether more work would change neither the verdict nor a bound that counts."""
@@ -152,10 +153,13 @@ class PatternedCombination:
         self._run_search(run)
         if not self._is_settled(ceiling, run):
             self._bracket_worst(lambda proof: proof.gap <= gap or proof.lower >= ceiling, run)
-        self._complete_shown(run)
+        self._complete_reported(run)
 
     def _improve_proof(self, ceiling: float, run: Run) -> None:
-        """Give the proof its second round, and more while they might settle the verdict."""
+        """Refine the proof for every arrangement while it may reach factor 1 or the ceiling.
+
+        It gets its second round in any case, unless time is short or the combination is settled.
+        """
         every, least = self._every, min(self.case.upper, ceiling)
         goals = [each for each in (1.0, ceiling) if each <= least]
         while every.has_time(run) and not self._is_settled(ceiling, run):
@@ -174,7 +178,7 @@ class PatternedCombination:
             and max(each.main.lower, case.lower_at_once) < target.needed
             and (1 + run.options.gap / 2) * self._solved_for.get(arrangement, 0.0) < target.needed
         ]
-        # Every one gets a rough field before any gets a fine one, in case the time brackets out.
+        # Every one gets a rough field before any gets a fine one, in case the time runs out.
         for cover in (roughly_covered, covered):
             brackets = [self._bracket_of(each) for each in short]
             jobs = [
@@ -216,6 +220,6 @@ class PatternedCombination:
         while not (run.halt() or self._is_settled(ceiling, run)):
             if not self._advance(ceiling, run):
                 break
-        self._complete_shown(run)
+        self._complete_reported(run)
         if (stop := run.halt()) and not self._is_settled(ceiling, run):
             self._take_proof(self._worst(), replace(self.case.main, stop=stop))

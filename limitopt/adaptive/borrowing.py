@@ -1,4 +1,4 @@
-"""What the bounds under some loads already prove about others."""
+"""Reuse the bounds found under one set of loads for another."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -34,7 +34,10 @@ def under_loads(bound: UpperBound, plan: Plan) -> UpperBound | None:
 
 
 def borrowed_mechanism(plan: Plan, earlier: Sequence[Case]) -> UpperBound | None:
-    """Return the best of their mechanisms under these loads. It is close if the same bay fails."""
+    """Return the least bound that the earlier cases' mechanisms prove under this plan's loads.
+
+    It is close to the collapse factor if the same bay fails.
+    """
     best = Proof()
     for bound in filter(None, (case.main.upper_bound for case in earlier)):
         best = best.improved(under_loads(bound, plan))

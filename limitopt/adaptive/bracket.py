@@ -1,4 +1,4 @@
-"""Refine until the two bounds meet. Each has its own mesh, and effort goes where it gains most."""
+"""Refine each bound on its own mesh until the two meet, with effort where it gains most."""
 
 from collections.abc import Callable
 from contextlib import closing
@@ -23,33 +23,34 @@ from limitopt.verification.mechanism import UpperBound
 # The two bounds aim at this share of the wanted gap. Errors fall as the triangles to this power.
 _AIM, _RATE = 0.9, -1.5
 _LEAST_GROWTH, _MOST_GROWTH = 1.25, 1.7
-# A bound rests while its error is below this share of the wanted gap, or this of the present one.
+# A mesh is not refined while its error is below these shares of the wanted or the present gap.
 _SETTLED, _MINOR = 0.3, 0.1
-# The field is blamed for at most this share of the gap, lest a poor estimate stall the run.
+# At most this share of the gap is attributed to the field, so a poor estimate cannot stall the run.
 _LARGEST_FIELD_SHARE = 0.85
 # The error of a mechanism is at most about this many times what its last round gained.
 _ERROR_BY_GAIN = 4.0
-# Beside the upper bound, a field that carries this little suggests a slab without strength.
-_NEXT_TO_NOTHING = 1e-3
+# A lower bound below this share of the upper bound suggests a slab without strength.
+_NEGLIGIBLE_LOWER = 1e-3
 _MOST_FAILURES = 4
 
 Enough = Callable[[Proof], bool]
 
 
 def _first_round(upper: MechanismStep, lower: FieldStep, best: Proof, run: Run) -> Proof:
-    """Refinement only creeps towards a factor of zero, so such a mechanism is sought directly."""
+    """Solve both bounds on their first meshes, and look for a mechanism without resistance."""
+    # Refinement converges very slowly to a factor of zero, so such a mechanism is sought directly.
     best = best.improved(free_edge_mechanism(upper.slab.plan))
     if best.upper > 0:
         jobs = [partial(step.solve, best, run) for step in (upper, lower)]
         for found in filter(None, run.results_of(jobs)):
             best = best.improved(found.upper_bound, found.lower_bound)
-    if best.lower < _NEXT_TO_NOTHING * best.upper and not run.halt():
+    if best.lower < _NEGLIGIBLE_LOWER * best.upper and not run.halt():
         best = best.improved(yield_lines(lower.slab, run.quiet()).upper_bound)
     return best
 
 
 def _growths(upper: MechanismStep, lower: FieldStep, best: Proof, gap: float) -> Floats:
-    """By how many times to grow each mesh; 1 for a bound that may rest."""
+    """Return the growth factors of the upper and the lower bound's mesh; 1 means no refinement."""
     if not (upper.bound and lower.bound):
         return np.where([upper.bound is None, lower.bound is None], _MOST_GROWTH, 1.0)
     width, wanted = best.upper - best.lower, _AIM * gap * best.upper
@@ -65,7 +66,7 @@ def _growths(upper: MechanismStep, lower: FieldStep, best: Proof, gap: float) ->
 def _start(
     upper: MechanismStep, lower: FieldStep, best: Proof, schedule: Schedule, run: Run
 ) -> None:
-    """Refine and start each bound that holds the gap, unless it is being solved already."""
+    """Refine and start each bound whose error matters, unless it is being solved already."""
     growths = _growths(upper, lower, best, run.options.gap)
     # A bound that has reached the element limit leaves the rest of the run to the other.
     for turn in (growths, np.where(growths > 1, 1.0, _MOST_GROWTH)):
@@ -78,7 +79,7 @@ def _start(
 
 
 class Bracket:
-    """The two bounds under one set of loads. Their refinement can be paused and taken up again.
+    """Holds the two bounds under one set of loads, whose refinement can be paused and resumed.
 
     Both start on `slab`, unless similar loads have left a mesh `for_field`.
     """
@@ -129,5 +130,5 @@ class Bracket:
 
 
 def bracket(slab: MeshedSlab, run: Run, enough: Enough = lambda _: False) -> Proof:
-    """Return the bounds of a new `Bracket` that is not paused."""
+    """Return both bounds, refined from this mesh to the gap, to a limit or until `enough` holds."""
     return Bracket(slab).narrow(run, enough)

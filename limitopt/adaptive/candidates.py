@@ -39,9 +39,9 @@ from limitopt.verification.moments import LowerBound, check_field, measure_field
 # load, in units of its largest capacity. See `Solver.weight`.
 _OBJECTIVE, _DEGENERATE_OBJECTIVE, _USUAL_LOAD = 5e-2, 1e-3, 5.0
 
-# The objective is tried at these multiples if the dual_error in a field is this many gaps.
+# The objective is tried at these multiples if a field's dual error is over this many gaps.
 _HEAVIER, _LARGEST_DUAL_ERROR = (1000.0, 30.0), 1.0
-# Below this gap the solver is held closer, and the degrees are raised.
+# Below this gap the solver's tolerances are tightened, and the degrees are raised.
 FINE_GAP = 1e-3
 # A solver's errors may come to this share of the least capacity.
 _NOISE = 1e-5
@@ -50,6 +50,8 @@ _GAIN, _ROUGH_NOISE = 1.1, 1e-6
 
 
 class StaticSolution(NamedTuple):
+    """Holds the result of one lower-bound solve: the verified bound and its plastic multipliers."""
+
     bound: LowerBound | None = None  # None if no field was found, or none that verifies
     multipliers: Multipliers | None = None  # a field that fails still shows where it was limited
 
@@ -59,10 +61,9 @@ def _accuracy(run: Run) -> float:
 
 
 def _tolerance_scale(run: Run) -> float:
-    """Below a gap of 0.1%, the solver's errors in very many rows add up to a share of it.
-
-    Those of its multipliers hold a field back, and those of its unknowns add to a dissipation.
-    """
+    """Return the factor by which tolerances are tightened, which is 1 down to a gap of 0.1%."""
+    # Below that gap, the solver's errors in very many rows add up to a share of it. Those of its
+    # multipliers lower a field's factor, and those of its unknowns add to a dissipation.
     return max(FINE_GAP / run.options.gap, 1.0)
 
 
@@ -77,7 +78,7 @@ def straightened_bound(bound: UpperBound, above: float) -> UpperBound:
 def verified(mechanism: Mechanism, accuracy: float = 0.0) -> UpperBound:
     """Return the bound of a solver's mechanism, straightened if the solver's errors matter.
 
-    They matter if their dissipation in capacities that were cut down is over `accuracy` of it.
+    They matter if their dissipation in capped capacities is over `accuracy` of the factor.
     """
     bound, slab = check_mechanism(mechanism), mechanism.slab
     if has_capped_capacities(slab):
@@ -105,7 +106,10 @@ def upper_bound(slab: MeshedSlab, degree: int, run: Run) -> UpperBound | None:
 
 
 def crossed_over(bound: UpperBound, run: Run) -> UpperBound:
-    """One pattern of rigid triangles, where an interior-point solver blends equally good ones."""
+    """Return a simplex solution on the same mesh if it is as good, and otherwise this bound.
+
+    It is one pattern of rigid triangles, where an interior-point solver blends equally good ones.
+    """
     if run.options.solver_name != DEFAULT_SOLVER or run.halt():
         return bound
     simplex = upper_bound(bound.mechanism.slab, 1, run.with_options(solver_name="SCIPY"))
@@ -125,7 +129,10 @@ def _scaled_back(field: MomentField) -> MomentField:
 
 
 def is_degenerate(slab: MeshedSlab) -> bool:
-    """Some face has little or no steel in some direction, which leaves moments little room."""
+    """Return whether some face has little or no steel in some direction.
+
+    The static programme then has few strictly feasible points.
+    """
     criteria = conditioned(slab)[0].plan.criteria
     return any(c.lacks_steel(face, LITTLE_STEEL / 2) for c in criteria for face in (BOTTOM, TOP))
 
@@ -136,7 +143,7 @@ def static_solver(slab: MeshedSlab, run: Run, about: float) -> Solver:
     degenerate = is_degenerate(slab)
     weight = (_DEGENERATE_OBJECTIVE if degenerate else _OBJECTIVE * _tolerance_scale(run)) / carried
     usual = replace(run.solver(_accuracy(run), 1e-8), weight=weight)
-    # Equilibration lets the firm pivots of a degenerate programme cost up to 1% of its optimum,
+    # Equilibration lets the regularisation of a degenerate programme cost up to 1% of its optimum,
     # but it is the surer way to a field that verifies.
     return replace(usual, degenerate=degenerate, equilibrate=not degenerate)
 
@@ -149,7 +156,11 @@ def lower_bound(
     *,
     no_more: bool = False,
 ) -> StaticSolution:
-    """`about` is the factor to expect, if known. To seek `no_more` than that is quicker."""
+    """Return the verified bound of the best moment field on this mesh, with its multipliers.
+
+    `about` is the factor to expect, if known. With `no_more` the solver seeks no higher factor than
+    that, which is quicker.
+    """
     quick = replace(static_solver(slab, run, about), enough=about if no_more else np.inf)
     found: list[Multipliers | None] = [None]
 
@@ -164,7 +175,7 @@ def lower_bound(
         and multipliers
         and multipliers.dual_error > _LARGEST_DUAL_ERROR * run.options.gap * bound.factor > 0
     ):
-        # The pivots have held the field back, as they do if its moments differ greatly in size.
+        # The solver's regularisation has lowered the factor, as when moments differ greatly.
         solvers = [replace(quick, weight=times * quick.weight) for times in _HEAVIER]
         heavier = first_verified(attempt, solvers)
         if heavier and heavier.factor > bound.factor:
@@ -173,7 +184,7 @@ def lower_bound(
 
 
 def quick_lower_bound(slab: MeshedSlab, run: Run) -> LowerBound | None:
-    """A rough bound of the least degree."""
+    """Return a rough lower bound from a field of the least degree, or None if none verifies."""
     return lower_bound(
         slab, slab.least_lower_degree, run.with_options(gap=max(run.options.gap, 0.1))
     ).bound
@@ -184,7 +195,7 @@ def _expecting(slab: MeshedSlab, load: float) -> MeshedSlab:
 
 
 def _rough_load(slab: MeshedSlab, expected: float, run: Run) -> float | None:
-    """Return roughly what the slab carries with its capacities cut down to suit this load."""
+    """Return roughly what the slab carries with its capacities capped to suit this load."""
     rough = replace(run.solver(0.05, 1e-6), degenerate=True)
     try:
         field = best_field(_expecting(slab, expected), slab.least_lower_degree, rough)[0]
@@ -194,7 +205,10 @@ def _rough_load(slab: MeshedSlab, expected: float, run: Run) -> float | None:
 
 
 def with_expected_load(slab: MeshedSlab, run: Run) -> MeshedSlab:
-    """Where resistances differ widely, find which of them govern, from the weakest upwards."""
+    """Return the slab with an estimate of its collapse load, if its resistances differ widely.
+
+    Rough solves find which of the resistances govern, from the weakest upwards.
+    """
     if not has_wide_range(slab):
         return slab
     least = least_resistance(slab)

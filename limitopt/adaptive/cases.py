@@ -29,7 +29,7 @@ def _quick_proof(slab: MeshedSlab, run: Run) -> Proof:
 
 
 def unscaled_proof(slab: MeshedSlab, method: Method, run: Run) -> Proof:
-    """Whether the unscaled loads alone are carried; and if not, what share of them is."""
+    """Return bounds that show whether the unscaled loads alone are carried, or what share is."""
     if method.takes_given_lines:
         return Proof()
     slab = with_expected_load(replace(slab, plan=unscaled_alone(slab.plan)), run)
@@ -43,7 +43,7 @@ def unscaled_proof(slab: MeshedSlab, method: Method, run: Run) -> Proof:
     def decided(proof: Proof) -> bool:
         return proof.lower >= 1 or (proof.upper < 1 and proof.gap <= run.options.gap)
 
-    # A close call gets a tighter gap, but only half the time that is left.
+    # A factor near 1 needs a tighter gap, but gets only half the time that is left.
     closer = run.for_share(0.5).with_options(
         gap=max(run.options.gap / 10, LEAST_GAP), until_decided=False
     )
@@ -94,7 +94,7 @@ def yield_line_case(
 
 
 class StagedBracket:
-    """The bracket of one set of loads, on the least part of the slab, taken a stage at a time."""
+    """Holds the bracket of one set of loads, which is narrowed in stages on a symmetry sector."""
 
     def __init__(self, case: Case, slab: MeshedSlab) -> None:
         self.case, self.slab = case, slab
@@ -107,13 +107,13 @@ class StagedBracket:
         if self.case.main.upper_bound and (stop := run.halt()):
             self.case = replace(self.case, main=replace(self.case.main.improved(known), stop=stop))
             return
-        if (tell := run.progress) and not self.case.carries_unscaled:
-            run = replace(run, progress=lambda latest: tell(latest.unproved()))
+        if (report := run.progress) and not self.case.carries_unscaled:
+            run = replace(run, progress=lambda latest: report(latest.unproved()))
         if not self._brackets:
             self.slab = with_expected_load(self.slab, run)
 
-        def bracketed(part: MeshedSlab, own: Run) -> Proof:
-            paused = self._brackets.setdefault(len(own.mirrors), Bracket(part))
+        def bracketed(sector: MeshedSlab, own: Run) -> Proof:
+            paused = self._brackets.setdefault(len(own.mirrors), Bracket(sector))
             return paused.narrow(own, enough, None if own.mirrors else known)
 
         before, found = self.case.main, on_symmetry_sector(bracketed, self.slab, run)

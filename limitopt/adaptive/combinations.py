@@ -23,7 +23,7 @@ _NARROW = 0.05
 
 
 class _PlainCombination:
-    """One combination without patterned loads, in the same stages as an `PatternedCombination`."""
+    """Bounds a combination without patterned loads, in the stages of a `PatternedCombination`."""
 
     def __init__(
         self,
@@ -46,13 +46,16 @@ class _PlainCombination:
         self._bracket.advance(run, enough, borrowed_mechanism(self.case.plan, others))
 
     def start(self, run: Run, earlier: Sequence[Case]) -> None:
+        """Find a first bracket."""
         self._advance(lambda _: True, run)
 
     def narrow(self, gap: float, ceiling: float, run: Run) -> None:
+        """Narrow the bracket to this gap or up to the ceiling, if there is a finite ceiling."""
         if ceiling < np.inf:
             self._advance(lambda proof: proof.gap <= gap or proof.lower >= ceiling, run)
 
     def finish(self, ceiling: float, run: Run) -> None:
+        """Narrow the bracket to the run's gap, or until its lower bound reaches the ceiling."""
         self._advance(lambda proof: proof.lower >= ceiling, run)
 
 
@@ -88,9 +91,9 @@ def _refine(combinations: Sequence[_Combination], run: Run) -> None:
         each.narrow(_NARROW, _ceiling(each, combinations), _staged(run, each.case.name))
     _finish(_may_govern(combinations), combinations, run)
     if not run.halt():
-        # Some may have each out of their share of the time, while others left theirs unused.
+        # Some may have run out of their share of the time, while others left theirs unused.
         _finish(
-            [r for r in _may_govern(combinations) if r.case.main.stop == "time limit"],
+            [each for each in _may_govern(combinations) if each.case.main.stop == "time limit"],
             combinations,
             run,
         )
@@ -138,7 +141,7 @@ def _with_yield_lines(
 def solve_combinations(
     slabs: Mapping[str | None, MeshedSlab], method: Method, run: Run
 ) -> list[Case]:
-    """Return the case of each combination, given its first mesh by its name."""
+    """Return the solved case of each combination. `slabs` maps their names to first meshes."""
     if method.has_lower_bound:
         return _bracketed(slabs, run)
     cases: list[Case] = []

@@ -27,7 +27,7 @@ def wanted_lower(worst: Proof, ceiling: float, run: Run) -> float:
 
 
 class Target(NamedTuple):
-    """The lower bound that the other arrangements need, beside the case of the worst one."""
+    """Holds the lower bound that the other arrangements need, and the case of the worst one."""
 
     needed: float
     worst: Case
@@ -35,8 +35,8 @@ class Target(NamedTuple):
     @classmethod
     def of(cls, worst: Case, ceiling: float, run: Run) -> "Target":
         """Return the wanted lower bound, or as much of it as the worst arrangement has."""
-        wanted, low = wanted_lower(worst.main, ceiling, run), worst.main.lower
-        return cls(wanted if low >= wanted else low / (1 + _OVERSHOOT), worst)
+        wanted, lower = wanted_lower(worst.main, ceiling, run), worst.main.lower
+        return cls(wanted if lower >= wanted else lower / (1 + _OVERSHOOT), worst)
 
 
 def _with_field(proof: Proof, slab: MeshedSlab, degree: int, target: Target, run: Run) -> Proof:
@@ -59,7 +59,7 @@ def covered(proof: Proof, slab: MeshedSlab, target: Target, run: Run) -> Proof:
     """Return bounds that meet the target, or else a full bracket. `slab` is on the first mesh."""
     proof, fine = replace(proof, stop="done"), slab
     if bound := target.worst.main.lower_bound:
-        # The worst one's mesh is refined in every bay that is nearly as weak.
+        # The worst arrangement's mesh is refined in every bay that is nearly as weak.
         field = bound.field
         plan = replace(slab.plan, expected_load=field.slab.plan.expected_load)
         fine = replace(field.slab, plan=plan)

@@ -1,4 +1,4 @@
-"""Where the field shows that a better mechanism would bend.
+"""Use the moment field's dual solution to show where a better mechanism would bend.
 
 The field's plastic multipliers make up a mechanism of their own. It gives no bound, but it finds a
 weaker bay or a thin strip that the mechanism's mesh is too coarse to show.
@@ -20,10 +20,11 @@ _FROM_FIELD = 0.3
 _THIRDS = (3 * np.eye(3) + 1) / 6
 
 
-def _carried_over(source: Mesh, target: Mesh) -> csr_array:
-    """From amounts in the triangles of one mesh to those of another, roughly.
+def _transfer_matrix(source: Mesh, target: Mesh) -> csr_array:
+    """Return a matrix that roughly transfers amounts per triangle from one mesh to another.
 
-    Either may be the finer one, so half of each amount is sent, and half is fetched.
+    Either may be the finer one, so it averages two transfers: one from points in the source's
+    triangles, and one from the centroids of the target's.
     """
     shape = len(target), len(source)
     sent = locate(target, (_THIRDS @ source.points[source.triangles]).reshape(-1, 2))[0]
@@ -36,7 +37,7 @@ def _carried_over(source: Mesh, target: Mesh) -> csr_array:
 
 
 def _nearby(mesh: Mesh, amounts: Floats) -> Floats:
-    """(T,) summed round the corners of each triangle."""
+    """Return for each triangle (T,) the sum of the amounts around its three vertices."""
     at_vertices = np.bincount(mesh.triangles.ravel(), np.repeat(amounts, 3))
     return np.asarray(at_vertices[mesh.triangles].sum(axis=1))
 
@@ -48,13 +49,13 @@ def dual_indicator(
     multipliers: Multipliers,
     mechanism_share: float,
 ) -> tuple[Floats, Floats]:
-    """The mechanism's errors (T,) amended, and the bending (T, 2, 2) that it lacks, in shares.
+    """Return the mechanism's amended errors (T,) and its missing curvature (T, 2, 2), as shares.
 
     `mechanism_share` is the share of the gap that is not the field's own error.
     """
     mesh = upper.mechanism.slab.mesh
-    carry = _carried_over(field_mesh, mesh)
-    wanted = shares(carry @ multipliers.dissipation)
+    transfer = _transfer_matrix(field_mesh, mesh)
+    wanted = shares(transfer @ multipliers.dissipation)
     own = shares(
         upper.in_triangles + upper.in_hinges[mesh.side_edge].reshape(-1, 3).sum(axis=1) / 2
     )
@@ -62,9 +63,9 @@ def dual_indicator(
     missing_curvature = mechanism_share * wanted * np.maximum(1 - 1 / ratio, 0.0)
     # A hinge that should not be there at all shows a large error, but gains nothing by refinement.
     errors = errors * (1 - mechanism_share * np.maximum(1 - 2 * ratio, 0.0))
-    bending = (carry @ multipliers.bending.reshape(-1, 4)).reshape(-1, 2, 2)
+    bending = (transfer @ multipliers.bending.reshape(-1, 4)).reshape(-1, 2, 2)
     sizes = np.linalg.norm(bending, axis=(1, 2)) + 1e-300
     return (
-        errors + missing_curvature + _FROM_FIELD * shares(carry @ field_errors(multipliers)),
+        errors + missing_curvature + _FROM_FIELD * shares(transfer @ field_errors(multipliers)),
         bending / sizes[:, None, None] * missing_curvature[:, None, None],
     )

@@ -1,4 +1,4 @@
-"""Local edge mechanisms: slivers, which refinement would approach without end.
+"""Build local edge mechanisms: slivers, which refinement would approach but never reach.
 
 A force or line load on a free edge without top steel breaks off a sliver, whose resistance falls to
 zero with its width. A moment along an edge turns one as soon as it reaches the slab's capacity.
@@ -19,7 +19,7 @@ from limitopt.mesh.tagging import ByEntity, MeshedSlab, tag
 from limitopt.mesh.triangles import Mesh
 from limitopt.verification.mechanism import UpperBound, check_mechanism, load_work
 
-# Of a sliver on a straight edge: just enough to keep its inner node off the edge.
+# The depth of a sliver on a straight edge: just enough to keep its inner node off the edge.
 _THINNEST = 5 * ON_LINE
 _MOST_TRIES = 20
 # A sliver under a moment: its share of the edge that it is cut from, and its depth.
@@ -27,7 +27,7 @@ _SHORT, _SHALLOW = 1e-2, 100 * ON_LINE
 
 
 def _loaded_tips(slab: MeshedSlab) -> Iterator[tuple[int, Floats]]:
-    """Nodes of free edges where a local mechanism could form, and the direction into the slab."""
+    """Yield each free-edge node where a local mechanism could form, and its inward direction."""
     mesh, count = slab.mesh, len(slab.mesh.points)
     loads = ByEntity(*(load.max(axis=1) for load in slab.loads[:3]))
     free = np.flatnonzero(~slab.is_hinge & (slab.edge_hold == UNSUPPORTED))
@@ -60,7 +60,7 @@ def _loaded_tips(slab: MeshedSlab) -> Iterator[tuple[int, Floats]]:
 
 
 def _with_sliver(slab: MeshedSlab, tip: int, inwards: Floats) -> MeshedSlab:
-    """The mesh in which this node can sink with little or no sagging."""
+    """Return a mesh in which this node can sink with little or no sagging."""
     mesh = slab.mesh
     spokes = (mesh.edges == tip).any(axis=1)
     reach = mesh.points[mesh.edges[spokes].sum(axis=1) - tip] - mesh.points[tip]
@@ -94,7 +94,7 @@ def _mechanism_at(slab: MeshedSlab, tip: int, inwards: Floats) -> UpperBound | N
 
 
 def _turned_by_moment(slab: MeshedSlab) -> UpperBound | None:
-    """A hinge just inside the edge, where a scaled moment first reaches the capacity."""
+    """Return the bound of a hinge just inside the edge where a scaled moment first yields it."""
     mesh, couples = slab.mesh, slab.loads.couples
     beside, signs = mesh.edge_triangles[:, 0], np.sign(couples[..., SCALED])
     if not (acts := (signs != 0) & ~slab.is_rigid[beside, None]).any():
@@ -125,7 +125,10 @@ def _turned_by_moment(slab: MeshedSlab) -> UpperBound | None:
 
 
 def free_edge_mechanism(plan: Plan) -> UpperBound | None:
-    """A verified sliver: one that meets no resistance, or else one that an edge moment turns."""
+    """Return a verified sliver that meets no resistance, or else one that an edge moment turns.
+
+    Return None if neither is found.
+    """
     is_free = plan.is_boundary & ~plan.takes_moment & (plan.segment_hold == UNSUPPORTED)
     may_break = plan.lacks_top.any() and is_free.any()
     if not (may_break or plan.unit_loads.couples.nnz):

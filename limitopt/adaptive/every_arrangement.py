@@ -33,7 +33,7 @@ _GAP = 0.05
 
 
 class EveryArrangement:
-    """The best field for all the arrangements of a slab's patterned loads that is found so far."""
+    """Holds the best field so far that covers all the arrangements of the patterned loads."""
 
     def __init__(self, slab: MeshedSlab) -> None:
         self._slab = replace(slab, plan=half_loaded(slab.plan))
@@ -46,10 +46,12 @@ class EveryArrangement:
 
     @property
     def factor(self) -> float:
+        """Return the best lower bound so far, or zero if there is none."""
         return self.bound.factor if self.bound else 0.0
 
     @property
     def rounds(self) -> int:
+        """Return the number of rounds that have been completed."""
         return len(self._factors)
 
     def _solved(self, slab: MeshedSlab, about: float, run: Run) -> EveryBound | None:

@@ -1,4 +1,4 @@
-"""The work equation of the yield lines that the model gives."""
+"""Evaluate the work equation of the yield lines that the model gives."""
 
 from contextlib import suppress
 
@@ -35,7 +35,7 @@ _PIVOT_ROUNDS = 6
 
 
 def _polylines(plan: Plan) -> list[Floats]:
-    """In unit coordinates, after the model's `snap`."""
+    """Return the model's yield lines in unit coordinates, after its `snap`."""
     lines = [plan.scale.to_unit(np.array(each.line)) for each in plan.model.yield_lines]
     for index, line in enumerate(lines):
         on_slab = shapely.intersection(
@@ -51,7 +51,7 @@ def _polylines(plan: Plan) -> list[Floats]:
 
 
 def with_yield_lines(slab: MeshedSlab) -> MeshedSlab:
-    """The slab under the same loads, on a plan whose only guides are the model's yield lines."""
+    """Return the slab under the same loads, meshed with its yield lines as the only guides."""
     model, scale = slab.plan.model, slab.plan.scale
     if not model.yield_lines:
         raise InputError("has no [[yield_lines]] for the pattern method: add each as a 'line'")
@@ -62,7 +62,8 @@ def with_yield_lines(slab: MeshedSlab) -> MeshedSlab:
 
 
 def _may_turn(slab: MeshedSlab) -> Bools:
-    """(E,) the yield lines, and the boundary: a clamped edge needs no line of its own."""
+    """Return which edges (E,) may hinge: those on the yield lines or on the boundary."""
+    # The boundary is included so that a clamped edge needs no yield line of its own.
     mesh, lines = slab.mesh, shapely.multilinestrings(slab.plan.guides)
     middles = shapely.points(mesh.points[mesh.edges].mean(axis=1))
     return np.asarray(
@@ -71,6 +72,7 @@ def _may_turn(slab: MeshedSlab) -> Bools:
 
 
 def _best(slab: MeshedSlab, run: Run) -> UpperBound:
+    """Return the least bound of the motions that hinge only where `_may_turn` allows."""
     kinematics, may_turn = Kinematics(slab, 1), _may_turn(slab)
     bending = np.vstack(
         [kinematics.rotations[~may_turn].toarray(), np.zeros((kinematics.count,) * 2)]
@@ -103,9 +105,10 @@ def _best(slab: MeshedSlab, run: Run) -> UpperBound:
 
 
 def _split_at_pivots(bound: UpperBound) -> UpperBound | None:
-    """The same mechanism, with nodes where it passes from sinking into a support to rising.
+    """Return the same mechanism with nodes where it crosses zero on a yielding support.
 
-    The dissipation of a support is summed at nodes, and is exact only with these.
+    The dissipation of a support is summed at nodes, and is exact only with these. Return None if no
+    node is needed, or if the result does not verify.
     """
     slab, w = bound.mechanism.slab, bound.deflections.vertices
     mesh, ends, spent = slab.mesh, bound.deflections.edges, bound.in_supports
@@ -124,9 +127,10 @@ def _split_at_pivots(bound: UpperBound) -> UpperBound | None:
 
 
 def given_pattern(slab: MeshedSlab, run: Run) -> Proof:
-    """The bound of a slab from `with_yield_lines`. Raises InputError if they are no mechanism.
+    """Return the upper bound of a slab from `with_yield_lines`.
 
-    If the pattern can move in several ways, it is that of the best combination of them.
+    If the pattern can move in several ways, the bound is that of their best combination. Raises
+    InputError if the lines make no mechanism.
     """
     bound = _best(slab, run)
     proof = Proof(bound)

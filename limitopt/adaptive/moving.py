@@ -41,13 +41,13 @@ class MovedMesh(NamedTuple):
 
     @property
     def best(self) -> UpperBound | None:
-        """Return the lower of the two bounds, if there is any."""
+        """Return the lesser of the two upper bounds, if there is any."""
         found = filter(None, (self.before, self.after))
         return min(found, key=lambda each: each.factor, default=None)
 
 
 def _limited_step(mesh: Mesh, shift: Floats) -> Floats:
-    """The shift, held back at the corners of triangles that it would spoil."""
+    """Return the shift, reduced at the corners of triangles that it would shrink or flatten."""
     floor = np.minimum(_FLATTEST, 0.999 * mesh.flatness)
     least = np.minimum(np.maximum(_LEAST_SHRINK * mesh.areas, SHORTEST_EDGE**2), 0.999 * mesh.areas)
     shift = shift.copy()
@@ -61,7 +61,7 @@ def _limited_step(mesh: Mesh, shift: Floats) -> Floats:
 
 
 def _step(mechanism: Mechanism, reach: Floats, solver: Solver) -> tuple[Mechanism, Floats]:
-    """The mechanism on a moved mesh, and the shift. It is admissible but not yet the best."""
+    """Return an admissible, but not yet optimal, mechanism on a moved mesh, and the shift."""
     slab = mechanism.slab
     # Moving a node among triangles at rest changes nothing, and on a large floor most are.
     peaks = np.abs(mechanism.deflection).max(axis=1)
@@ -74,7 +74,10 @@ def _step(mechanism: Mechanism, reach: Floats, solver: Solver) -> tuple[Mechanis
 
 
 def move_nodes(mechanism: Mechanism, moves: Moves, run: Run) -> Mechanism:
-    """Take some steps. A node that turns back has its reach halved, so that it settles."""
+    """Return the mechanism after some linearised steps in the positions of its nodes.
+
+    A node that turns back has its step limit halved, so that it settles.
+    """
     gap = moves.gap or run.options.gap
     solver = run.solver(min(gap / 100, 1e-4), min(gap / 1000, 1e-5))
     reaches = np.full(len(mechanism.slab.mesh.points), moves.reach)

@@ -1,4 +1,4 @@
-"""What the user asks of a run."""
+"""The options that the user gives for a run."""
 
 from dataclasses import dataclass
 from numbers import Integral, Real
@@ -15,6 +15,7 @@ LEAST_GAP = 1e-5
 
 
 def check_whole(name: str, value: object, least: int, most: float = float("inf")) -> None:
+    """Raise InputError unless the value is a whole number from `least` to `most`."""
     if (
         isinstance(value, bool)
         or not isinstance(value, Integral)

@@ -21,7 +21,7 @@ ROUGH_DEGREE, ROUGH_GAP = 3, 0.1
 
 
 class PlacementSearch(Generic[Placement]):
-    """The placements of one load that have been tried, each with its best upper bound.
+    """Holds the placements of one load that have been tried, each with its best upper bound.
 
     `solve` returns a mechanism for a placement, or None if it finds none. `propose` returns the
     placement that is worst for a mechanism, with its bound there; or None if its own is as bad.

@@ -20,21 +20,21 @@ from limitopt.verification.every_arrangement import EveryBound, bound_under
 from limitopt.verification.mechanism import UpperBound, check_mechanism
 from limitopt.verification.moments import TOLERANCE, LowerBound, check_field
 
-# A bound on a part may stay the best for many rounds, and is verified on the whole only once.
+# A sector's bound may stay the best for many rounds, and is verified on the whole only once.
 _WHOLES: WeakKeyDictionary[UpperBound | LowerBound, Any] = WeakKeyDictionary()
-# The proof for every arrangement is looked at in this many of them.
+# The proof for every arrangement is turned into at most this many ordinary fields.
 _MOST_FIELDS = 4
 
 
 def _noise(lower: LowerBound) -> float:
-    """A factor that the residuals accepted for the unscaled loads might carry by themselves."""
+    """Return a factor that the residuals accepted for the unscaled loads might carry alone."""
     slab = lower.field.slab
     return 10 * TOLERANCE * slab.span_load(UNSCALED) / slab.span_load(SCALED)
 
 
 @dataclass(frozen=True, eq=False)
 class Proof:
-    """The best bounds found for one set of loads. They need not share a mesh."""
+    """Holds the best verified bounds found for one set of loads. They need not share a mesh."""
 
     upper_bound: UpperBound | None = None
     lower_bound: LowerBound | None = None
@@ -43,17 +43,24 @@ class Proof:
 
     @property
     def lower(self) -> float:
+        """Return the factor of the lower bound, or zero if there is none."""
         return 0.0 if self.lower_bound is None else self.lower_bound.factor
 
     @property
     def upper(self) -> float:
+        """Return the factor of the upper bound, at least zero, or infinity if there is none."""
         return np.inf if self.upper_bound is None else max(self.upper_bound.factor, 0.0)
 
     @property
     def gap(self) -> float:
+        """Return the width of the bracket as a share of the upper bound."""
         return relative_gap(self.lower, self.upper)
 
     def improved(self, upper: UpperBound | None, lower: LowerBound | None = None) -> "Proof":
+        """Return the proof with each of these bounds that is better than its own.
+
+        A lower bound is ignored if it is so small that the accepted residuals could explain it.
+        """
         best = self
         if upper is not None and (
             self.upper_bound is None or upper.factor < self.upper_bound.factor
@@ -64,7 +71,7 @@ class Proof:
         return best
 
     def mirrored(self, mirrors: Sequence[Mirror]) -> "Proof":
-        """From a part of the slab to the whole, on which both fields are verified again."""
+        """Mirror both bounds from a symmetry sector to the whole slab, and verify them there."""
         upper, lower = self.upper_bound, self.lower_bound
         if not mirrors:
             return self
@@ -78,14 +85,16 @@ class Proof:
 
 
 def unscaled_alone(plan: Plan) -> Plan:
-    """The plan with only its unscaled loads, which now take the factor."""
+    """Return the plan with only its unscaled loads, which now take the factor."""
     values = plan.load_values[:, UNSCALED]
     return plan.with_loads(np.column_stack([np.zeros_like(values), values]))
 
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """One combination; with patterned loads, its worst arrangement, beside the `others` tried.
+    """Holds the bounds of one combination.
+
+    With patterned loads these are for its worst arrangement, and `others` are the rest tried.
 
     A field at some factor says nothing of smaller ones when scaled loads relieve unscaled ones.
     So a lower bound also needs `unscaled`, the proof that those alone are carried.
@@ -104,19 +113,22 @@ class Case:
 
     @property
     def overloaded(self) -> bool:
+        """Return whether a mechanism shows that the unscaled loads alone collapse the slab."""
         return self.unscaled is not None and self.unscaled.upper < 1
 
     @property
     def carries_unscaled(self) -> bool:
+        """Return whether the unscaled loads alone are proved to be carried, or need no proof."""
         return self.unscaled is None or self.unscaled.lower >= 1
 
     @property
     def governing(self) -> Proof:
-        """The proof whose mechanism and moments describe the collapse."""
+        """Return the proof whose mechanism and moments describe the collapse."""
         return self.unscaled if self.unscaled is not None and self.overloaded else self.main
 
     @property
     def upper(self) -> float:
+        """Return the upper bound, which is zero if the slab is overloaded."""
         return 0.0 if self.overloaded else self.main.upper
 
     @property
@@ -155,21 +167,24 @@ class Case:
     @cached_property
     def fields(self) -> list[LowerBound]:
         """Return the fields that the lower bound rests on, in some arrangements at least."""
-        found, lacking = [], []
+        found, without_field = [], []
         for each in (self, *self.others):
             if each.main.lower_bound and each.main.lower >= self.lower_at_once:
                 found.append(each.main.lower_bound)
             elif each.plan.arrangement and each.plan.arrangement.bays:
-                lacking.append((len(each.plan.arrangement.bays), each.plan))
+                without_field.append((len(each.plan.arrangement.bays), each.plan))
         # A load on few bays is the likeliest to lift the slab off a support.
-        for _, plan in sorted(lacking, key=lambda pair: pair[0])[:_MOST_FIELDS]:
+        for _, plan in sorted(without_field, key=lambda pair: pair[0])[:_MOST_FIELDS]:
             with suppress(VerificationError):
                 found += [bound_under(self.every, plan)] if self.every else []
         return found
 
     @property
     def with_all_bays(self) -> "Case | None":
-        """Under its own name, if it is not the worst: it gives most supports their most load."""
+        """Return the case with all bays loaded, under its own name, if it is among the `others`.
+
+        That arrangement gives most supports their greatest load.
+        """
         for each in self.others:
             if each.plan.arrangement and each.plan.arrangement.name == ALL_BAYS:
                 return replace(each, name=", ".join(filter(None, [self.name, ALL_BAYS])))

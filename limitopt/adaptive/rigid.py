@@ -25,7 +25,7 @@ from limitopt.verification.mechanism import UpperBound
 # Steps and reach of the node moves.
 _FIRST_MOVES, _CYCLE_MOVES, _TIDY_MOVES, _LAST_MOVES = (9, 0.4), (7, 0.3), (4, 0.15), (4, 0.01)
 # A node goes if that changes the deflection by less than this share of its peak: in each cycle,
-# and then in ever bolder attempts at a simpler pattern.
+# and then in ever coarser attempts at a simpler pattern.
 _CLEAR, _TIDY = 3e-3, (1e-4, 3e-3, 2e-2, 8e-2)
 # The hinges that hold this share of all rotation are split.
 _SPLIT_SHARE = 0.8
@@ -33,7 +33,7 @@ _SPLIT_SHARE = 0.8
 _PATIENCE, _LEAST_GAIN = 3, 0.1
 _MOST_CYCLES = 30
 # A pattern with e times fewer lines is worth this share of the gap.
-_PRICE_OF_LINES = 0.05
+_LINE_PENALTY = 0.05
 
 
 def _cleared(bound: UpperBound, tolerance: float, *, keep_idle: bool) -> MeshedSlab:
@@ -55,7 +55,7 @@ def _with_split_hinges(bound: UpperBound, max_elements: int) -> MeshedSlab:
 
 
 class _Search:
-    """`best` always holds a verified bound."""
+    """Searches for yield lines from one mesh. `best` only ever holds verified bounds."""
 
     def __init__(self, run: Run, known: float) -> None:
         self.run, self.known, self.best = run, known, Proof()
@@ -77,16 +77,16 @@ class _Search:
         self.best = self.run.recorded(self.best, len(slab.mesh), None)
 
     def _has_stalled(self, since: int) -> bool:
-        highs = [each.upper for each in self.best.history[since:][-1 - _PATIENCE :]]
+        uppers = [each.upper for each in self.best.history[since:][-1 - _PATIENCE :]]
         least = _LEAST_GAIN * self.run.options.gap * self.best.upper
-        return self.best.upper == 0 or (len(highs) > _PATIENCE and highs[0] - highs[-1] < least)
+        return self.best.upper == 0 or (len(uppers) > _PATIENCE and uppers[0] - uppers[-1] < least)
 
     def _score(self, bound: UpperBound) -> float:
         lines = max(len(joined_hinges(bound)), 1)
-        return float(bound.factor * (1 + _PRICE_OF_LINES * self.run.options.gap * np.log(lines)))
+        return float(bound.factor * (1 + _LINE_PENALTY * self.run.options.gap * np.log(lines)))
 
     def _tidied(self, chosen: UpperBound) -> UpperBound:
-        """A pattern with far fewer lines, if its bound is hardly higher."""
+        """Return a pattern with far fewer lines if its bound is hardly higher, or else this one."""
         latest: UpperBound | None = chosen
         for tolerance in _TIDY:
             if latest is None or latest.factor > chosen.factor * (1 + self.run.options.gap / 2):
@@ -124,6 +124,7 @@ class _Search:
                     self._improve(refine_uniformly(slab))
 
     def finish(self, slab: MeshedSlab) -> Stop:
+        """Run the whole search from this mesh, and return why it stopped."""
         run = self.run
         # A very coarse mesh may have no node that can move.
         for _ in range(3):
@@ -144,9 +145,9 @@ class _Search:
 
 
 def yield_lines(slab: MeshedSlab, run: Run, known: float = np.inf) -> Proof:
-    """An upper bound of degree 1. With `move_nodes` off it is that of the given mesh.
+    """Search for an upper bound of degree 1. With `move_nodes` off, use the given mesh as it is.
 
-    The search tries harder while it is above an upper bound that is `known`.
+    The search restarts once on a finer mesh if it ends well above an upper bound that is `known`.
     """
     search = _Search(run, known)
     try:

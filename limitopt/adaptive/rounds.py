@@ -1,4 +1,4 @@
-"""How a run reports its progress and its end."""
+"""The records by which a run reports its progress and its end."""
 
 from dataclasses import dataclass, replace
 from typing import Literal, Self
@@ -8,7 +8,7 @@ Stop = Literal["done", "time limit", "element limit", "interrupted", "solver"]
 
 @dataclass(frozen=True)
 class Round:
-    """The best verified bounds after one mesh."""
+    """Holds the best verified bounds after the solve on one mesh."""
 
     elements: int
     lower: float | None
@@ -18,12 +18,17 @@ class Round:
 
     @property
     def gap(self) -> float | None:
+        """Return the relative gap, or None if the method gives no lower bound."""
         return None if self.lower is None else relative_gap(self.lower, self.upper)
 
     def unproved(self) -> Self:
-        """Until the unscaled loads are shown to be carried, a field gives no lower bound."""
+        """Return the round with any lower bound set to zero.
+
+        A field gives no lower bound until the unscaled loads are shown to be carried.
+        """
         return replace(self, lower=self.lower and 0.0)
 
 
 def relative_gap(lower: float, upper: float) -> float:
+    """Return (upper − lower) / upper, or zero if the bounds meet or `upper` is not positive."""
     return max(0.0, 1 - lower / upper) if upper > 0 else 0.0

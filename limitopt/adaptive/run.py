@@ -44,19 +44,25 @@ class Run:
 
     @property
     def seconds(self) -> float:
+        """Return the time since the run started."""
         return time.monotonic() - self.started
 
     @property
     def deadline(self) -> float:
+        """Return the time limit as a reading of `time.monotonic`."""
         return self.started + self.options.time_limit
 
     def solver(self, accuracy: float, feasibility: float, *, careful: bool = False) -> Solver:
+        """Return a solver with these tolerances, which has the run's deadline and cancel event."""
         return Solver(
             self.options.solver_name, accuracy, feasibility, careful, self.deadline, self.cancelled
         )
 
     def results_of(self, jobs: Sequence[Callable[[], T]]) -> list[T | None]:
-        """Two at a time, if `parallel`. None for a job that outlasts the end of the run."""
+        """Return the jobs' results, running two at a time if `parallel`.
+
+        A job in a thread that outlasts the end of the run gives None.
+        """
         if not self.options.parallel or len(jobs) == 1:
             return [job() for job in jobs]
         turns = threading.Semaphore(2)
@@ -86,13 +92,13 @@ class Run:
         return self.with_options(time_limit=now + share * (self.options.time_limit - now))
 
     def halt(self) -> Stop | None:
-        """Why the run must end now, if it must."""
+        """Return why the run must end now, or None if it may go on."""
         if self.cancelled.is_set():
             return "interrupted"
         return "time limit" if self.seconds_left < 0 else None
 
     def recorded(self, proof: Proof, elements: int, lower: float | None) -> Proof:
-        """The proof with one more round in its history, of which the user is told."""
+        """Return the proof with one more round in its history, and report that round."""
         if proof.upper_bound is None:
             return proof
         whole, copies = proof.mirrored(self.mirrors), 2 ** len(self.mirrors)

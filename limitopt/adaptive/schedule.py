@@ -1,4 +1,4 @@
-"""Solves that run side by side. Their results are taken in an order that timing cannot change."""
+"""Run solves side by side, and take their results in an order that timing cannot change."""
 
 import threading
 from concurrent.futures import Future
@@ -14,7 +14,7 @@ from limitopt.bounds.threads import awaited, in_thread
 
 
 class _Dropped(threading.Event):
-    """Set when the solves are no longer needed, and with the run's own event."""
+    """Signals that the solves are no longer needed, or that the run is cancelled."""
 
     def __init__(self, cancelled: threading.Event) -> None:
         super().__init__()
@@ -32,7 +32,10 @@ class _Solve(NamedTuple):
 
 
 class Schedule:
-    """Without `parallel`, a step is solved only when its result is due, to the same effect."""
+    """Runs steps in threads, and returns their results in the order of their estimated cost.
+
+    Without `parallel`, a step is solved only when its result is due, to the same effect.
+    """
 
     def __init__(self, run: Run) -> None:
         self._run, self._dropped = run, _Dropped(run.cancelled)
@@ -41,17 +44,18 @@ class Schedule:
 
     @property
     def steps(self) -> list[Step]:
-        """Those that are started, and not yet taken."""
+        """Return the steps that have been started and not yet taken."""
         return [each.step for each in self._solves]
 
     def start(self, step: Step, best: Proof) -> None:
+        """Schedule the step's solve, given the best bounds so far."""
         own = replace(self._run, cancelled=self._dropped)
         due = self._now + step.cost
         running = in_thread(lambda: step.solve(best, own)) if own.options.parallel else None
         self._solves.append(_Solve(due, step, best, running))
 
     def take(self) -> tuple[Step, Proof]:
-        """The step that is due first, and the bounds that it found."""
+        """Wait for the step that is due first, and return it with the bounds that it found."""
         self._solves.sort(key=lambda each: each.due)
         self._now, step, best, running = self._solves.pop(0)
         run = self._run

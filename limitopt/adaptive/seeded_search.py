@@ -1,4 +1,4 @@
-"""The rigid method: the search for yield lines is local, so a bracket shows it where to start."""
+"""Seed the rigid method's search for yield lines, which is local, with a bracket's mesh."""
 
 from dataclasses import replace
 
@@ -15,26 +15,29 @@ _WIDER, _TIME_SHARE = 2.0, 0.6
 
 def seeding_run(run: Run) -> Run:
     """Return the run for a bracket that only shows a search for yield lines where to start."""
-    tell = run.progress
+    report = run.progress
     return replace(
         run.for_share(_TIME_SHARE).with_options(
             gap=min(max(_WIDER * run.options.gap, 0.005), 0.5),
             solver_name=DEFAULT_SOLVER,
             upper_degree=None,
         ),
-        progress=tell and (lambda latest: tell(replace(latest, lower=None))),
+        progress=report and (lambda latest: report(replace(latest, lower=None))),
     )
 
 
 def seeded_yield_lines(slab: MeshedSlab, run: Run) -> Proof:
-    """An upper bound of degree 1. Its history starts with the bracket's upper bounds."""
+    """Return an upper bound of degree 1, from a search that starts on a bracket's mesh.
+
+    Its history starts with the bracket's upper bounds.
+    """
     if not run.options.move_nodes:
         return yield_lines(slab, run)
-    guide = bracket(slab, seeding_run(run))
-    history = tuple(replace(each, lower=None) for each in guide.history)
+    seed = bracket(slab, seeding_run(run))
+    history = tuple(replace(each, lower=None) for each in seed.history)
     found = yield_lines(
-        guide.upper_bound.mechanism.slab if guide.upper_bound else slab, run, guide.upper
+        seed.upper_bound.mechanism.slab if seed.upper_bound else slab, run, seed.upper
     )
-    if guide.upper_bound and guide.upper_bound.mechanism.degree == 1:
-        found = found.improved(guide.upper_bound)
+    if seed.upper_bound and seed.upper_bound.mechanism.degree == 1:
+        found = found.improved(seed.upper_bound)
     return replace(found, history=history + found.history)

@@ -1,4 +1,4 @@
-"""One bound on its own mesh: how it is solved, and how that mesh is then refined."""
+"""Solve one bound on its own mesh, and refine that mesh for the next round."""
 
 from abc import ABC, abstractmethod
 from typing import Any
@@ -27,8 +27,8 @@ from limitopt.verification.moments import LowerBound
 _UPPER_DEGREE, _LOWER_DEGREE = 4, 3
 # A solve takes about as long to set up as this many triangles take to solve.
 _OVERHEAD = 40
-# Large meshes are solved as for the present gap, up to the first of these; small ones, for no
-# more than the second, as that costs little.
+# A large mesh is solved to suit the present gap, capped at the first of these. A small one costs
+# little, so it is solved to suit the wanted gap, capped at the second.
 _ROUGHEST, _CLOSE = 0.2, 0.025
 # A first mesh of more triangles than this is mostly there to follow columns and zones.
 _FEW = 300
@@ -42,12 +42,12 @@ _FIRST_MOVES, _LATER_MOVES = Moves(6, 0.4), Moves(3, 0.25)
 _ERROR_BY_LOSS = 1.5
 # A triangle is at rest below this share of the largest deflection.
 _AT_REST = 1e-2
-# In widths of the bracket, by which rigid triangles may be above it and still guide the nodes.
+# The nodes move only if the bound of rigid triangles is within this many bracket widths above it.
 _MISLEADING = 5.0
 
 
 class Step(ABC):
-    """The latest mesh of one bound, and what was found on it."""
+    """Holds the latest mesh of one bound, and what was found on it."""
 
     def __init__(self, slab: MeshedSlab) -> None:
         self.slab, self.degree, self.rounds, self.failures = slab, 0, 0, 0
@@ -58,7 +58,7 @@ class Step(ABC):
     @property
     @abstractmethod
     def cost(self) -> float:
-        """Roughly in proportion to the time of a solve."""
+        """Return an estimate that is roughly in proportion to the time of a solve."""
 
     @abstractmethod
     def _bounds(self, best: Proof, extra_degree: int, run: Run) -> Proof: ...
@@ -72,7 +72,7 @@ class Step(ABC):
         self._last, self.rounds = bound, self.rounds + 1
 
     def solve(self, best: Proof, run: Run) -> Proof:
-        """No more closely than the present gap needs."""
+        """Solve this bound on its mesh, to a tolerance set by the present gap."""
         gap = min(best.gap, _ROUGHEST) if len(self.slab.mesh) > _FEW else 0.0
         extra_degree, started = int(max(run.options.gap, best.gap / 4) < FINE_GAP), run.seconds
         found = self._bounds(
@@ -82,7 +82,7 @@ class Step(ABC):
         return found
 
     def refine(self, other: "Step", growth: float, run: Run) -> bool:
-        """False if the element limit allows no finer mesh."""
+        """Grow the mesh about `growth` times. Return False if the limits allow no finer mesh."""
         if _LEAST_ROOM * len(self.slab.mesh) > run.options.max_elements:
             return False
         # A solve that the time limit cuts short gains nothing, and a smaller one would have.
@@ -95,7 +95,7 @@ class Step(ABC):
 
 
 class MechanismStep(Step):
-    """Edges along the hinges are worth far more than small triangles, so the nodes move too."""
+    """Solves and refines the upper bound, and moves the nodes of its mesh."""
 
     def __init__(self, slab: MeshedSlab) -> None:
         super().__init__(slab)
@@ -109,6 +109,7 @@ class MechanismStep(Step):
     def _bounds(self, best: Proof, extra_degree: int, run: Run) -> Proof:
         self.degree = run.options.upper_degree or _UPPER_DEGREE + extra_degree
         if run.options.move_nodes:
+            # Edges along the hinges are worth far more than small triangles.
             moves = _LATER_MOVES if self.rounds else _FIRST_MOVES
             # Rigid triangles that are far worse than the bracket is wide would mislead the nodes.
             most = best.upper + _MISLEADING * (best.upper - best.lower)
@@ -141,6 +142,7 @@ class MechanismStep(Step):
 
 
 def _bends_huge_capacity(bound: UpperBound, best: Proof, run: Run) -> bool:
+    """Return whether bending of capped capacities keeps the mechanism from a better bound."""
     if not has_capped_capacities(slab := bound.mechanism.slab):
         return False
     as_solved = work_equation(bound.mechanism, ceiling_of(slab)).factor
@@ -150,7 +152,7 @@ def _bends_huge_capacity(bound: UpperBound, best: Proof, run: Run) -> bool:
 def refined_for(
     bound: UpperBound, errors: Floats, count: int, missing_curvature: Floats | None = None
 ) -> MeshedSlab:
-    """A finer mesh, whose triangles are long where the mechanism does not bend."""
+    """Return a mesh of about `count` triangles, long in the direction that does not bend."""
     slab, metric = bound.mechanism.slab, None
     # Rigid triangles bend where the mesh has edges, which says little of where the slab would.
     if bound.mechanism.degree > 1:
@@ -160,7 +162,7 @@ def refined_for(
 
 
 class FieldStep(Step):
-    """The moments must be safe everywhere, so their mesh is refined wherever they nearly yield."""
+    """Solves the lower bound, and refines its mesh wherever the moments nearly yield."""
 
     def __init__(self, slab: MeshedSlab) -> None:
         super().__init__(slab)
@@ -168,11 +170,12 @@ class FieldStep(Step):
 
     @property
     def bound(self) -> LowerBound | None:
+        """Return the verified bound of the last solve, if it gave one."""
         return self.found.bound
 
     @property
     def error(self) -> float:
-        """An estimate of how far the last field is below the collapse factor."""
+        """Return an estimate of how far the last field is below the collapse factor."""
         multipliers = self.found.multipliers
         return np.inf if multipliers is None else _ERROR_BY_LOSS * float(multipliers.loss.sum())
 
@@ -199,7 +202,7 @@ class FieldStep(Step):
 def refined_for_field(
     slab: MeshedSlab, multipliers: Multipliers | None, growth: float, most: int
 ) -> MeshedSlab:
-    """About `growth` times as many triangles, and no more than `most`."""
+    """Return a mesh with about `growth` times as many triangles, and no more than `most`."""
     count = min(int(growth * len(slab.mesh)) + _OVERHEAD, most)
     if multipliers is None:
         return refine_towards(slab, slab.mesh.areas, count)

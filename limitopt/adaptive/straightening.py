@@ -31,7 +31,7 @@ _DAMPING = 1e-13
 
 
 class _Conditions:
-    """The deformations that have bent a strong capacity at any step, and so must vanish."""
+    """Holds the deformations that have bent a strong capacity at any step, and so must vanish."""
 
     def __init__(self, kinematics: Kinematics, w: Floats) -> None:
         slab, degree = kinematics.slab, kinematics.degree

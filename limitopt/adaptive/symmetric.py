@@ -1,4 +1,4 @@
-"""Search on one part of a symmetric slab, and verify what is found on the whole.
+"""Search on one sector of a symmetric slab, and verify what is found on the whole.
 
 Both programmes are convex, so the mean of an optimum and its mirror image is an optimum too.
 """
@@ -24,7 +24,10 @@ _MOST_MIRRORS = 3
 def on_symmetry_sector(
     search: Callable[[MeshedSlab, Run], Proof], slab: MeshedSlab, run: Run
 ) -> Proof:
-    """What the search finds for the slab, on a half, a quarter or an eighth of it if it can."""
+    """Return the search's bounds for the whole slab, found on a symmetry sector if possible.
+
+    The sector is a half, a quarter or an eighth of the slab.
+    """
     count = run.options.start_elements
     mirrors = () if count is None else mirrors_of(slab.plan, _MOST_MIRRORS)
     if count is None or not mirrors or free_edge_mechanism(slab.plan):
@@ -35,9 +38,9 @@ def on_symmetry_sector(
     )
     # A slab that is only nearly symmetric fails on the whole, and is then solved as it is.
     with suppress(VerificationError):
-        part = with_fans(tag(plan, triangulate(plan, max(count // copies, min(count, 16)))))
-        if len(part.mesh) <= own.options.max_elements:
-            found = search(part, own)
+        sector = with_fans(tag(plan, triangulate(plan, max(count // copies, min(count, 16)))))
+        if len(sector.mesh) <= own.options.max_elements:
+            found = search(sector, own)
             whole = found.mirrored(mirrors)
             # What counts as no strength at all depends a little on the size of the slab.
             if whole.upper <= found.upper * (1 + LEAST_GAP) or run.halt():

@@ -1,4 +1,4 @@
-"""Whether the unscaled loads alone are carried, in every arrangement of the patterned ones."""
+"""Find whether the unscaled loads alone are carried, in every arrangement of patterned loads."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -28,7 +28,7 @@ _ROUNDS = 2
 
 
 class SameUnscaledLoads:
-    """Unscaled loads that are not patterned, so that one proof serves every arrangement."""
+    """Proves unscaled loads that are not patterned, with one proof for every arrangement."""
 
     def __init__(self, whole: MeshedSlab) -> None:
         self._whole = whole
@@ -59,7 +59,7 @@ class SameUnscaledLoads:
 
 
 class PatternedUnscaledLoads(SameUnscaledLoads):
-    """Unscaled loads that differ from one arrangement to the next."""
+    """Proves unscaled loads that differ from one arrangement to the next."""
 
     def __init__(self, whole: MeshedSlab, run: Run) -> None:
         super().__init__(whole)
@@ -113,7 +113,7 @@ class PatternedUnscaledLoads(SameUnscaledLoads):
 
 
 def unscaled_loads(whole: MeshedSlab, run: Run) -> SameUnscaledLoads:
-    """Return whichever of the two suits this slab's unscaled loads."""
+    """Return the prover that suits this slab's unscaled loads, patterned or not."""
     if has_unscaled_pattern(whole.plan):
         return PatternedUnscaledLoads(whole, run)
     return SameUnscaledLoads(whole)

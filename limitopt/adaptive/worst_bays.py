@@ -1,4 +1,4 @@
-"""What a mechanism says of the arrangements of the patterned loads, without any solve."""
+"""Find the worst arrangement of the patterned loads for a given mechanism, without any solve."""
 
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -22,7 +22,7 @@ _ALIKE = 0.05
 
 
 class _BayWork(NamedTuple):
-    """The terms of a mechanism's work equation, with the patterned loads kept apart by bay."""
+    """Holds the terms of a mechanism's work equation, with the patterned loads apart by bay."""
 
     spare: float  # the dissipation, less the work of the unscaled loads that are always there
     scaled: float  # the work of the scaled loads that are always there

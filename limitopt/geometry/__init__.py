@@ -1,1 +1,1 @@
-"""From a model to its plan: where the slab, its steel, its supports and its loads lie."""
+"""Turn a model into its plan: where the slab, its steel, its supports and its loads lie."""

@@ -87,7 +87,7 @@ def patterned_parts(plan: Plan) -> list[tuple[int, int]]:
 
 
 def bay_loads(plan: Plan) -> list[tuple[int, Plan]]:
-    """Return a plan under each of the `patterned_parts` alone, after its column of the loads."""
+    """Return for each of the `patterned_parts` its load column, and a plan under it alone."""
     return [
         (column, one_bay_alone(plan, bay).with_loads(plan.load_values * np.eye(2)[column]))
         for column, bay in patterned_parts(plan)

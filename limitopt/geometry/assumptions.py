@@ -1,4 +1,4 @@
-"""What the bounds take for granted about a plan."""
+"""State the assumptions that the bounds make about a plan."""
 
 import numpy as np
 
@@ -40,7 +40,7 @@ def _bay_borders(plan: Plan, bays: Bays) -> str:
 
 
 def assumptions(plan: Plan) -> list[str]:
-    """What the bounds take for granted, and a reader of the model might not expect."""
+    """Return a sentence for each assumption that a reader of the model might not expect."""
     notes = _missing_top_steel(plan)
     circles: dict[tuple[int, str], list[str]] = {}
     for feature in plan.features:

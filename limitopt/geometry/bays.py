@@ -26,7 +26,7 @@ RIM_METRES = 0.45
 
 @dataclass(frozen=True)
 class Arrangement:
-    """The bays that carry the patterned loads. Two that load the same bays are equal."""
+    """Names the bays that carry the patterned loads. Two that load the same bays are equal."""
 
     name: str = field(compare=False)
     bays: tuple[int, ...]
@@ -82,7 +82,7 @@ def _borders(
 
 @dataclass(frozen=True, eq=False)
 class Bays:
-    """A grid of rectangles in unit scale, numbered along y first. Some may hold no slab."""
+    """Holds a grid of rectangles in unit scale, numbered along y first. Some may hold no slab."""
 
     xs: Floats
     ys: Floats
@@ -122,19 +122,19 @@ class Bays:
 
     @property
     def lines(self) -> Floats:
-        """(n, 2, 2) the lines between bays, which the mesh must follow."""
+        """Return the lines (n, 2, 2) between bays, which the mesh must follow."""
         across = [[(x, -2.0), (x, 2.0)] for x in self.xs[1:-1]]
         along = [[(-2.0, y), (2.0, y)] for y in self.ys[1:-1]]
         return np.array(across + along).reshape(-1, 2, 2)
 
     @property
     def boxes(self) -> Floats:
-        """(bays, 2, 2) the lower left and upper right corner of each."""
+        """Return the lower left and the upper right corner of each bay (bays, 2, 2)."""
         i, j = self.indices
         return np.stack([np.c_[self.xs[i], self.ys[j]], np.c_[self.xs[i + 1], self.ys[j + 1]]], 1)
 
     def at(self, points: Floats) -> Ints:
-        """The bay of each point. One on a gridline belongs to the bay before it."""
+        """Return the bay of each point. One on a gridline belongs to the bay before it."""
         i, j = (
             np.searchsorted(borders[1:-1], each - 1e-9)
             for borders, each in zip((self.xs, self.ys), points.T, strict=True)

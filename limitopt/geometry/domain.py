@@ -18,7 +18,11 @@ from limitopt.model import Model
 
 
 class Domain:
-    """Arrays cover the whole graph; `kept` and `point_number` renumber its concrete part."""
+    """Marks which regions, segments and points of the graph are slab, and which are concrete.
+
+    The concrete is the slab less its rigid columns and the regions `left_out`. Arrays cover the
+    whole graph; `kept` and `point_number` renumber its concrete part.
+    """
 
     def __init__(
         self,
@@ -46,19 +50,21 @@ class Domain:
         self.point_number = np.cumsum(self.point_on_concrete) - 1
 
     def of(self, role: Role) -> list[Feature]:
+        """Return the features that have this role."""
         return [feature for feature in self.features if feature.role == role]
 
     def near(self, points: Floats, shapes: object) -> Ints:
-        """(2, n) pairs of a point and a shape that it touches."""
+        """Return the index pairs (2, n) of a point and a shape that it touches."""
         tree = shapely.STRtree(np.asarray(shapely.points(points)))
         return tree.query(np.asarray(shapes), predicate="dwithin", distance=ON_LINE)[::-1]
 
     @cached_property
     def middles(self) -> Floats:
+        """Return the midpoint of each segment of the graph."""
         return np.asarray(self.graph.points[self.graph.segments].mean(axis=1))
 
     def _touching(self, regions: Bools) -> tuple[Bools, Bools]:
-        """Which segments and which points lie on these regions."""
+        """Return which segments and which points lie on these regions."""
         segments, points = (
             np.isin(np.arange(len(places)), self.near(places, self.graph.regions[regions])[0])
             for places in (self.middles, self.graph.points)
@@ -66,13 +72,13 @@ class Domain:
         return segments, points
 
     def beside(self, regions: Ints) -> Bools:
-        """The segments that touch these regions along their length."""
+        """Return which segments touch these regions along their length."""
         touching = self.near(self.middles, self.graph.regions[regions])[0]
         return np.isin(np.arange(len(self.graph.segments)), touching)
 
     @cached_property
     def region_zone(self) -> Ints:
-        """The zone that counts in each region, or −1."""
+        """Return the last zone that covers each region, or −1 if none does."""
         zone_of = np.full(len(self.graph.regions), -1)
         for zone in self.of("zone"):
             zone_of[self.regions_of(zone)] = zone.index
@@ -80,10 +86,12 @@ class Domain:
 
     @cached_property
     def in_rigid_zone(self) -> Bools:
+        """Return which regions are concrete in a rigid zone."""
         rigid = np.array([zone.rigid for zone in self.model.zones] + [False])
         return np.asarray(rigid[self.region_zone] & self.is_concrete)
 
     def on_rim(self, regions: Bools) -> Bools:
+        """Return which segments lie on the boundary of the union of these regions."""
         rim = shapely.boundary(shapely.union_all(self.graph.regions[regions]))
         return np.isin(np.arange(len(self.graph.segments)), self.near(self.middles, [rim])[0])
 
@@ -95,7 +103,7 @@ class Domain:
         )
 
     def _snap_advice(self, feature: Feature) -> str:
-        """For a point or a line that is off the slab by no more than rounding."""
+        """Return advice on `snap`, if a point or line is off the slab only by rounding."""
         if feature.kind == "area":
             return ""
         points = self.graph.points[self.graph.chains(feature)[0]]
@@ -118,18 +126,24 @@ class Domain:
         return is_slab
 
     def regions_of(self, feature: Feature) -> Ints:
+        """Return the regions of slab that an area covers. Raises InputError if there are none."""
         regions = self.graph.inside(feature)
         if not self.is_slab[regions].any():
             raise self._off_slab(feature)
         return regions[self.is_slab[regions]]
 
     def point_of(self, feature: Feature) -> int:
+        """Return the graph's point for a point feature. Raises InputError if off the slab."""
         point = int(self.graph.chains(feature)[0][0])
         if not self.point_on_slab[point]:
             raise self._off_slab(feature)
         return point
 
     def segments_of(self, feature: Feature, *, may_overhang: bool = False) -> Ints:
+        """Return a line's segments in order. Raises InputError if any is off the slab.
+
+        With `may_overhang`, a line that is only partly off the slab gets a warning instead.
+        """
         segments = self.graph.along(self.graph.chains(feature)[0])
         if not len(segments):
             raise InputError(f"{feature.label} is too short for the slab: check its units")
@@ -145,6 +159,7 @@ class Domain:
         return segments
 
     def kept(self, segments: Ints) -> Ints:
+        """Return the plan's numbers for those of these segments that are on concrete."""
         return self.segment_number[segments[self.on_concrete[segments]]]
 
     def _footprints(self) -> Ints:

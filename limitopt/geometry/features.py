@@ -1,4 +1,4 @@
-"""Each item of a model as plain polylines, in the model's coordinates."""
+"""Express each item of a model as plain polylines, in the model's coordinates."""
 
 import math
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ Role = Literal["slab", "opening", "column", "wall", "rib", "zone", "load", "soil
 
 @dataclass(frozen=True, eq=False)
 class Feature:
-    """An area (rings, the outer one first, without closing points), a polyline or a point."""
+    """Holds an area, a polyline or a point. An area's rings are unclosed, the outer one first."""
 
     role: Role
     index: int
@@ -56,7 +56,7 @@ def _footprint(column: Column) -> Region | None:
 
 
 def _band(load: Load, feature: Feature, slab: Feature) -> list[Feature]:
-    """The strip between the two points of a varying pressure, if it cuts the load's area."""
+    """Return the strip between the two points of a varying pressure, if it cuts the load's area."""
     if load.between is None:
         return []
     start, end = np.array(load.between)
@@ -81,7 +81,10 @@ def _band(load: Load, feature: Feature, slab: Feature) -> list[Feature]:
 
 
 def features_of(model: Model) -> list[Feature]:
-    """The slab first. In snapping, earlier features stay where they are. The model has no mesh."""
+    """Return the features of a model that has no mesh file, with the slab first.
+
+    The order matters in snapping, where earlier features stay where they are.
+    """
     slab = model.slab
     size = 2 * slab.circle.radius if slab.circle else np.ptp(corners(slab.outline or ()), 0).max()
 

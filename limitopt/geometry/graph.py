@@ -1,4 +1,4 @@
-"""The features as one planar graph: points, segments between them, and the regions they enclose."""
+"""Join the features into one planar graph of points, segments and the regions they enclose."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -17,7 +17,11 @@ from limitopt.model.shapes import SNAP
 
 
 class Graph:
-    """In unit coordinates. A feature's chains are its polyline, or each side of its rings."""
+    """Holds the planar graph of the features and guides, in unit coordinates.
+
+    A chain is a sequence of point indices. A feature's chains are its polyline, or each side of its
+    rings.
+    """
 
     def __init__(
         self, features: Sequence[Feature], scale: Scale, guides: Floats, snap: float
@@ -38,19 +42,20 @@ class Graph:
 
     @cached_property
     def lengths(self) -> Floats:
+        """Return the length of each segment."""
         return norm(self.points[self.segments[:, 1]] - self.points[self.segments[:, 0]])
 
     def chains(self, feature: Feature) -> list[Ints]:
-        """The sides of an area's outer ring, or the one chain of a line or point."""
+        """Return the sides of an area's outer ring, or the one chain of a line or point."""
         return self._parts[feature][0]
 
     def along(self, chain: Ints) -> Ints:
-        """The segments of a chain, in order."""
+        """Return the segments of a chain, in order."""
         pairs = pairwise(chain.tolist())
         return np.array([self._segment_of[min(pair), max(pair)] for pair in pairs], dtype=int)
 
     def inside(self, feature: Feature) -> Ints:
-        """The regions that an area covers."""
+        """Return the regions that an area covers."""
         if feature.kind == "everywhere":
             return np.arange(len(self.regions))
         covered = []

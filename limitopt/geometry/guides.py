@@ -1,4 +1,4 @@
-"""Lines that carry nothing, but along which the mesh needs edges."""
+"""Find the guides: lines that carry nothing, but along which the mesh needs edges."""
 
 import numpy as np
 import shapely
@@ -13,13 +13,14 @@ _MOST_OVERHANGS = 4
 
 
 def _through(points: Floats, directions: Floats) -> Floats:
-    """(n, 2, 2) lines that cross the whole of a slab of unit size."""
+    """Return lines (n, 2, 2) through these points that cross the whole of a slab of unit size."""
     reach = 2 * directions / norm(directions)[..., None]
     return np.stack([points - reach, points + reach], axis=1)
 
 
 def _strip_borders(plan: Plan) -> list[Floats]:
-    """One-way steel acts as separate strips, whose moments jump at a line through each corner."""
+    """Return lines along any one-way steel, through the corners of the plan."""
+    # One-way steel acts as separate strips, whose moments jump at a line through each corner.
     lines = []
     for index in np.unique(plan.region_criterion):
         criterion = plan.criteria[index]
@@ -33,7 +34,10 @@ def _strip_borders(plan: Plan) -> list[Floats]:
 
 
 def _overhang_roots(plan: Plan) -> list[Floats]:
-    """Without top steel, what overhangs the supports breaks off freely along a straight line."""
+    """Return the sides of the supports' convex hull that have the widest overhangs beyond them.
+
+    Only lines that mostly lack top steel count, since an overhang breaks off freely along those.
+    """
     bare = plan.lacks_top[plan.region_criterion] & ~plan.is_rigid
     if not bare.any():
         return []
@@ -57,5 +61,5 @@ def _overhang_roots(plan: Plan) -> list[Floats]:
 
 
 def guides_for(plan: Plan) -> Floats:
-    """(G, 2, 2) in unit coordinates."""
+    """Return the guides (G, 2, 2) that this plan needs, in unit coordinates."""
     return np.concatenate([np.zeros((0, 2, 2)), *_strip_borders(plan), *_overhang_roots(plan)])

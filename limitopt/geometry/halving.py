@@ -1,4 +1,4 @@
-"""One half of a symmetric plan, with an edge of symmetry along the cut.
+"""Cut a symmetric plan in half, with an edge of symmetry along the cut.
 
 Whatever lies on the axis is shared, so the half has half of its load or strength.
 """
@@ -16,14 +16,14 @@ from limitopt.geometry.symmetry import Axis
 
 
 def _rows(matrix: csr_array, places: Ints, shares: Floats, each: int) -> csr_array:
-    """These shares of the rows of some places, each of which has `each` rows. −1 has none."""
+    """Return the rows of these places times their shares. Each has `each` rows; −1 gives zeros."""
     padded = csr_array(vstack([matrix, csr_array((each, matrix.shape[1]))]))
     rows = (each * places[:, None] + np.arange(each)).ravel()
     return csr_array(padded[rows].multiply(np.repeat(shares, each)[:, None]))
 
 
 class _Half:
-    """The points, segments and regions of the half, and which of the whole's each one is."""
+    """Holds the points, segments and regions of the half, each with its index in the whole."""
 
     def __init__(self, plan: Plan, axis: Axis) -> None:
         self.plan, self.axis = plan, axis
@@ -50,7 +50,7 @@ class _Half:
         self.regions = cells[cell]
 
     def _along_axis(self, present: Ints) -> Ints:
-        """Segments for those lengths of the axis that are on concrete and have none yet."""
+        """Return new segments for the lengths of the axis that are on concrete and have none."""
         on_axis = np.flatnonzero(self.axis.side(self.points) == 0)
         order = on_axis[np.argsort(self.points[on_axis] @ turn_right(self.axis.normal))]
         pairs = np.column_stack([order[:-1], order[1:]])
@@ -60,7 +60,11 @@ class _Half:
         return np.asarray(pairs[is_new & shapely.intersects_xy(self.plan.concrete, *beside.T)])
 
     def supports(self) -> tuple[Support, ...]:
-        """Each keeps its place in the list, by which regions name it. Shared lengths follow."""
+        """Return the half's supports, with half the limits for whatever lies on the axis.
+
+        Each keeps its index, by which regions refer to it. Lengths along the axis are appended as
+        supports of their own.
+        """
         own, shared = [], []
         for index, support in enumerate(self.plan.supports):
             halved = support.limits[0] / 2, support.limits[1] / 2
@@ -81,7 +85,7 @@ class _Half:
         return (*own, *shared)
 
     def ribs(self) -> tuple[tuple[RibRun, ...], Floats]:
-        """A rib across the axis is clamped there."""
+        """Return the half's rib runs and capacities. A rib across the axis is clamped there."""
         runs, capacities = [], self.plan.rib_capacities.copy()
         for run in self.plan.rib_runs:
             segments = self.new_segment[run.segments]
@@ -97,7 +101,10 @@ class _Half:
         return tuple(runs), capacities
 
     def unit_loads(self, unit: UnitLoads) -> UnitLoads:
-        """`direct` and `totals` stay those of the whole, as only its reactions are reported."""
+        """Return the half's loads, with half of those that lie on the axis.
+
+        `direct` and `totals` stay those of the whole, as only its reactions are reported.
+        """
         along = np.where(self.is_axis, 0.5, 1.0)
         return unit._replace(
             regions=_rows(unit.regions, self.region, np.ones(len(self.region)), 3),
@@ -108,7 +115,7 @@ class _Half:
 
 
 def halved(plan: Plan, axis: Axis) -> Plan:
-    """The half to which the axis's normal points. It has the collapse factor of the whole."""
+    """Return the half to which the axis's normal points. It has the whole's collapse factor."""
     half = _Half(plan, axis)
     runs, capacities = half.ribs()
     return replace(

@@ -25,6 +25,7 @@ _FURTHEST_ORIGIN = 1e9
 
 
 def scale_of(model: Model, features: list[Feature]) -> Scale:
+    """Return the scale that centres the slab and makes its size and typical capacity one."""
     outline = features[0].parts[0]
     low, high = outline.min(axis=0), outline.max(axis=0)
     size = float((high - low).max())

@@ -22,7 +22,7 @@ Kind = Literal["regions", "segments", "points", "couples"]
 
 
 class Part(NamedTuple):
-    """Some of one load, on places of the graph."""
+    """Holds a part of one load, on some regions, segments or points of the graph."""
 
     kind: Kind
     places: Ints
@@ -31,24 +31,24 @@ class Part(NamedTuple):
 
 
 def load_columns(model: Model, combination: Combination | None) -> Floats:
-    """(loads, 2) each load's peak value, in the UNSCALED or the SCALED column."""
+    """Return each load's peak value, in the UNSCALED or the SCALED column (loads, 2)."""
     scaled = np.array([load.scaled for load in model.loads])
     return np.where(np.c_[~scaled, scaled], np.c_[model.load_values(combination)], 0.0)
 
 
 def _shares(load: Load) -> Floats:
-    """Its first and last value, for a peak of one."""
+    """Return the load's first and last value, for a peak of one."""
     return np.array(load.ends) / load.peak if load.peak else np.ones(2)
 
 
 def _ramp(start: Floats, end: Floats, first: Floats, last: Floats) -> Floats:
-    """The intensities (..., 3) with these values at two points, and constant across."""
+    """Return linear intensities (..., 3) with these values at two points, and constant across."""
     slope = (end - start) * ((last - first) / dot(end - start, end - start))[..., None]
     return np.concatenate([(first - dot(slope, start))[..., None], slope], axis=-1)
 
 
 def _covers(domain: Domain) -> Ints:
-    """The loaded opening in each region inside the slab's outline, or −1."""
+    """Return the loaded opening in each region inside the slab's outline, or −1."""
     graph = domain.graph
     cover, within = np.full(len(graph.regions), -1), graph.inside(domain.features[0])
     for feature, opening in zip(domain.of("opening"), domain.model.openings, strict=True):
@@ -58,7 +58,7 @@ def _covers(domain: Domain) -> Ints:
 
 
 def _mirrors(domain: Domain, beside: Bools) -> Floats:
-    """(n, 2, 2) those of these segments that are on a line of symmetry of the slab."""
+    """Return the ends (n, 2, 2) of those of these segments that are on an edge of symmetry."""
     graph, edges = domain.graph, domain.model.slab.edges
     chains = graph.chains(domain.features[0])
     sides = zip(chains, edges if isinstance(edges, tuple) else [edges] * len(chains), strict=True)
@@ -114,7 +114,7 @@ def _pressure(
 
 
 def _along_line(domain: Domain, feature: Feature, load: Load) -> tuple[Ints, Floats]:
-    """The segments, and on each the intensity for a peak of one."""
+    """Return the segments of a load's line, and on each the intensity for a peak of one."""
     graph, segments = domain.graph, domain.segments_of(feature)
     points, (first, last) = graph.points[graph.chains(feature)[0]], _shares(load)
     reach = np.append(0.0, np.cumsum(norm(np.diff(points, axis=0))))
@@ -135,7 +135,8 @@ def _edge_moment(domain: Domain, supports: Supports, feature: Feature, load: Loa
 
 
 def _zone_moment(domain: Domain, feature: Feature, load: Load) -> Part:
-    """A rigid zone feels only the resultant of its loads, so line loads on its rim will do."""
+    """Return line loads on the rim of a rigid zone that are equivalent to a moment on it."""
+    # A rigid zone responds only to the resultant of its loads.
     graph = domain.graph
     spot = shapely.Point(graph.points[domain.point_of(feature)])
     bodies = shapely.get_parts(shapely.union_all(graph.regions[domain.in_rigid_zone]))
@@ -183,7 +184,7 @@ def unit_loads(domain: Domain, supports: Supports, bays: Bays | None) -> UnitLoa
     graph, loads = domain.graph, domain.model.loads
     count = len(loads) * (1 if bays is None else len(bays))
     centroids = shapely.get_coordinates(shapely.centroid(graph.regions))
-    # The size, the centre and the keeping of each place.
+    # The size and the centre of each place, and whether it is kept in the plan.
     places: dict[Kind, tuple[Floats, Floats, Bools]] = {
         "regions": (shapely.area(graph.regions), centroids, domain.is_concrete),
         "segments": (graph.lengths, domain.middles, domain.on_concrete),

@@ -22,14 +22,14 @@ _CHUNK = 128
 
 
 def foot(points: Floats, starts: Floats, ends: Floats) -> tuple[Floats, Floats]:
-    """The share of the way along each segment of its nearest point, and that point."""
+    """Return each segment's nearest point, as a share of the way along it and as coordinates."""
     along = ends - starts
     share = np.clip(dot(points - starts, along) / dot(along, along), 0.0, 1.0)
     return share, starts + share[..., None] * along
 
 
 def nearby_pairs(queries: Floats, segments: Floats, reach: float) -> Iterator[tuple[Ints, Ints]]:
-    """In batches, the queries (n, k, 2) and segments whose boxes come within reach."""
+    """Yield index pairs, in batches, of queries (n, k, 2) and segments with boxes within reach."""
     tree = shapely.STRtree(np.asarray(shapely.linestrings(segments)))
     low, high = queries.min(axis=1) - reach, queries.max(axis=1) + reach
     boxes = np.asarray(shapely.box(low[:, 0], low[:, 1], high[:, 0], high[:, 1]))
@@ -43,7 +43,7 @@ def nearby_pairs(queries: Floats, segments: Floats, reach: float) -> Iterator[tu
 
 
 def points_on_segments(points: Floats, segments: Floats, reach: float) -> tuple[Ints, Ints]:
-    """Every pair of a point and a segment (n, 2, 2) that are within reach of each other."""
+    """Return every pair of a point and a segment (n, 2, 2) that are within reach of each other."""
     found = []
     for point, segment in nearby_pairs(points[:, None], segments, reach):
         _, nearest = foot(points[point], segments[segment, 0], segments[segment, 1])
@@ -53,7 +53,7 @@ def points_on_segments(points: Floats, segments: Floats, reach: float) -> tuple[
 
 
 def _representatives(points: Floats, reach: float) -> Ints:
-    """For each point, the first one of its cluster."""
+    """Return for each point the index of the first point of its cluster."""
     # Rounding first keeps thousands of copies of one point from making millions of pairs.
     _, first, cell = np.unique(
         np.round(points / (reach / 8)), axis=0, return_index=True, return_inverse=True
@@ -82,7 +82,7 @@ def _crossings(segments: Floats) -> Floats:
 
 
 def node(lines: Sequence[Floats], reach: float) -> tuple[Floats, list[Ints]]:
-    """Points, and each line as a chain of them, such that chains meet only at their points.
+    """Return points, and each line as a chain of them, so that chains meet only at points.
 
     A line may be a single point. Earlier lines keep their place.
     """

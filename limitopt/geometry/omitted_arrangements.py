@@ -128,5 +128,5 @@ def omits_arrangements(plan: Plan) -> bool:
 
 
 def arrangements_in_reach(plan: Plan) -> str:
-    """Return the words for the arrangements that are left, if the model omits some."""
+    """Return a phrase for the arrangements that the model can give, if it omits some."""
     return "symmetric arrangements" if is_mirrored(plan) else "arrangements of whole bays"

@@ -27,7 +27,7 @@ _ROUNDING = 1e-15
 
 
 class UnitLoads(NamedTuple):
-    """What a unit peak value of each load puts on each place. There is a column for each load.
+    """Holds what a unit peak value of each load puts on each place, in a column for each load.
 
     A region or a segment has three rows: a, b and c of the intensity a + b·x + c·y.
     """
@@ -52,7 +52,7 @@ def _is_loaded(rows: csr_array) -> Bools:
 
 
 class RibRun(NamedTuple):
-    """A straight length of a rib. Its moment is continuous, and zero at an end that is free."""
+    """Holds a straight length of a rib. Its moment is continuous, and zero at a free end."""
 
     rib: int
     points: Ints
@@ -62,6 +62,8 @@ class RibRun(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Plan:
+    """Holds a model laid out in unit scale, as regions, segments and points."""
+
     model: Model  # with no mesh file and no groups
     features: tuple[Feature, ...]
     scale: Scale
@@ -103,15 +105,16 @@ class Plan:
         return np.isin(self.region_support, list(self.supports_of(SoilSupport)))
 
     def with_loads(self, values: Floats) -> Self:
+        """Return the plan with these load values (loads, 2), and no expected load."""
         return replace(self, load_values=values, expected_load=None)
 
     def with_limits(self, limits: Floats) -> Self:
-        """With these intervals (supports, 2) for the reactions."""
+        """Return the plan with these intervals (supports, 2) for the reactions."""
         pairs = zip(self.supports, limits.tolist(), strict=True)
         return replace(self, supports=tuple(replace(s, limits=(a, b)) for s, (a, b) in pairs))
 
     def with_capacities(self, change: Callable[[float], float]) -> Self:
-        """This function is applied to every capacity of the slab, its ribs and its edges."""
+        """Return the plan with `change` applied to every capacity of the slab, ribs and edges."""
         each = np.vectorize(change, otypes=[float])
         limits = self.hogging_limit.copy()
         limits[np.isfinite(limits)] = each(limits[np.isfinite(limits)])
@@ -123,57 +126,63 @@ class Plan:
         )
 
     def capped(self, most: float) -> Self:
+        """Return the plan with every capacity capped at `most`."""
         if self.capacities.max() <= most:
             return self
         return self.with_capacities(lambda capacity: min(capacity, most))
 
     @cached_property
     def region_index(self) -> shapely.STRtree:
+        """Return a spatial index of the regions."""
         shapely.prepare(self.regions)
         return shapely.STRtree(self.regions)
 
     @cached_property
     def concrete(self) -> shapely.Geometry:
+        """Return the union of the regions."""
         return shapely.union_all(self.regions)
 
     @cached_property
     def lacks_top(self) -> Bools:
-        """(criteria,) in some direction there is no top steel."""
+        """Return whether each criterion has no top steel in some direction."""
         return np.array([each.lacks_steel(TOP) for each in self.criteria])
 
     @cached_property
     def stretch(self) -> Floats:
-        """(2, 2) the map under which triangles should be well shaped."""
+        """Return the linear map (2, 2) under which triangles should be well shaped."""
         steel = np.array([(c.sagging + c.hogging) / (c.largest or 1.0) for c in self.criteria])
         return stretch_for(self.concrete, shapely.area(self.regions) @ steel[self.region_criterion])
 
     @property
     def load_totals(self) -> Floats:
+        """Return the whole force of each load, for a peak value of one."""
         return self.unit_loads.totals
 
     @cached_property
     def loaded_regions(self) -> Bools:
+        """Return which regions (F,) have a pressure from any load, whatever its value."""
         return _is_loaded(self.unit_loads.regions)
 
     @cached_property
     def loaded_segments(self) -> Bools:
+        """Return which segments (S,) have a line load or a moment, whatever its value."""
         return _is_loaded(self.unit_loads.segments) | _is_loaded(self.unit_loads.couples)
 
     @cached_property
     def varying_pressures(self) -> Ints:
-        """The loads that act, and whose pressure is not uniform."""
+        """Return the indices of the loads that act and whose pressure is not uniform."""
         rows = self.unit_loads.regions
         slopes = abs(rows[np.arange(rows.shape[0]) % 3 > 0]).sum(axis=0)
         return np.flatnonzero((slopes > 0) & self.load_values.any(axis=1))
 
     @cached_property
     def support_limits(self) -> Floats:
-        """(supports + 1, 2) the last is for no support, to be indexed with −1."""
+        """Return the reaction limits (supports + 1, 2). The last row, −1, is for no support."""
         return np.array([each.limits for each in self.supports] + [(0.0, 0.0)])
 
     @cached_property
     def support_extents(self) -> Floats:
-        """(supports,) the area or length that turns each one's limits into forces."""
+        """Return for each support the area, length or 1 that turns its limits into forces."""
         lengths = norm(self.points[self.segments[:, 1]] - self.points[self.segments[:, 0]])
         areas = np.bincount(
             self.region_support + 1, shapely.area(self.regions), len(self.supports) + 1
@@ -187,7 +196,7 @@ class Plan:
 
     @cached_property
     def segment_limits(self) -> Floats:
-        """(S, 2) supports in the same place add up."""
+        """Return the reaction limits (S, 2) of each segment, summed over its supports."""
         limits = np.zeros((len(self.segments), 2))
         for support in self.supports:
             limits[support.segments] += support.limits
@@ -195,11 +204,12 @@ class Plan:
 
     @cached_property
     def segment_hold(self) -> Ints:
+        """Return the kind of each segment's limits (S,), such as RESTING or HELD."""
         return hold_of(self.segment_limits)
 
     @cached_property
     def singular_points(self) -> Ints:
-        """The points with a concentrated force that no rib, line support or rigid zone spreads."""
+        """Return the points with a point force that no rib, held line or rigid zone spreads."""
         loaded = np.flatnonzero((self.unit_loads.points @ np.abs(self.load_values)).any(axis=1))
         columns = [support.point for support in self.supports if support.point is not None]
         held = self.segments[self.segment_hold == HELD]
@@ -211,7 +221,10 @@ class Plan:
 
     @cached_property
     def capacities(self) -> Floats:
-        """Those of the slab in its principal directions, its ribs and its edges, except zeros."""
+        """Return the slab's principal capacities and those of ribs and edges, without zeros.
+
+        If there are none, return a single 1.
+        """
         most, least = principal(np.array([[each.sagging, each.hogging] for each in self.criteria]))
         one_way = least <= _ROUNDING * most
         others = [self.rib_capacities.ravel(), self.hogging_limit[np.isfinite(self.hogging_limit)]]
@@ -220,13 +233,13 @@ class Plan:
 
     @cached_property
     def least_capacity(self) -> float:
-        """The least of `capacities`, and of the whole forces at which supports yield."""
+        """Return the least of `capacities` and of the whole forces at which supports yield."""
         forces = finite_strengths(self.support_limits[:-1]) * self.support_extents[:, None]
         return float(forces[forces > 0].min(initial=self.capacities.min()))
 
     @cached_property
     def narrowest(self) -> float:
-        """The least distance from a point of the plan to another, or to a line."""
+        """Return the least distance from a point of the plan to another point or to a line."""
         lines = shapely.multilinestrings(self.points[self.segments])
         everything = shapely.geometrycollections(
             np.array([lines, shapely.multipoints(self.points)])
@@ -235,5 +248,5 @@ class Plan:
 
     @cached_property
     def width(self) -> float:
-        """That of a long strip with the slab's area and perimeter."""
+        """Return the width of a long strip with the slab's area and perimeter."""
         return float(2 * shapely.area(self.concrete) / shapely.length(self.concrete))

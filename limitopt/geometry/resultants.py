@@ -16,18 +16,19 @@ _PARALLEL = 1e-2
 
 
 def affine(points: Floats) -> Floats:
-    """(..., 3) 1, x and y."""
+    """Return the terms 1, x and y (..., 3) at these points."""
     return np.concatenate([np.ones_like(points[..., :1]), points], axis=-1)
 
 
 def _products(corners: Floats, sizes: Floats) -> Floats:
-    """(3, 3) the integrals of the products of 1, x and y over lines or triangles (n, k, 2)."""
+    """Integrate the products (3, 3) of 1, x and y over lines or triangles (n, k, 2)."""
     terms, count = affine(corners), corners.shape[1]
     weights = (1 + np.eye(count)) / (count * (count + 1))
     return np.asarray(np.einsum("n,nia,ij,njb->ab", sizes, terms, weights, terms))
 
 
 def area_resultant(regions: NDArray[np.object_], intensity: Floats) -> Floats:
+    """Return the resultant of a pressure of this intensity on these polygons."""
     total = np.zeros(3)
     for ring in shapely.get_rings(shapely.orient_polygons(regions)):
         points = shapely.get_coordinates(ring)
@@ -37,7 +38,7 @@ def area_resultant(regions: NDArray[np.object_], intensity: Floats) -> Floats:
 
 
 def line_load_with(resultant: Floats, lines: Floats, mirrors: Floats) -> Floats | None:
-    """The intensity along these lines (n, 2, 2) that has this resultant, if there is one.
+    """Return the intensity along these lines (n, 2, 2) that has this resultant, or else None.
 
     It does not vary across `mirrors`, where the mirror image balances the moment.
     """

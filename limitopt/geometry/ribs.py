@@ -14,7 +14,7 @@ from limitopt.model.shapes import SNAP
 
 
 def _straight_stretches(points: Floats, tolerance: float) -> list[int]:
-    """The indices at which a polyline turns, with both its ends."""
+    """Return the indices at which a polyline turns, and those of both its ends."""
     turns = [0]
     for end in range(2, len(points)):
         stretch = points[turns[-1] : end + 1]
@@ -28,6 +28,7 @@ def _straight_stretches(points: Floats, tolerance: float) -> list[int]:
 
 
 def rib_runs(domain: Domain, supports: Supports) -> list[RibRun]:
+    """Return the straight runs of all ribs on concrete, and warn of kinks and of joints."""
     runs = []
     free_ends: dict[int, list[tuple[Feature, Floats]]] = {}
     for feature in domain.of("rib"):

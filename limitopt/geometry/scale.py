@@ -1,4 +1,4 @@
-"""Lengths and capacities brought to order one, and the way back."""
+"""Convert between the model's units and a scale in which lengths and capacities are near one."""
 
 from dataclasses import dataclass
 
@@ -9,18 +9,24 @@ from limitopt.base.arrays import Floats
 
 @dataclass(frozen=True)
 class Scale:
-    """`force` is also the unit of a moment per width. The collapse factor needs no scaling."""
+    """Holds the origin, the unit of length and the unit of force of the unit scale.
+
+    `force` is also the unit of a moment per width. The collapse factor needs no scaling.
+    """
 
     centre: tuple[float, float]
     length: float
     force: float
 
     def to_unit(self, points: Floats) -> Floats:
+        """Convert points from the model's coordinates to unit coordinates."""
         return np.asarray((points - self.centre) / self.length)
 
     def to_model(self, points: Floats) -> Floats:
+        """Convert points from unit coordinates to the model's coordinates."""
         return np.asarray(points * self.length + self.centre)
 
     @property
     def moment(self) -> float:
+        """Return the unit of a whole moment, such as a rib's."""
         return self.force * self.length

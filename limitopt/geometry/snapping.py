@@ -32,7 +32,7 @@ Lines = dict[Feature, list[list[Floats]]]
 
 
 def snap_of(model: Model, scale: Scale) -> float:
-    """In unit scale; zero if the model has no `snap`."""
+    """Return the model's `snap` in unit scale, or zero if it has none."""
     if model.snap is None:
         return 0.0
     metre = METRES[model.units.length]
@@ -46,12 +46,12 @@ def snap_of(model: Model, scale: Scale) -> float:
 
 
 def rounding_of(model: Model, scale: Scale) -> float:
-    """In unit scale, the widest gap that is more likely rounding than meant."""
+    """Return the widest gap, in unit scale, that is more likely rounding than meant."""
     return float(np.clip(_ROUNDING / METRES[model.units.length] / scale.length, *_ROUNDING_SHARES))
 
 
 def snaps_for(gap: float, model: Model, scale: Scale) -> list[str]:
-    """Round values of `snap` that would close this gap, which is in unit scale; the best first.
+    """Return round values of `snap`, best first, that would close this gap in unit scale.
 
     One gap says little of the others. Rounding to some decimal place leaves gaps of up to √2 in
     that place, so the best value is a 2 there.
@@ -64,7 +64,7 @@ def snaps_for(gap: float, model: Model, scale: Scale) -> list[str]:
 
 
 def snap_advice(value: str) -> str:
-    """The end of a message that has named another cure."""
+    """Return a clause that suggests this `snap`, to end a message that names another remedy."""
     return f", or put snap = {value} at the top of the model"
 
 
@@ -77,7 +77,7 @@ def _sides(feature: Feature, part: Floats) -> list[Floats]:
 
 
 def lines_of(features: Sequence[Feature], scale: Scale, snap: float) -> Lines:
-    """In unit coordinates, joined where they miss each other by less than `snap`."""
+    """Return the features' lines in unit coordinates, joined where they miss by under `snap`."""
     given = {f: [_sides(f, scale.to_unit(part)) for part in f.parts] for f in features}
     if snap <= SNAP:
         return given

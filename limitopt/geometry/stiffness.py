@@ -13,17 +13,18 @@ _RIB_WIDTHS = (1e-4, 1e4)
 
 
 def poissons_ratio(plan: Plan) -> float:
-    """That of uncracked concrete, or of steel."""
+    """Return Poisson's ratio: that of uncracked concrete, or of steel for a metal plate."""
     return 0.2 if plan.model.slab.capacity.criterion == "johansen" else 0.3
 
 
 def rib_widths(plan: Plan) -> Floats:
-    """(ribs,) the width of slab that is as stiff as each rib, in unit scale."""
+    """Return the width of slab (ribs,) that is as stiff as each rib, in unit scale."""
     slab = next((each.largest for each in plan.criteria if each.largest > 0), 1.0)
     return np.asarray(np.clip(_RIB_DEPTH * plan.rib_capacities.max(axis=1) / slab, *_RIB_WIDTHS))
 
 
 def stiffness_assumptions(plan: Plan) -> list[str]:
+    """Return sentences that state the stiffness assumed for the slab, supports and ribs."""
     zones = ", zones included" * any(not zone.rigid for zone in plan.model.zones)
     zones += ", rigid zones apart" * bool(plan.is_rigid.any())
     notes = [

@@ -1,4 +1,4 @@
-"""A model's capacities as criteria."""
+"""Turn a model's capacities into yield criteria."""
 
 from limitopt.base.document import Units
 from limitopt.model import Capacity, Model, Section
@@ -8,7 +8,7 @@ from limitopt.model.section import DUCTILE_DEPTH
 
 
 def criterion_of(capacity: Capacity, units: Units, force: float = 1.0) -> Criterion:
-    """The criterion, with its moments divided by `force`."""
+    """Return the yield criterion of this capacity, with its moments divided by `force`."""
     layers = [(layer, moment_of(layer.strength, units) / force) for layer in capacity.layers()]
     if capacity.criterion != "johansen" and layers[0][1] > 0:
         return (VonMises if capacity.criterion == "von-mises" else Tresca)(layers[0][1])
@@ -20,13 +20,14 @@ def criterion_of(capacity: Capacity, units: Units, force: float = 1.0) -> Criter
 
 
 def typical_capacity(model: Model, size: float) -> float:
-    """The slab's largest capacity, or failing that a zone's or a rib's."""
+    """Return the slab's largest capacity, or failing that a zone's, a rib's over `size`, or 1."""
     slabs = [criterion_of(capacity, model.units).largest for _, capacity in model.capacities()]
     ribs = [moment_of(rib.sagging, model.units) / size for rib in model.ribs]
     return next((value for value in slabs + ribs if value > 0), 1.0)
 
 
 def ductility_warnings(model: Model) -> list[str]:
+    """Return a warning for each capacity with a section whose neutral axis is too deep."""
     warnings = []
     for name, capacity in model.capacities():
         sections = [x.strength for x in capacity.layers() if isinstance(x.strength, Section)]

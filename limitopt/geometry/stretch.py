@@ -1,4 +1,4 @@
-"""The map of the plan under which its steel is alike in all directions.
+"""Find the affine map of the plan under which its steel is isotropic.
 
 By the affine theorem, mechanisms and moment fields keep their shape there whatever the orthotropy.
 So that is where triangles should be well shaped, and fans round.
@@ -9,7 +9,8 @@ import shapely
 
 from limitopt.base.arrays import Floats
 
-# Steel in a lesser ratio than the first is left as it is, and in a greater than the last one-way.
+# Ratios of the principal capacities. Steel below the first counts as isotropic and above the last
+# as one-way, and neither is stretched. A ratio in between is capped at the second.
 _NEARLY_ALIKE, _MOST_UNLIKE, _ONE_WAY = 1.2, 100.0, 1e6
 # Perimeter² / area, here that of a strip of 1:30. A more slender slab takes many triangles.
 _SLENDER = 128.0
@@ -21,7 +22,10 @@ def _slenderness(slab: shapely.Geometry, stretch: Floats) -> float:
 
 
 def stretch_for(slab: shapely.Geometry, steel: Floats) -> Floats:
-    """(2, 2), symmetric and keeping areas, for the tensor (xx, yy, xy) of the slab's mean steel."""
+    """Return a symmetric map (2, 2) that keeps areas and makes the steel more nearly isotropic.
+
+    `steel` is the tensor (xx, yy, xy) of the slab's mean steel.
+    """
     (least, most), axes = np.linalg.eigh(steel[[[0, 2], [2, 1]]])
     same = np.eye(2)
     if not _NEARLY_ALIKE * least < most < _ONE_WAY * least:

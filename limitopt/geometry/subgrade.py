@@ -15,7 +15,10 @@ _RADII = (1e-3, 1.0)
 
 
 def stiffness_radii(plan: Plan) -> Floats:
-    """(supports,) each soil's (D / k)^¼ in unit scale, and zero for any other support."""
+    """Return each soil's radius of relative stiffness (D / k)^¼, in unit scale.
+
+    The array (supports,) is zero for any other support.
+    """
     ratio = _FOR_BARS if plan.model.slab.capacity.criterion == "johansen" else _FOR_METAL
     capacity = next((each.largest for each in plan.criteria if each.largest > 0), np.inf)
     radii = np.zeros(len(plan.supports))
@@ -25,6 +28,7 @@ def stiffness_radii(plan: Plan) -> Floats:
 
 
 def settlement_assumption(plan: Plan) -> str:
+    """Return the text that states how the supports are assumed to settle."""
     radii = [
         f"{figure(radius * plan.scale.length, 3)} {plan.model.units.length} for {each.label}"
         for each, radius in zip(plan.supports, stiffness_radii(plan), strict=True)

@@ -21,7 +21,7 @@ NEARLY_PARALLEL = 0.05
 
 
 def side_names(feature: Feature) -> list[str]:
-    """Of the slab or an opening. All the sides of a circle have one name."""
+    """Return a name for each side of the slab or an opening. A circle's sides share one name."""
     name = "edge" if feature.role == "slab" else f"{feature.label} edge"
     count = len(feature.parts[0])
     return [name] * count if feature.is_circle else [f"{name} {i + 1}" for i in range(count)]
@@ -34,7 +34,10 @@ def _limits(support: Wall | Column, unit: float) -> tuple[float, float]:
 
 
 class Supports:
-    """`items` are the sides, walls, columns and soil in that order. Arrays cover the graph."""
+    """Collects the supports of a domain, and the moment restraint of its segments.
+
+    `items` are the sides, walls, columns and soil in that order. Arrays cover the whole graph.
+    """
 
     def __init__(self, domain: Domain) -> None:
         self.domain, count = domain, len(domain.graph.segments)
@@ -101,7 +104,7 @@ class Supports:
             )
 
     def _add_soil(self) -> None:
-        """A later soil overrides an earlier one, and there is none under a column's footprint."""
+        """Add the soil. A later one overrides an earlier, and none is under a column."""
         domain, first = self.domain, len(self.items)
         for feature, soil in zip(domain.of("soil"), domain.model.soil, strict=True):
             regions = domain.regions_of(feature)
@@ -115,7 +118,10 @@ class Supports:
                 )
 
     def clamps_rib(self, point: int, direction: Floats) -> bool:
-        """A clamped side holds a rib that is not along it; a line of symmetry, one square to it."""
+        """Return whether a rib that ends at this point, in this direction, is clamped there.
+
+        A clamped side clamps a rib that is not along it, and a line of symmetry one square to it.
+        """
         graph = self.domain.graph
         fixed = self.takes_moment & self.domain.on_concrete & np.isinf(self.hogging_limit)
         near = np.flatnonzero(fixed & (graph.segments == point).any(axis=1))

@@ -17,38 +17,39 @@ _ALIKE, _ROUNDING = 1e-10, 1e-14
 
 
 class Axis(NamedTuple):
-    """The points x at which normal·x = offset."""
+    """Describes the line of the points x at which normal·x = offset."""
 
     normal: Floats
     offset: float
 
     @property
     def reflection(self) -> Floats:
-        """(2, 2) for vectors."""
+        """Return the matrix (2, 2) that reflects vectors in the axis."""
         return np.eye(2) - 2 * np.outer(self.normal, self.normal)
 
     def side(self, points: Floats) -> Ints:
-        """1 where the normal points, −1 on the other side, and 0 on the axis."""
+        """Return 1 for points on the normal's side, −1 on the other side, and 0 on the axis."""
         distances = points @ self.normal - self.offset
         return np.where(np.abs(distances) > ON_LINE, np.sign(distances), 0).astype(int)
 
     def points(self, points: Floats) -> Floats:
+        """Return the mirror images of points (..., 2)."""
         return points @ self.reflection + 2 * self.offset * self.normal
 
     def tensors(self, tensors: Floats) -> Floats:
-        """The mirror images of tensors (..., 3)."""
+        """Return the mirror images of tensors (..., 3)."""
         x, y = self.reflection
         return np.asarray(tensors @ np.stack([pairing(x, x), pairing(y, y), pairing(x, y)]).T)
 
 
 def _alike(a: Floats, b: Floats) -> bool:
-    """Arrays whose last axis lists different kinds of value."""
+    """Return whether two arrays agree. Their last axis lists different kinds of value."""
     sizes = np.where(np.isfinite(a), np.abs(a), 0.0).reshape(-1, a.shape[-1])
     return bool(np.isclose(a, b, _ALIKE, _ROUNDING * sizes.max(axis=0, initial=0.0)).all())
 
 
 def _loads_alike(plan: Plan, rows: csr_array, image: Ints, at: Floats, axis: Axis) -> bool:
-    """The loads on each region or segment, at its points (n, k, 2), are those on its image."""
+    """Return whether each region or segment is loaded like its image, at its points (n, k, 2)."""
     terms = (rows @ plan.load_values).reshape(-1, 3, 2)
     return _alike(affine(at) @ terms, affine(axis.points(at)) @ terms[image])
 
@@ -99,7 +100,10 @@ def _regions_match(plan: Plan, axis: Axis) -> bool:
 
 
 def _ribs_match(plan: Plan, point_image: Ints, axis: Axis) -> bool:
-    """Only ribs that can be cut in two: each lies on the axis, beside it or squarely across it."""
+    """Return whether the ribs are symmetric, and can be cut in two at the axis.
+
+    Each must lie on the axis, beside it or squarely across it.
+    """
 
     def described(numbers: Ints) -> list[tuple[object, ...]]:
         return sorted(
@@ -126,7 +130,8 @@ def _ribs_match(plan: Plan, point_image: Ints, axis: Axis) -> bool:
 
 
 def _candidates(plan: Plan) -> list[Axis]:
-    """An axis passes through the mean of the points, and swaps the furthest with one as far."""
+    """Return the lines that could be axes of symmetry."""
+    # An axis passes through the mean of the points, and swaps the furthest with one as far.
     centre = plan.points.mean(axis=0)
     spokes = plan.points - centre
     first, *others = spokes[norm(spokes) > norm(spokes).max() - ON_LINE]

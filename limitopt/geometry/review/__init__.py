@@ -1,4 +1,4 @@
-"""Warnings of a model that can be solved, but is probably not what was meant."""
+"""Warn of a model that can be solved, but is probably not what was meant."""
 
 from limitopt.base.errors import InputError
 from limitopt.geometry.layout import lay_out
@@ -16,12 +16,12 @@ from limitopt.geometry.snapping import snap_advice, snaps_for
 
 
 def geometry_warnings(plan: Plan) -> tuple[str, ...]:
-    """Those that hold whatever the capacities are, and so for a model still to be designed."""
+    """Return the warnings that hold whatever the capacities, as in a model yet to be designed."""
     return _warnings(plan, with_capacities=False)
 
 
 def plan_warnings(plan: Plan) -> tuple[str, ...]:
-    """All that can be told without solving. They hold for every combination."""
+    """Return all the warnings that need no solve. They hold for every combination."""
     return _warnings(plan, with_capacities=True)
 
 
@@ -30,7 +30,7 @@ def _misfits(sides: Sides) -> list[Finding]:
 
 
 def _with_snap_advice(sides: Sides) -> list[Finding]:
-    """A value of `snap` is advised only once the plan has been laid out with it, and is cured."""
+    """Return the misfits, with advice on `snap` if a trial layout with it closes every gap."""
     findings, scale = _misfits(sides), sides.plan.scale
     widest = max((finding.gap for finding in findings), default=0.0)
     for value in snaps_for(widest, sides.model, scale) if widest else ():

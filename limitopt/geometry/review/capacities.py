@@ -1,4 +1,4 @@
-"""Capacities that are given, but do not act as given."""
+"""Warn of capacities that are given, but do not act as given."""
 
 from collections.abc import Iterator
 
@@ -18,6 +18,7 @@ _NONE = 1e-9
 
 
 def lost_capacities(sides: Sides) -> Iterator[Finding]:
+    """Yield findings on capacities at clamped edges, in zones and at lines of symmetry."""
     yield from _at_clamped_edges(sides)
     yield from _in_zones(sides)
     yield from _mirrored_steel(sides)
@@ -66,7 +67,7 @@ def _at_clamped_edges(sides: Sides) -> Iterator[Finding]:
 
 
 def _directions_given(capacity: Capacity, face: int) -> Floats:
-    """A tensor that is zero across the directions for which this face has no entry, not even 0."""
+    """Return a tensor that is zero across directions with no entry on this face, not even 0."""
     key = "m_top" if face == TOP else "m"
     if capacity.criterion != "johansen":
         return np.array([1.0, 1.0, 0.0])

@@ -1,4 +1,4 @@
-"""Pressures and capacities that are absurd in the model's units."""
+"""Warn of pressures and capacities that are implausible in the model's units."""
 
 from collections.abc import Iterator
 
@@ -17,6 +17,7 @@ _WIDESPREAD = 0.25
 
 
 def absurd_pressures(plan: Plan) -> Iterator[Finding]:
+    """Yield a finding for each widespread pressure that is implausible on a concrete slab."""
     model, units = plan.model, plan.model.units
     if model.slab.capacity.criterion != "johansen":
         return
@@ -35,7 +36,10 @@ def absurd_pressures(plan: Plan) -> Iterator[Finding]:
 
 
 def absurd_capacity(plan: Plan) -> Iterator[Finding]:
-    """Only the slab's own: a very strong or weak zone is usually meant."""
+    """Yield a finding if the slab's own capacity is implausible.
+
+    Zones are not checked, since a very strong or weak zone is usually meant.
+    """
     units, largest = plan.model.units, plan.criteria[0].largest * plan.scale.force
     newtons = largest * NEWTONS[units.force]
     is_concrete = plan.model.slab.capacity.criterion == "johansen"

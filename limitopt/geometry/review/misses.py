@@ -1,4 +1,4 @@
-"""Items that nearly meet. Plastic theory has no scale, so the smallest gap counts in full."""
+"""Warn of items that nearly meet. Plastic theory has no scale, so any gap counts in full."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -34,6 +34,8 @@ _EFFECTS = {
 
 
 class Miss(NamedTuple):
+    """Holds two sides that nearly meet, with their gap and its position in unit scale."""
+
     one: Side
     other: Side
     gap: float
@@ -41,14 +43,14 @@ class Miss(NamedTuple):
 
 
 def _pieces(sides: list[Side]) -> tuple[Floats, Ints]:
-    """(n, 2, 2) the straight pieces, with a point as one of no length; and the side of each."""
+    """Return the straight pieces (n, 2, 2) and the side of each. A point has zero length."""
     lines = [side.points if len(side.points) > 1 else side.points[[0, 0]] for side in sides]
     pieces = np.concatenate([np.stack([line[:-1], line[1:]], axis=1) for line in lines])
     return pieces, np.repeat(np.arange(len(sides)), [len(line) - 1 for line in lines])
 
 
 def _alongside(sides: list[Side], least: float, most: float) -> Iterator[Miss]:
-    """Lines that run together, with a gap in this range at an end of their common length."""
+    """Yield lines that run together, with a gap in this range at an end of their common length."""
     if not sides:
         return
     pieces, owner = _pieces(sides)
@@ -71,7 +73,7 @@ def _alongside(sides: list[Side], least: float, most: float) -> Iterator[Miss]:
 
 
 def _short_of(sides: list[Side], most: float) -> Iterator[Miss]:
-    """Points, ends and corners that stop short of a side. To overshoot it does no harm."""
+    """Yield the points, ends and corners that stop short of a side. Overshooting does no harm."""
     shapes = np.array([side.shape for side in sides])
     tree = shapely.STRtree(shapes)
     owner = np.repeat(np.arange(len(sides)), [len(side.points) for side in sides])
@@ -103,7 +105,7 @@ def _is_rigid(sides: Sides, side: Side) -> bool:
 
 
 def _effect(sides: Sides, miss: Miss) -> str | None:
-    """What the gap does; None if it cannot change the answer."""
+    """Return the gap's key in `_EFFECTS`, or None if it cannot change the answer."""
     pair = (miss.one, miss.other)
     kinds = {side.kind for side in pair}
     if "load" in kinds:
@@ -120,7 +122,7 @@ def _effect(sides: Sides, miss: Miss) -> str | None:
 
 
 def _misses(sides: Sides) -> dict[tuple[str, str], tuple[Miss, str]]:
-    """The widest miss of each pair of items that matters, and its effect."""
+    """Return the widest miss of each pair of items that matters, and its effect."""
     structure = [side for side in sides.all if side.feature.role in _STRUCTURE]
     forces = [side for side in sides.of("load") if side.feature.kind == "point"]
     lines = [s for s in structure if not (s.kind == "column" and s.feature.is_circle)]
@@ -139,6 +141,8 @@ def _misses(sides: Sides) -> dict[tuple[str, str], tuple[Miss, str]]:
 
 
 def near_misses(sides: Sides) -> Iterator[Finding]:
+    """Yield a finding for each pair of items that miss each other by no more than rounding."""
+
     def as_listed(found: tuple[Miss, str]) -> list[int]:
         return sorted(side.feature.index for side in (found[0].one, found[0].other))
 
@@ -152,7 +156,10 @@ def near_misses(sides: Sides) -> Iterator[Finding]:
 
 
 def paired_supports(sides: Sides) -> Iterator[Finding]:
-    """Walls drawn by their faces, or both as a wall and as the edge beside it."""
+    """Yield a finding for each pair of line supports so close that they clamp the slab.
+
+    These are usually a wall drawn by its faces, or both as a wall and as the edge beside it.
+    """
     metres, share = _THICKEST_WALL
     thickest = min(metres / METRES[sides.model.units.length] / sides.plan.scale.length, share)
 

@@ -1,4 +1,4 @@
-"""Pressure that falls in an opening, and so is not carried."""
+"""Warn of pressure that falls in an opening, and so is not carried."""
 
 from collections.abc import Iterator
 
@@ -13,7 +13,7 @@ _NOTABLE = 0.05
 
 
 def _open_rims(sides: Sides) -> dict[int, tuple[float, float]]:
-    """By opening, the length of slab around it, and the share of that which is free.
+    """Return for each opening the length of slab around it, and the share of that which is free.
 
     An opening that is loaded, or has a line load on its rim, has been thought of and is left out.
     """
@@ -35,6 +35,7 @@ def _open_rims(sides: Sides) -> dict[int, tuple[float, float]]:
 
 
 def loads_in_openings(sides: Sides) -> Iterator[Finding]:
+    """Yield a finding for each pressure that loses a notable share in openings."""
     rims, openings = _open_rims(sides), sides.features("opening")
     if not rims:
         return

@@ -1,4 +1,4 @@
-"""The model's items as named lines, where the plan has them."""
+"""Describe the model's items as named lines, where the plan has them."""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -22,7 +22,7 @@ TOUCHING = 3 * SNAP
 
 
 class Side(NamedTuple):
-    """One side of an area, a whole wall, rib or line load, or a point."""
+    """Holds one side of an area, a whole wall, rib or line load, or a point."""
 
     feature: Feature
     name: str
@@ -31,22 +31,24 @@ class Side(NamedTuple):
 
     @property
     def kind(self) -> str:
-        """The kind of edge, or else the item's role."""
+        """Return the kind of edge, or else the item's role."""
         return self.edge.kind if self.edge else self.feature.role
 
     @property
     def shape(self) -> shapely.Geometry:
+        """Return the side as a Shapely line, or as a point if it has no length."""
         if not np.ptp(self.points, axis=0).any():
             return shapely.Point(self.points[0])
         return shapely.LineString(self.points)
 
     @property
     def chord(self) -> Floats:
+        """Return the vector from the first point to the last."""
         return np.asarray(self.points[-1] - self.points[0])
 
 
 class Sides:
-    """In unit coordinates, after the model's `snap`."""
+    """Holds the sides of all the model's items, in unit coordinates and after its `snap`."""
 
     def __init__(self, plan: Plan) -> None:
         self.plan, self.model = plan, plan.model
@@ -67,13 +69,15 @@ class Sides:
             yield Side(feature, name, line, edge)
 
     def of(self, *kinds: str) -> list[Side]:
+        """Return the sides of these kinds."""
         return [side for side in self.all if side.kind in kinds]
 
     def features(self, *roles: Role) -> list[Feature]:
+        """Return the features that have any of these roles."""
         return self.plan.features_of(*roles)
 
     def region(self, feature: Feature) -> BaseGeometry:
-        """What an area covers, on the slab or off it."""
+        """Return the shape that an area covers, on the slab or off it."""
         area = self.plan.features[0] if feature.kind == "everywhere" else feature
         outline, *holes = (
             shapely.Polygon(np.vstack([*part, part[0][0]])).buffer(0) for part in self._lines[area]
@@ -86,11 +90,11 @@ class Sides:
         return shapely.STRtree(np.asarray(shapely.points(plan.points[plan.segments].mean(axis=1))))
 
     def segments_along(self, side: Side) -> Ints:
-        """The plan's segments on a side."""
+        """Return the plan's segments on a side."""
         return self._middles.query(side.shape, predicate="dwithin", distance=TOUCHING)
 
     def steel_beside(self, segments: Ints) -> tuple[Ints, Ints]:
-        """Pairs of one of these segments and a criterion next to it. Rigid zones have none."""
+        """Pair each of these segments with the criteria beside it. Rigid zones have none."""
         middles = self._middles.geometries[segments]
         which, region = self.plan.region_index.query(
             middles, predicate="dwithin", distance=SNAP / 10
@@ -105,12 +109,15 @@ class Sides:
         )
 
     def directions(self, segments: Ints) -> Floats:
+        """Return the unit vector along each of these segments."""
         along = np.diff(self.plan.points[self.plan.segments[segments]], axis=1)[:, 0]
         return np.asarray(along / norm(along)[:, None])
 
     def length_text(self, length: float) -> str:
+        """Format a length in unit scale in the model's unit, to two significant figures."""
         rounded = float(f"{length * self.plan.scale.length:.2g}")
         return f"{np.format_float_positional(rounded, trim='-')} {self.model.units.length}"
 
     def place_text(self, point: Floats) -> str:
+        """Format a point in unit scale in the model's coordinates."""
         return place(*(self.plan.scale.to_model(point).round(2) + 0.0))

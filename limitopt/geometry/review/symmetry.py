@@ -1,4 +1,4 @@
-"""What lies on a line of symmetry, or is not its own mirror image there."""
+"""Warn of what lies on a line of symmetry, or is not its own mirror image there."""
 
 import math
 from collections.abc import Iterator
@@ -25,10 +25,12 @@ _HALVES = {
 
 
 def mirror_lines(sides: Sides) -> list[Side]:
+    """Return the edges of symmetry that have slab along them."""
     return [side for side in sides.of("symmetry") if len(sides.segments_along(side))]
 
 
 def symmetry_findings(sides: Sides) -> Iterator[Finding]:
+    """Yield findings on what lies on or across lines of symmetry, and on their corners."""
     lines = mirror_lines(sides)
     if not lines:
         return
@@ -88,7 +90,7 @@ def _across_line(sides: Sides, line: Side) -> Iterator[Finding]:
 
 
 def _corners(lines: list[Side]) -> Iterator[Finding]:
-    """Mirror images fit round a corner only if its angle goes into 180°."""
+    """Yield a finding for each corner of two lines of symmetry whose angle does not divide 180°."""
     for one, other in combinations(lines, 2):
         for before, after in ((one, other), (other, one)):
             if before.name == after.name or norm(before.points[-1] - after.points[0]) > TOUCHING:
