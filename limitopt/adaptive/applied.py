@@ -106,20 +106,20 @@ def applied_state(case: Case, run: Run) -> LowerBound | None:
     Return None if no field is found that verifies. For an overloaded slab the factor is on the
     unscaled loads alone, as its bounds are.
     """
-    bound = case.governing.lower_bound
-    if bound is None or bound.factor <= 0 or case.governing.upper == 0 or run.halt():
+    bound = case.governing_proof.lower_bound
+    if bound is None or bound.factor <= 0 or case.governing_proof.upper == 0 or run.stop_reason():
         return None
     factor = 1.0 if bound.factor >= 1 else _JUST_UNDER * bound.factor
     for attempt in _attempts(bound, factor):
         found = with_careful_retry(partial(_verified, *attempt), _solver(bound.field.slab, run))
-        if found is not None or run.halt():
+        if found is not None or run.stop_reason():
             return found
     return None
 
 
 def state_under(state: LowerBound, arrangement: Arrangement, run: Run) -> LowerBound | None:
     """Return the state on the same mesh and at the same factor, under another arrangement."""
-    if run.halt():
+    if run.stop_reason():
         return None
     field = state.field
     slab = replace(field.slab, plan=arranged(field.slab.plan, arrangement))

@@ -191,7 +191,7 @@ class PatternedCombination:
             if self._bracket_of(arrangement).case.main.lower >= target.needed:
                 self._solved_for[arrangement] = target.needed
             else:
-                self._solved_for[arrangement] = 0.0 if run.halt() else np.inf
+                self._solved_for[arrangement] = 0.0 if run.stop_reason() else np.inf
         return bool(short)
 
     def _advance(self, ceiling: float, run: Run) -> bool:
@@ -217,9 +217,9 @@ class PatternedCombination:
             self._improve_proof(ceiling, run.for_share(_SHARE_OF_PROOF))
         self._search.add(starting_arrangements(self._whole.plan))
         self._has_all_starts = True
-        while not (run.halt() or self._is_settled(ceiling, run)):
+        while not (run.stop_reason() or self._is_settled(ceiling, run)):
             if not self._advance(ceiling, run):
                 break
         self._complete_reported(run)
-        if (stop := run.halt()) and not self._is_settled(ceiling, run):
+        if (stop := run.stop_reason()) and not self._is_settled(ceiling, run):
             self._take_proof(self._worst(), replace(self.case.main, stop=stop))

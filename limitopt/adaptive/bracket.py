@@ -44,7 +44,7 @@ def _first_round(upper: MechanismStep, lower: FieldStep, best: Proof, run: Run) 
         jobs = [partial(step.solve, best, run) for step in (upper, lower)]
         for found in filter(None, run.results_of(jobs)):
             best = best.improved(found.upper_bound, found.lower_bound)
-    if best.lower < _NEGLIGIBLE_LOWER * best.upper and not run.halt():
+    if best.lower < _NEGLIGIBLE_LOWER * best.upper and not run.stop_reason():
         best = best.improved(yield_lines(lower.slab, run.quiet()).upper_bound)
     return best
 
@@ -96,7 +96,7 @@ class Bracket:
     def _refine(self, run: Run, enough: Enough) -> Stop:
         if not self._has_started:
             self._record(_first_round(self._upper, self._lower, self._best, run), run)
-            self._has_started = not run.halt()
+            self._has_started = not run.stop_reason()
         with closing(Schedule(run)) as schedule:
             while True:
                 upper, lower, best = self._upper, self._lower, self._best
@@ -104,14 +104,14 @@ class Bracket:
                 if best.gap <= run.options.gap or is_decided or enough(best):
                     return "done"
                 has_failed = max(upper.failures, lower.failures) > _MOST_FAILURES
-                stop = run.halt() or ("solver" if has_failed else None)
+                stop = run.stop_reason() or ("solver" if has_failed else None)
                 if stop is None:
                     _start(upper, lower, best, schedule, run)
                 if not schedule.steps:
                     return stop or "element limit"
                 step, found = schedule.take()
                 # A solve that was cut short leaves the mesh before it to go on from.
-                if found.upper_bound or found.lower_bound or not run.halt():
+                if found.upper_bound or found.lower_bound or not run.stop_reason():
                     self._upper = step if isinstance(step, MechanismStep) else upper
                     self._lower = step if isinstance(step, FieldStep) else lower
                 self._record(best.improved(found.upper_bound, found.lower_bound), run)

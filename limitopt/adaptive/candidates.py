@@ -12,12 +12,12 @@ from limitopt.adaptive.straightening import straightened
 from limitopt.base.errors import VerificationError
 from limitopt.bounds.conditioning import (
     WIDE_RANGE,
-    ceiling_of,
     conditioned,
     has_capped_capacities,
     has_wide_range,
+    kinematic_cap,
     least_resistance,
-    static_ceiling,
+    static_cap,
 )
 from limitopt.bounds.lower import Multipliers, best_field
 from limitopt.bounds.retrying import first_verified, with_careful_retry
@@ -82,9 +82,9 @@ def verified(mechanism: Mechanism, accuracy: float = 0.0) -> UpperBound:
     """
     bound, slab = check_mechanism(mechanism), mechanism.slab
     if has_capped_capacities(slab):
-        as_solved = work_equation(mechanism, ceiling_of(slab)).factor
+        as_solved = work_equation(mechanism, kinematic_cap(slab)).factor
         if bound.factor - as_solved > accuracy * abs(as_solved):
-            bound = straightened_bound(bound, ceiling_of(slab))
+            bound = straightened_bound(bound, kinematic_cap(slab))
     noise = _NOISE * slab.plan.least_capacity * deflection_under_load(slab, bound.deflections)
     # So small a factor may be the solver's errors alone, in a slab that moves without bending.
     return straightened_bound(bound, 0.0) if 0 < bound.factor < noise else bound
@@ -105,12 +105,12 @@ def upper_bound(slab: MeshedSlab, degree: int, run: Run) -> UpperBound | None:
     )
 
 
-def crossed_over(bound: UpperBound, run: Run) -> UpperBound:
+def by_simplex(bound: UpperBound, run: Run) -> UpperBound:
     """Return a simplex solution on the same mesh if it is as good, and otherwise this bound.
 
     It is one pattern of rigid triangles, where an interior-point solver blends equally good ones.
     """
-    if run.options.solver_name != DEFAULT_SOLVER or run.halt():
+    if run.options.solver_name != DEFAULT_SOLVER or run.stop_reason():
         return bound
     simplex = upper_bound(bound.mechanism.slab, 1, run.with_options(solver_name="SCIPY"))
     as_good = simplex is not None and simplex.factor <= bound.factor + 1e-7 * abs(bound.factor)
@@ -216,7 +216,7 @@ def with_expected_load(slab: MeshedSlab, run: Run) -> MeshedSlab:
     rough_load = cache(lambda expected: _rough_load(slab, expected, run))
     while True:
         carried = 10 * load if (found := rough_load(load)) is None else found
-        if static_ceiling(slab.plan, load) > slab.plan.capacities.max() or run.halt():
+        if static_cap(slab.plan, load) > slab.plan.capacities.max() or run.stop_reason():
             break
         if carried >= 2 * load:
             load = carried

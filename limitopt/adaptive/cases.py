@@ -59,7 +59,7 @@ def with_mechanism(proof: Proof, slab: MeshedSlab, run: Run) -> Proof:
             )
         )
     if proof.upper_bound is None:
-        cause = run.halt() or "the solver failed"
+        cause = run.stop_reason() or "the solver failed"
         raise LimitoptError(f"the run ended before any bound was found ({cause})")
     return proof
 
@@ -104,7 +104,7 @@ class StagedBracket:
         """Narrow the bracket to the gap, or until `enough` holds. `known` is a bound to beat."""
         if self.case.overloaded or self.case.is_idle:
             return
-        if self.case.main.upper_bound and (stop := run.halt()):
+        if self.case.main.upper_bound and (stop := run.stop_reason()):
             self.case = replace(self.case, main=replace(self.case.main.improved(known), stop=stop))
             return
         if (report := run.progress) and not self.case.carries_unscaled:

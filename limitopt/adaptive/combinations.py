@@ -90,7 +90,7 @@ def _refine(combinations: Sequence[_Combination], run: Run) -> None:
     for each in _may_govern(combinations):
         each.narrow(_NARROW, _ceiling(each, combinations), _staged(run, each.case.name))
     _finish(_may_govern(combinations), combinations, run)
-    if not run.halt():
+    if not run.stop_reason():
         # Some may have run out of their share of the time, while others left theirs unused.
         _finish(
             [each for each in _may_govern(combinations) if each.case.main.stop == "time limit"],
@@ -135,7 +135,7 @@ def _with_yield_lines(
     # Rigid triangles rank the arrangements poorly, so a bracket finds the worst.
     (worst,) = _bracketed({name: slab}, seeding_run(run))
     case = yield_line_case(name, replace(slab, plan=worst.plan), method, run)
-    return case if case.governing.upper_bound else yield_line_case(name, slab, method, run)
+    return case if case.governing_proof.upper_bound else yield_line_case(name, slab, method, run)
 
 
 def solve_combinations(

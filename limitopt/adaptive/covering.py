@@ -41,7 +41,7 @@ class Target(NamedTuple):
 
 def _with_field(proof: Proof, slab: MeshedSlab, degree: int, target: Target, run: Run) -> Proof:
     """Return the proof with the field on this mesh that comes nearest to the target."""
-    if proof.lower >= target.needed or run.halt():
+    if proof.lower >= target.needed or run.stop_reason():
         return proof
     aim = max(target.worst.main.lower, (1 + _OVERSHOOT) * target.needed)
     return proof.improved(None, lower_bound(slab, degree, run, aim, no_more=True).bound)
@@ -66,7 +66,7 @@ def covered(proof: Proof, slab: MeshedSlab, target: Target, run: Run) -> Proof:
         if _ON_FINE_MESH * proof.upper > target.needed and field.degree > fine.least_lower_degree:
             proof = _with_field(proof, fine, fine.least_lower_degree, target, run)
         proof = _with_field(proof, fine, field.degree, target, run)
-    if proof.lower >= target.needed or run.halt():
+    if proof.lower >= target.needed or run.stop_reason():
         return proof
     bracket = Bracket(replace(slab, plan=fine.plan), fine)
     found = bracket.narrow(run, lambda each: each.lower >= target.needed, proof.upper_bound)

@@ -69,7 +69,7 @@ class EveryArrangement:
 
     def improve(self, about: float, run: Run) -> None:
         """Solve one more round, with influence fields that suit a factor of `about`."""
-        if about <= 0 or run.halt():
+        if about <= 0 or run.stop_reason():
             return
         started = run.seconds
         slab, most = self._slab, min(run.options.max_elements, self._most_elements)
@@ -81,13 +81,13 @@ class EveryArrangement:
         found = self._solved(slab, about, run) if can_solve else None
         if found and found.factor > self.factor:
             self.bound = found
-        if found or not run.halt():
+        if found or not run.stop_reason():
             self._slab, self._factors = slab, [*self._factors, self.factor]
             self._seconds = run.seconds - started
 
     def has_time(self, run: Run) -> bool:
         """Return whether another round might end before the run does."""
-        return not run.halt() and run.seconds + self._seconds < run.options.time_limit
+        return not run.stop_reason() and run.seconds + self._seconds < run.options.time_limit
 
     def may_reach(self, goal: float) -> bool:
         """Return whether the bound is short of this factor, and more rounds might take it there."""

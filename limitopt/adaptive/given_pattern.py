@@ -135,7 +135,7 @@ def given_pattern(slab: MeshedSlab, run: Run) -> Proof:
     bound = _best(slab, run)
     proof = Proof(bound)
     for _ in range(_PIVOT_ROUNDS):
-        if run.halt() or (exact := _split_at_pivots(bound)) is None:
+        if run.stop_reason() or (exact := _split_at_pivots(bound)) is None:
             break
         bound = _best(exact.mechanism.slab, run)
         proof = proof.improved(exact).improved(bound)

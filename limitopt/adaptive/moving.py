@@ -48,12 +48,12 @@ class MovedMesh(NamedTuple):
 
 def _limited_step(mesh: Mesh, shift: Floats) -> Floats:
     """Return the shift, reduced at the corners of triangles that it would shrink or flatten."""
-    floor = np.minimum(_FLATTEST, 0.999 * mesh.flatness)
+    floor = np.minimum(_FLATTEST, 0.999 * mesh.shape_quality)
     least = np.minimum(np.maximum(_LEAST_SHRINK * mesh.areas, SHORTEST_EDGE**2), 0.999 * mesh.areas)
     shift = shift.copy()
     for attempt in range(100):
         moved = Mesh(mesh.points + shift, mesh.triangles)
-        spoilt = (moved.areas < least) | (moved.flatness < floor)
+        spoilt = (moved.areas < least) | (moved.shape_quality < floor)
         if not spoilt.any():
             return shift
         shift[np.unique(mesh.triangles[spoilt])] *= 0.5 if attempt < 6 else 0.0
@@ -83,7 +83,7 @@ def move_nodes(mechanism: Mechanism, moves: Moves, run: Run) -> Mechanism:
     reaches = np.full(len(mechanism.slab.mesh.points), moves.reach)
     previous: Floats = np.zeros_like(mechanism.slab.mesh.points)
     for _ in range(moves.steps):
-        if run.halt():
+        if run.stop_reason():
             break
         try:
             mechanism, shift = _step(mechanism, reaches, solver)

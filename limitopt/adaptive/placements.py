@@ -84,11 +84,13 @@ class PlacementSearch(Generic[Placement]):
         """Try the next few placements. Those that the end of the run cuts short go on waiting."""
 
         def solved(placement: Placement) -> UpperBound | None:
-            return None if run.halt() else self._solve(placement, run)
+            return None if run.stop_reason() else self._solve(placement, run)
 
         batch = self._waiting[:_BATCH]
         bounds = run.results_of([partial(solved, each) for each in batch])
-        done = [pair for pair in zip(batch, bounds, strict=True) if pair[1] or not run.halt()]
+        done = [
+            pair for pair in zip(batch, bounds, strict=True) if pair[1] or not run.stop_reason()
+        ]
         self._tried += [placement for placement, _ in done]
         self._waiting = [each for each in self._waiting if each not in self._tried]
         for placement, bound in done:
@@ -97,5 +99,5 @@ class PlacementSearch(Generic[Placement]):
 
     def finish(self, run: Run, below: float = 0.0) -> None:
         """Try placements until none is new, or one has an upper bound `below` this factor."""
-        while not (self.is_finished or self.least < below or run.halt()):
+        while not (self.is_finished or self.least < below or run.stop_reason()):
             self.step(run)

@@ -122,7 +122,7 @@ class Case:
         return self.unscaled is None or self.unscaled.lower >= 1
 
     @property
-    def governing(self) -> Proof:
+    def governing_proof(self) -> Proof:
         """Return the proof whose mechanism and moments describe the collapse."""
         return self.unscaled if self.unscaled is not None and self.overloaded else self.main
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from limitopt.adaptive.candidates import crossed_over, upper_bound
+from limitopt.adaptive.candidates import by_simplex, upper_bound
 from limitopt.adaptive.hinge_lines import joined_hinges
 from limitopt.adaptive.moving import Moves, solve_and_move
 from limitopt.adaptive.options import LEAST_GAP
@@ -92,11 +92,11 @@ class _Search:
             if latest is None or latest.factor > chosen.factor * (1 + self.run.options.gap / 2):
                 break
             slab = _cleared(latest, tolerance, keep_idle=False)
-            if len(slab.mesh) < len(latest.mechanism.slab.mesh) and not self.run.halt():
+            if len(slab.mesh) < len(latest.mechanism.slab.mesh) and not self.run.stop_reason():
                 latest = self._settled(slab, *_TIDY_MOVES)
                 if latest is not None and self._score(latest) <= self._score(chosen) * (1 + 1e-7):
                     chosen = latest
-        if self.run.halt():
+        if self.run.stop_reason():
             return chosen
         return self._settled(chosen.mechanism.slab, *_LAST_MOVES) or chosen
 
@@ -104,7 +104,7 @@ class _Search:
         since, bound = len(self.best.history), self._settled(slab, *_FIRST_MOVES)
         self._record(slab)
         for _ in range(_MOST_CYCLES):
-            if bound is None or self.run.halt() or self._has_stalled(since):
+            if bound is None or self.run.stop_reason() or self._has_stalled(since):
                 break
             cleared = self._solved(_cleared(bound, _CLEAR, keep_idle=True))
             try:
@@ -117,7 +117,11 @@ class _Search:
     def _restart(self) -> None:
         """If a far better mechanism is known, try once more with new edges in every direction."""
         run, bound = self.run, self.best.upper_bound
-        if bound and bound.factor > self.known * (1 + run.options.gap / 2) and not run.halt():
+        if (
+            bound
+            and bound.factor > self.known * (1 + run.options.gap / 2)
+            and not run.stop_reason()
+        ):
             slab = _cleared(bound, _CLEAR, keep_idle=True)
             if 4 * len(slab.mesh) <= run.options.max_elements:
                 with suppress(VerificationError):  # the triangles are too thin to split
@@ -128,7 +132,7 @@ class _Search:
         run = self.run
         # A very coarse mesh may have no node that can move.
         for _ in range(3):
-            if self._solved(slab) is not None or run.halt():
+            if self._solved(slab) is not None or run.stop_reason():
                 break
             slab = refine_uniformly(slab)
         if run.options.move_nodes and 0 < self.best.upper < np.inf:
@@ -137,11 +141,11 @@ class _Search:
         else:
             self._record(slab)
         if (bound := self.best.upper_bound) is None:
-            return run.halt() or "solver"
+            return run.stop_reason() or "solver"
         if run.options.move_nodes and bound.factor > 0:
             bound = self._tidied(bound)
-        self.best = replace(self.best, upper_bound=crossed_over(bound, run))
-        return run.halt() or "done"
+        self.best = replace(self.best, upper_bound=by_simplex(bound, run))
+        return run.stop_reason() or "done"
 
 
 def yield_lines(slab: MeshedSlab, run: Run, known: float = np.inf) -> Proof:

@@ -91,7 +91,7 @@ class Run:
         now = min(self.seconds, self.options.time_limit)
         return self.with_options(time_limit=now + share * (self.options.time_limit - now))
 
-    def halt(self) -> Stop | None:
+    def stop_reason(self) -> Stop | None:
         """Return why the run must end now, or None if it may go on."""
         if self.cancelled.is_set():
             return "interrupted"

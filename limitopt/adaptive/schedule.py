@@ -61,7 +61,7 @@ class Schedule:
         run = self._run
         if running:
             return step, awaited(running, run.cancelled, run.deadline) or Proof()
-        return step, Proof() if run.halt() else step.solve(best, run)
+        return step, Proof() if run.stop_reason() else step.solve(best, run)
 
     def close(self) -> None:
         """Stop what is still running."""

@@ -14,7 +14,7 @@ from limitopt.adaptive.proof import Proof
 from limitopt.adaptive.rigid import yield_lines
 from limitopt.adaptive.run import Run
 from limitopt.base.arrays import Floats
-from limitopt.bounds.conditioning import ceiling_of, has_capped_capacities
+from limitopt.bounds.conditioning import has_capped_capacities, kinematic_cap
 from limitopt.bounds.lower import Multipliers
 from limitopt.mesh.flips import flipped_to_suit
 from limitopt.mesh.refinement import refine_towards
@@ -145,7 +145,7 @@ def _bends_huge_capacity(bound: UpperBound, best: Proof, run: Run) -> bool:
     """Return whether bending of capped capacities keeps the mechanism from a better bound."""
     if not has_capped_capacities(slab := bound.mechanism.slab):
         return False
-    as_solved = work_equation(bound.mechanism, ceiling_of(slab)).factor
+    as_solved = work_equation(bound.mechanism, kinematic_cap(slab)).factor
     return as_solved < min(bound.factor, best.upper) * (1 - run.options.gap / 2)
 
 

@@ -43,6 +43,6 @@ def on_symmetry_sector(
             found = search(sector, own)
             whole = found.mirrored(mirrors)
             # What counts as no strength at all depends a little on the size of the slab.
-            if whole.upper <= found.upper * (1 + LEAST_GAP) or run.halt():
+            if whole.upper <= found.upper * (1 + LEAST_GAP) or run.stop_reason():
                 return whole
     return search(slab, run)

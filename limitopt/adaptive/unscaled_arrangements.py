@@ -105,7 +105,7 @@ class PatternedUnscaledLoads(SameUnscaledLoads):
         quiet = run.with_options(parallel=False).quiet()
         proofs = run.results_of([partial(self._solve, each, quiet) for each in acting])
         for arrangement, proof in zip(acting, proofs, strict=True):
-            if proof and (proof.lower >= 1 or not run.halt()):
+            if proof and (proof.lower >= 1 or not run.stop_reason()):
                 self._solved[arrangement] = proof
             if proof and proof.upper_bound:
                 self._search.offer(arrangement, proof.upper_bound)

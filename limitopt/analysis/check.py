@@ -25,7 +25,7 @@ class Checked(CheckedModel):
         """Draw the slab, its supports and its loads; as PNG, SVG or PDF if given a path."""
         from limitopt.output.plot.model import plot_model
 
-        return plot_model(self._slab.plan, path)
+        return plot_model(self.plan, path)
 
     def _repr_html_(self) -> str:
         from limitopt.output.plot.notebook import as_html

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Self
 
 from limitopt.analysis.rechecking.saved_fields import read_result
 from limitopt.base.writing import PICTURE_SUFFIXES, FilePath, check_writable, write_text
+from limitopt.output.panel_names import STATE_PANELS, read_panels
 from limitopt.output.summary import summary
 from limitopt.results.collapse import Collapse
 from limitopt.results.saved import save_result
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
@@ -46,7 +49,7 @@ class Result(Collapse):
         self, *, time_limit: float = _TIME_LIMIT, solver: str | None = None
     ) -> Self:
         """This result with `yield_lines`: its mechanism in straight lines, for a check by hand."""
-        if self.yield_lines or self._case.governing.upper == 0:
+        if self.yield_lines or self._case.governing_proof.upper == 0:
             return self
         from limitopt.analysis.completion import with_yield_lines
 
@@ -56,16 +59,30 @@ class Result(Collapse):
     def _for_pictures(self) -> Self:
         return self.with_applied()
 
-    def plot(self, path: FilePath | None = None, *, solve: bool = True) -> Figure:
-        """Draw the verdict, the mechanism, the reactions and the moments; as PNG, SVG or PDF.
+    def plot(
+        self,
+        path: FilePath | None = None,
+        *,
+        solve: bool = True,
+        panels: str | Iterable[str] | None = None,
+        ax: Axes | Iterable[Axes] | None = None,
+    ) -> Figure:
+        """Draw the result and return the figure, which is written as PNG, SVG or PDF to `path`.
 
-        The state under the applied loads is found first if it is missing, unless `solve` is false.
+        By default it has the verdict, the mechanism, the reactions and the moments. `panels` names
+        others, such as "mechanism", "mesh", "mx" or "convergence". They are drawn on `ax`, if that
+        has matplotlib axes for each; one axes alone gets the mechanism. The state under the applied
+        loads is found first if a panel shows it, unless `solve` is false.
         """
-        from limitopt.output.plot.panels import plot_result
+        from limitopt.output.plot.panels import draw_on, plot_panels, plot_result
 
         if path is not None:
             check_writable(path, PICTURE_SUFFIXES)
-        return plot_result(self._for_pictures if solve else self, path)
+        if panels is None and ax is None:
+            return plot_result(self._for_pictures if solve else self, path)
+        names = read_panels("mechanism" if panels is None else panels)
+        drawn = self._for_pictures if solve and {*names} & {*STATE_PANELS} else self
+        return plot_panels(drawn, names, path) if ax is None else draw_on(drawn, names, ax, path)
 
     def report(self, path: FilePath, *, solve: bool = True, model_file: str = "") -> None:
         """Write the verdict, the input and the proof as one self-contained .html page.
@@ -77,10 +94,10 @@ class Result(Collapse):
 
         check_writable(path, (".html",))
         full = self._for_pictures.with_yield_lines() if solve else self
-        write_text(path, report_page(replace(full, _model_file=model_file or self._model_file)))
+        write_text(path, report_page(replace(full, model_file=model_file or self.model_file)))
 
     def vtu(self, path: FilePath) -> None:
-        """Write the deflection, the moments and the utilisation as .vtu, for ParaView."""
+        """Write the fields as .vtu for ParaView, with those of `applied` if the result has it."""
         from limitopt.output.vtu import write_vtu
 
         write_vtu(self, path)

@@ -16,7 +16,7 @@ from scipy.sparse import csr_array, eye_array, hstack, kron, vstack
 
 from limitopt.base.arrays import Floats
 from limitopt.bounds.bernstein import from_linear, partials, scaled_rows, size, sparse
-from limitopt.bounds.conditioning import conditioned, static_ceiling
+from limitopt.bounds.conditioning import conditioned, static_cap
 from limitopt.bounds.cones import in_cones
 from limitopt.bounds.energy import compliance, flexibilities, root_of_mean_square
 from limitopt.bounds.lower import SafeField
@@ -111,7 +111,7 @@ def least_energy_field(slab: MeshedSlab, degree: int, factor: float, solver: Sol
     """Return the safe field of least complementary energy at this load factor."""
     # The loads may be far below the strength, so they set the solver's units.
     load = slab.load_at(factor)
-    plan = replace(slab.plan.capped(static_ceiling(slab.plan, load) / 2), expected_load=load)
+    plan = replace(slab.plan.capped(static_cap(slab.plan, load) / 2), expected_load=load)
     solved, unit = conditioned(replace(slab, plan=plan), static=True)
     with modelling():
         field = SafeField(solved, degree, cp.Constant(factor))

@@ -41,19 +41,19 @@ def has_wide_range(slab: MeshedSlab) -> bool:
     return bool(slab.plan.capacities.max() > WIDE_RANGE * least_resistance(slab))
 
 
-def static_ceiling(plan: Plan, load: float) -> float:
+def static_cap(plan: Plan, load: float) -> float:
     """Return the cap on the capacities in the static programme, for this total load."""
     return _STATIC_CEILING * load / max(plan.narrowest, _STATIC_NARROWEST)
 
 
-def rigid_ceiling(slab: MeshedSlab) -> float:
+def rigid_zone_cap(slab: MeshedSlab) -> float:
     """Return more moment than a rigid zone should need under the most the slab could carry."""
     limits = np.abs([support.limits for support in slab.plan.supports])
     strength = max(slab.plan.capacities.max(), limits[np.isfinite(limits)].max(initial=0.0))
-    return static_ceiling(slab.plan, _LOAD_PER_MOMENT * strength + slab.span_load(UNSCALED))
+    return static_cap(slab.plan, _LOAD_PER_MOMENT * strength + slab.span_load(UNSCALED))
 
 
-def ceiling_of(slab: MeshedSlab) -> float:
+def kinematic_cap(slab: MeshedSlab) -> float:
     """Return the cap on the capacities in the kinematic programme; ∞ with no expected load."""
     load = slab.plan.expected_load
     return np.inf if load is None else _CEILING * load / max(slab.plan.narrowest, _NARROWEST)
@@ -61,7 +61,7 @@ def ceiling_of(slab: MeshedSlab) -> float:
 
 def has_capped_capacities(slab: MeshedSlab) -> bool:
     """Return whether any capacity exceeds the cap of the kinematic programme."""
-    return bool(slab.plan.capacities.max() > ceiling_of(slab))
+    return bool(slab.plan.capacities.max() > kinematic_cap(slab))
 
 
 def _usual_load(slab: MeshedSlab) -> float:
@@ -119,7 +119,7 @@ def conditioned(slab: MeshedSlab, *, static: bool = False) -> tuple[MeshedSlab, 
     plan, load = slab.plan, slab.plan.expected_load
     if load is None:
         return slab, 1.0
-    ceiling = static_ceiling(plan, load) if static else ceiling_of(slab)
+    ceiling = static_cap(plan, load) if static else kinematic_cap(slab)
     usual = load / _LOAD_PER_MOMENT
     # On many bays the load is far greater than the moments, which then reach some capacity.
     reached = plan.capacities[plan.capacities < ceiling].max(initial=plan.least_capacity)

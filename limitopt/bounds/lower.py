@@ -15,7 +15,7 @@ from scipy.sparse.linalg import splu
 
 from limitopt.base.arrays import Floats, Ints
 from limitopt.bounds.bernstein import at_lattice, partials, size
-from limitopt.bounds.conditioning import conditioned, rigid_ceiling
+from limitopt.bounds.conditioning import conditioned, rigid_zone_cap
 from limitopt.bounds.cones import ConeRows, cone_rows, in_cones
 from limitopt.bounds.free_edges import edge_terms, facial_reduction
 from limitopt.bounds.solver import Solver, minimise, modelling
@@ -133,7 +133,7 @@ class SafeField:
         constraints += [cones.matrix @ moments == 0 for cones in cone_rows(idle, criterion)]
         if slab.is_rigid.any():
             # Moments with no limit at all would leave the solver without pivots.
-            in_rigid = moments[np.flatnonzero(np.tile(criterion < 0, 3))] / rigid_ceiling(slab)
+            in_rigid = moments[np.flatnonzero(np.tile(criterion < 0, 3))] / rigid_zone_cap(slab)
             constraints += [in_rigid <= 1, in_rigid >= -1]
         if self.grams is not None:
             semidefinite = csr_array(kron(SEMIDEFINITE, eye_array(len(self.terms.triangle))))

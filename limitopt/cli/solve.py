@@ -34,18 +34,37 @@ if TYPE_CHECKING:
 ReportFile = Annotated[
     Path | None, typer.Option(metavar="FILE.html", help="Write a report that prints well.")
 ]
+Panels = Annotated[
+    str | None,
+    typer.Option(metavar="LIST", help="What --plot draws, as in mechanism,mesh,mx,convergence."),
+]
 VtuFile = Annotated[
     Path | None, typer.Option(metavar="FILE.vtu", help="Write the fields for ParaView.")
 ]
 
 
-def _write(result: "Result", plot: Path | None, report: Path | None, vtu: Path | None) -> None:
-    if plot:
-        result.plot(plot, solve=False)
+def _chosen_panels(panels: str | None, plot: Path | None) -> list[str] | None:
+    """Return the panels' names, or raise InputError before anything is solved."""
+    from limitopt.output.panel_names import read_panels
+
+    if panels is not None and plot is None:
+        raise InputError("--panels chooses what --plot draws: give --plot FILE too")
+    return None if panels is None else read_panels(panels)
+
+
+def _write(
+    result: "Result",
+    plot: Path | None,
+    panels: list[str] | None,
+    report: Path | None,
+    vtu: Path | None,
+) -> None:
     if report:
         result.report(report, solve=False)
     if vtu:
         result.vtu(vtu)
+    if plot:
+        result.plot(plot, solve=False, panels=panels)
 
 
 def solve(
@@ -71,6 +90,7 @@ def solve(
     ] = False,
     as_json: AsJson = False,
     plot: PlotFile = None,
+    panels: Panels = None,
     report: ReportFile = None,
     vtu: VtuFile = None,
     save: Annotated[
@@ -111,6 +131,7 @@ def solve(
     limit = Options(**without_none(time_limit=time_limit)).time_limit
     if applied and not has_moments:
         raise InputError("only the bracket finds moments: leave out --applied, or the method")
+    chosen = _chosen_panels(panels, plot)
     model = limitopt.load(file)
     check_outputs(file, picture=plot, html=report, vtu=vtu, npz=save)
     with naming(file), status_line("meshing", quiet=quiet) as update:
@@ -130,11 +151,11 @@ def solve(
             if has_lines:
                 update("finding straight yield lines")
                 result = result.with_yield_lines(time_limit=shares.for_lines, solver=solver)
-    result = replace(result, _model_file=file.name)
+    result = replace(result, model_file=file.name)
     present(result, as_json=as_json)
     if save:
         result.save(save)
-    _write(result, plot, report, vtu)
+    _write(result, plot, chosen, report, vtu)
     if not (result.converged or (until_decided and result.adequate is not None)):
         raise typer.Exit(TOO_WIDE)
 
@@ -163,6 +184,7 @@ def verify(
     file: Annotated[Path, typer.Argument(metavar="FILE.npz", help="From `solve --save`.")],
     as_json: AsJson = False,
     plot: PlotFile = None,
+    panels: Panels = None,
     report: ReportFile = None,
     vtu: VtuFile = None,
 ) -> None:
@@ -170,8 +192,9 @@ def verify(
     import limitopt
 
     check_outputs(file, picture=plot, html=report, vtu=vtu)
+    chosen = _chosen_panels(panels, plot)
     result = limitopt.verify(file)
     if not as_json:
         show("Verified: the bounds follow from the saved fields.\n")
     present(result, as_json=as_json)
-    _write(result, plot, report, vtu)
+    _write(result, plot, chosen, report, vtu)

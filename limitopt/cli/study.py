@@ -64,6 +64,9 @@ def study(
     gap: Annotated[
         str | None, typer.Option("--gap", metavar="GAP", help="Refine until this gap, as in 1%.")
     ] = None,
+    up_to: Annotated[
+        int | None, typer.Option(metavar="N", help="Refine every series up to this many triangles.")
+    ] = None,
     exact: Annotated[
         float | None, typer.Option(metavar="FACTOR", help="Measure errors from this known value.")
     ] = None,
@@ -77,10 +80,18 @@ def study(
     as_json: AsJson = False,
     csv: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write the table.")] = None,
     plot: PlotFile = None,
+    against: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Plot against triangles (default), unknowns or time."),
+    ] = None,
+    plot_meshes: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw every mesh: PNG, SVG or PDF.")
+    ] = None,
     quiet: Quiet = False,
 ) -> None:
     """Solve on ever finer meshes, and show how the bounds converge."""
     import limitopt
+    from limitopt.analysis.study.choices import read_abscissa
     from limitopt.cli.progress import status_line
 
     pairs = _listed(degrees)
@@ -90,6 +101,7 @@ def study(
         degrees=pairs and [_parse_degrees(pair) for pair in pairs],
         levels=levels,
         gap=None if gap is None else parse_gap(gap),
+        up_to=up_to,
         exact=exact,
         combination=combination,
         start_elements=start_elements,
@@ -99,12 +111,20 @@ def study(
     )
     model = limitopt.load(file)
     check_outputs(file, picture=plot, csv=csv)
+    check_outputs(file, picture=plot_meshes)
+    if plot and plot_meshes and plot.resolve() == plot_meshes.resolve():
+        raise InputError(f"{plot}: is given to both --plot and --plot-meshes: choose another name")
+    if against is not None and plot is None:
+        raise InputError("--against chooses an axis of --plot: give --plot FILE too")
+    against = read_abscissa(against or "triangles")
     with naming(file), status_line("meshing", quiet=quiet) as update:
         found = limitopt.study(model, progress=lambda series: update(_describe(series)), **options)
     present(found, as_json=as_json)
     if csv:
         found.save_csv(csv)
     if plot:
-        found.plot(plot)
+        found.plot(plot, against=against)
+    if plot_meshes:
+        found.plot_meshes(plot_meshes)
     if found.stopped_by:
         raise typer.Exit(TOO_WIDE)

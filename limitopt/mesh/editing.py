@@ -35,8 +35,8 @@ def _collapsed(slab: MeshedSlab, w: Floats, tolerance: float, removable: Bools) 
     before = mesh.triangles[triangle]
     after = np.where(before == gone[merge, None], kept[merge, None], before)
     stays = (before != kept[merge, None]).all(axis=1)
-    flatness = Mesh(mesh.points, after).flatness
-    spoilt = stays & (flatness < np.minimum(_FLATTEST, mesh.flatness[triangle]))
+    flatness = Mesh(mesh.points, after).shape_quality
+    spoilt = stays & (flatness < np.minimum(_FLATTEST, mesh.shape_quality[triangle]))
     costs = np.zeros(len(gone))
     np.maximum.at(costs, merge, np.where(spoilt, np.inf, _misfit(mesh, w, triangle, kept[merge])))
     cheap = np.flatnonzero(costs <= tolerance)

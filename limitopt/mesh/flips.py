@@ -33,7 +33,7 @@ def flipped(mesh: Mesh, edges: Ints, gains: Floats, flattest: float) -> tuple[Me
     sides = mesh.edge_sides[edges]
     (a, b), (c, d) = mesh.edges[edges].T, mesh.triangles.ravel()[sides].T
     after = np.array([[c, a, d], [d, b, c]]).transpose(2, 0, 1)
-    flatness = Mesh(mesh.points, after.reshape(-1, 3)).flatness.reshape(-1, 2).min(axis=1)
+    flatness = Mesh(mesh.points, after.reshape(-1, 3)).shape_quality.reshape(-1, 2).min(axis=1)
     valid = np.flatnonzero(flatness > flattest)
     pairs = sides[valid] // 3
     claims = csr_array(

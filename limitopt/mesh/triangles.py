@@ -105,7 +105,7 @@ class Mesh:
         return cross(self.side_vectors[::3], self.side_vectors[1::3]) / 2
 
     @cached_property
-    def flatness(self) -> Floats:
+    def shape_quality(self) -> Floats:
         """Return area over longest side squared (T,): 0.43 at best, negative if inside out."""
         squares = dot(self.side_vectors, self.side_vectors).reshape(-1, 3)
         return np.asarray(self.areas / squares.max(axis=1))

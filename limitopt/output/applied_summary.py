@@ -9,7 +9,6 @@ from limitopt.geometry.omitted_arrangements import (
 from limitopt.geometry.stiffness import stiffness_assumptions
 from limitopt.output.numbers import force_text
 from limitopt.results.applied import Applied, ReactionEnvelope
-from limitopt.verification.envelope import STRETCHES
 
 NOT_FOUND = "No state under the applied loads was found."
 NO_SHEAR_CHECK = "A punching or shear check starts from these; limitopt does not make those checks."
@@ -23,7 +22,7 @@ def loading(applied: Applied, name: str | None) -> str:
     factor = applied.factors[name]
     if factor is None or factor == 1:
         return "the applied loads"
-    owner = applied._owners[name]
+    owner = applied.combination_of_state[name]
     loads = "the unscaled loads alone" if owner.is_overloaded else "the scaled loads"
     is_just_under = _NEARLY * owner.lower < factor <= owner.lower
     return (
@@ -33,13 +32,15 @@ def loading(applied: Applied, name: str | None) -> str:
 
 def scope(applied: Applied) -> str:
     """Return what the least and the greatest values are taken over, or "" for a single state."""
-    patterned = [each for each in applied._combinations if each.patterned]
+    patterned = [each for each in applied.states_by_combination if each.patterned]
     which = "only some of the arrangements"
     if all(each.covers_every_arrangement for each in patterned):
-        which, plan = "every arrangement", applied._plan
+        which, plan = "every arrangement", applied.plan
         if is_mirrored(plan) or dividing_supports(plan):
             which = f"the {arrangements_in_reach(plan)}"
-    over = ["all combinations"] * (len(applied._combinations) > 1) + [which] * bool(patterned)
+    over = ["all combinations"] * (len(applied.states_by_combination) > 1) + [which] * bool(
+        patterned
+    )
     return " and ".join(over)
 
 
@@ -52,14 +53,14 @@ def shortfalls(applied: Applied) -> list[str]:
     """A sentence for each combination that is not there at its full loads."""
     notes = []
     for name, factor in applied.factors.items():
-        owner = applied._owners[name].name
+        owner = applied.combination_of_state[name].name
         whose = "The state" if owner is None else f"Combination '{owner}'"
         whose += " with all bays loaded" * (name != owner)
         if factor is None:
             notes.append(f"{whose} is left out: no safe field was found for it in the time.")
         elif factor < 1:
             notes.append(f"{whose} is taken at {loading(applied, name)}, not at the full loads.")
-    partial = [each for each in applied._combinations if not each.covers_every_arrangement]
+    partial = [each for each in applied.states_by_combination if not each.covers_every_arrangement]
     if any(each.elastic is None for each in partial):
         notes.append(
             "No elastic extremes were found, so an arrangement that was not solved may give far "
@@ -71,7 +72,7 @@ def shortfalls(applied: Applied) -> list[str]:
             "But the slab or a support yields or lifts off, so an arrangement that was not solved "
             "may give far more or far less."
         )
-    elif not all(each.is_solved_in_full for each in applied._combinations):
+    elif not all(each.is_solved_in_full for each in applied.states_by_combination):
         notes.append(
             "Over the arrangements, each value is the worse of its elastic extreme and of the "
             "states that were solved with yielding and lift-off."
@@ -88,7 +89,7 @@ def _source_of_greatest(reaction: ReactionEnvelope) -> str:
 
 def reaction_tables(applied: Applied) -> list[tuple[str, list[list[str]]]]:
     """Captions, each with a heading and rows: forces, forces per length, pressures and moments."""
-    units, reactions = applied._plan.model.units, applied.reactions
+    units, reactions = applied.plan.model.units, applied.reactions
     most = max(max(-each.least, each.greatest) for each in reactions)
     forces = [["", "least", "greatest", "greatest in"]] + [
         [
@@ -109,10 +110,11 @@ def reaction_tables(applied: Applied) -> list[tuple[str, list[list[str]]]]:
         r.support: [*r.moment_x, *r.moment_y] for r in reactions if r.moment_x and r.moment_y
     }
     soils = {r.support: list(r.pressure) for r in reactions if r.pressure}
+    stretches = max(len(each.per_length) for each in reactions)
     tables = [(f"Force on each support, {units.force} upwards", forces)]
     for caption, heading, values in [
         (
-            f"Along walls and edges, {units.line_load}, as means over {STRETCHES} equal stretches",
+            f"Along walls and edges, {units.line_load}, as means over {stretches} equal stretches",
             ["least", "greatest"],
             walls,
         ),
@@ -139,5 +141,5 @@ def blocks(applied: Applied) -> list[str]:
     return [
         "\n".join([reactions_title(applied) + over, *shortfalls(applied), tables[0]]),
         *tables[1:],
-        "\n".join([*stiffness_assumptions(applied._plan), NO_SHEAR_CHECK]),
+        "\n".join([*stiffness_assumptions(applied.plan), NO_SHEAR_CHECK]),
     ]

@@ -1,6 +1,5 @@
 """The sentences that say which arrangements of the patterned loads a result holds for."""
 
-from limitopt.adaptive.proof import Case
 from limitopt.base.text import rounded_down
 from limitopt.geometry.arranging import has_unscaled_pattern, numbered_bays
 from limitopt.geometry.omitted_arrangements import (
@@ -10,18 +9,18 @@ from limitopt.geometry.omitted_arrangements import (
     omits_arrangements,
 )
 from limitopt.geometry.plan import Plan
-from limitopt.results.arrangements import left_out, tried_arrangements
+from limitopt.results.arrangements import Coverage
 from limitopt.results.collapse import Collapse
 
 
 def covers_every_arrangement(result: Collapse) -> bool:
     """Return whether the lower bound holds however the loads are arranged."""
-    return not result._patterned_cases or result.lower_every_arrangement == result.lower
+    return not result.coverage or result.lower_every_arrangement == result.lower
 
 
-def _unproved(result: Collapse, factor: float) -> list[Case]:
+def _unproved(result: Collapse, factor: float) -> list[Coverage]:
     """Return the combinations that are not proved to carry this factor in every arrangement."""
-    return [c for c in result._patterned_cases if (c.lower_every_arrangement or 0.0) < factor]
+    return [each for each in result.coverage if each.lower_every_arrangement < factor]
 
 
 def those_tried(count: int, of_what: str = " of the patterned load") -> str:
@@ -39,18 +38,14 @@ def in_every_arrangement(plan: Plan) -> str:
     return f"in every arrangement of the patterned load on its {count} whole bays"
 
 
-def _count_tried(cases: list[Case]) -> int:
-    return sum(len(tried_arrangements(case, has_lower=True)) for case in cases)
-
-
 def adequate_for(result: Collapse) -> str | None:
     """Return the verdict of an adequate slab with patterned loads, and None if it has none."""
-    if not result._patterned_cases:
+    if not result.coverage:
         return None
     if not (unproved := _unproved(result, 1.0)):
-        every = in_every_arrangement(result._case.plan)
+        every = in_every_arrangement(result.plan)
         return f"Adequate in bending: the slab carries the loads as given, {every}."
-    tried = those_tried(_count_tried(unproved))
+    tried = those_tried(sum(each.tried for each in unproved))
     if omits_arrangements(plan := unproved[0].plan):
         cure = "model the whole slab, without edges of symmetry"
         if not is_mirrored(plan):
@@ -59,7 +54,7 @@ def adequate_for(result: Collapse) -> str | None:
             f"Adequate in bending only for {arrangements_in_reach(plan)}. "
             f"Others of the patterned load must be checked too: {cure}."
         )
-    if missing := [each.name for case in unproved for each in left_out(case)]:
+    if missing := [name for each in unproved for name in each.left_out]:
         return (
             f"Adequate in bending only for {tried}. Others must be checked too, "
             f"such as {missing[0]}: solve the model again."
@@ -70,17 +65,18 @@ def adequate_for(result: Collapse) -> str | None:
 def arrangement_sentences(result: Collapse) -> list[str]:
     """Return which arrangement is the worst, and which the lower bound covers."""
     lines, lower, every = [], result.lower, result.lower_every_arrangement
-    if result.arrangements and (not result.overloaded or has_unscaled_pattern(result._case.plan)):
+    if result.arrangements and (not result.overloaded or has_unscaled_pattern(result.plan)):
         is_known = every == lower and every is not None and result.converged
         found = "" if is_known or result.upper == 0 else " that was found"
         lines.append(
             f"The worst arrangement of the patterned load{found} is: {result.arrangements[0].name}."
         )
-    if not (lower and result._patterned_cases):
+    if not (lower and result.coverage):
         return lines
     if covers_every_arrangement(result):
         return [*lines, "The lower bound holds for every arrangement of whole bays."]
-    covers = "The lower bound covers " + those_tried(_count_tried(_unproved(result, lower)), "")
+    count = sum(each.tried for each in _unproved(result, lower))
+    covers = f"The lower bound covers {those_tried(count, '')}"
     if not every:
         return [*lines, f"{covers}, and no others."]
     return [*lines, f"{covers}. For every arrangement it is {rounded_down(every)}."]

@@ -36,7 +36,7 @@ def arrangements_covered(design: DesignedSteel) -> str:
     """Return the words that say which arrangements the design holds for, if it has any."""
     if design.every_arrangement is None:
         return ""
-    plan = design._trial.slab.plan
+    plan = design.plan
     if design.every_arrangement:
         return f" {in_every_arrangement(plan)}"
     words = f" in {those_tried(design.arrangements_tried)}"
@@ -46,7 +46,7 @@ def arrangements_covered(design: DesignedSteel) -> str:
 def _limits_of_proof(design: DesignedSteel) -> list[str]:
     """Return what was left unproved, and what stopped the run."""
     stop, is_partial = design.stopped_by, design.every_arrangement is False
-    if stop and is_partial and not design._trial.is_searched:
+    if stop and is_partial and not design.is_searched:
         return [
             f"{STOPS[stop]} before the search for worse arrangements was over: the design holds "
             "only for the arrangements tried, and another may need more steel."
@@ -124,18 +124,18 @@ def summary(design: DesignedSteel) -> str:
         "\n".join(design_verdict(design)),
         "" if design.mass is None else f"{table(schedule_rows(design), '')}\n{MASS_NOTE}",
         table(rows, "") if rows[1:] else "",
-        "\n".join([*assumptions(design._trial.slab.plan), NOT_CHECKED]),
+        "\n".join([*assumptions(design.plan), NOT_CHECKED]),
     ]
     return printable("\n\n".join(filter(None, blocks)))
 
 
 def map_summary(required: RequiredCapacities) -> str:
-    units = required._plan.model.units
+    units = required.plan.model.units
     rows = [[f"Required, {units.moment_per_width}", "least", "greatest"]] + [
         [f"  {name}", rounded_down(values.min(), 4), rounded_up(values.max(), 4)]
         for name, values in required.capacities.items()
     ]
-    share = required.steel / required._designed_steel if required._designed_steel else 1.0
+    share = required.steel / required.designed_steel if required.designed_steel else 1.0
     tried = required.arrangements_tried
     covers = f"The map is proved for {those_tried(tried)}.\n" if tried else ""
     return printable(

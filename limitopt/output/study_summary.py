@@ -17,7 +17,7 @@ _HEADING = ["triangles", "lower unknowns", "upper unknowns", "lower", "upper", "
 _STOPS = {
     "time limit": "The time limit stopped this series.",
     "element limit": "A finer mesh would exceed the element limit.",
-    "level limit": "The levels ran out before the gap was reached.",
+    "level limit": "The levels ran out before the gap or the size was reached.",
     "interrupted": "This series was interrupted.",
     "solver": "Memory ran out.",
 }
@@ -78,6 +78,6 @@ def summary(study: Convergence) -> str:
         study.combination and f"Combination {study.combination}",
         *map(_block, study.series),
         "\n".join(_conclusion(study)),
-        "\n".join([*study._assumptions, NOT_CHECKED]),
+        "\n".join([*study.assumptions, NOT_CHECKED]),
     ]
     return printable("\n\n".join(filter(None, blocks)))

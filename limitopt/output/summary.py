@@ -12,9 +12,8 @@ from limitopt.output import applied_summary
 from limitopt.output.numbers import force_text
 from limitopt.output.verdict import may_govern, shown_combination, state_of_moments, verdict
 from limitopt.results.checked import CheckedModel
-from limitopt.results.collapse import Collapse, Statics
+from limitopt.results.collapse import RESIDUAL_LIMIT, Collapse, Statics
 from limitopt.results.pattern import Pattern, YieldLine
-from limitopt.verification.moments import TOLERANCE
 
 ONE_OF_MANY = "These are one of many safe ways to share the load: size supports from --applied."
 
@@ -62,7 +61,7 @@ def collapse_loads(result: Collapse) -> list[list[str]]:
     """The heading, and a row for each load of the combination that is shown."""
     # The result's upper bound may be another combination's, and says nothing of these loads.
     own = result if result.combination is None else result.combinations[result.combination]
-    plan = own._case.plan
+    plan = own.plan
     rows = [["Loads", "factored" if result.combinations else "given", "at collapse"]]
     for index, (load, values) in enumerate(zip(plan.model.loads, plan.load_values, strict=True)):
         factor, unit = load_unit(load, plan.model.units)
@@ -165,12 +164,12 @@ def verification_text(result: Collapse) -> str:
         return text + "."
     return (
         f"{text}. Residuals: equilibrium {result.statics.equilibrium_residual:.0e}, "
-        f"yield {result.statics.yield_residual:.0e} (limit {TOLERANCE:.0e})."
+        f"yield {result.statics.yield_residual:.0e} (limit {RESIDUAL_LIMIT:.0e})."
     )
 
 
 def summary(result: Collapse) -> str:
-    plan, units = result._case.plan, result.model.units
+    plan, units = result.plan, result.model.units
     blocks = [result.model.title, "\n".join(verdict(result))]
     applied = result.applied if result.applied and result.applied.reactions else None
     if result.combinations:
@@ -200,7 +199,7 @@ def _headed_table(rows: list[list[str]]) -> str:
 
 
 def check_summary(checked: CheckedModel) -> str:
-    plan = checked._slab.plan
+    plan = checked.plan
     model, units = plan.model, plan.model.units
     kinds = ("opening", "zone", "wall", "column", "rib", "combination")
     counts = [(kind, len(getattr(model, f"{kind}s"))) for kind in kinds]

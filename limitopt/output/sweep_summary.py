@@ -37,14 +37,14 @@ def findings(sweep: SweptCases) -> list[str]:
     lines = [f"{sweep.cases:,} case{'s' * (sweep.cases > 1)}: {', '.join(parts)}."]
     if sweep.refined:
         lines.append(f"Positions added by the search for the worst: {len(sweep.refined):,}.")
-    if sweep._interrupted and not missing:
+    if sweep.interrupted and not missing:
         lines.append("The search between the steps was interrupted.")
-    if sweep._search_failed:
+    if sweep.search_failed:
         lines.append("The search between the steps could not solve every position.")
     if sweep.resumed:
         lines.append(f"Read from the file, not solved again: {sweep.resumed:,}.")
     if worst := sweep.worst:
-        kind = "position" if sweep._moves and not sweep._parameters else "case"
+        kind = "position" if sweep.has_moving_loads and not sweep.parameters else "case"
         lines += [f"Worst {kind}: {where(worst)}", f"Collapse factor there: {_factor(worst)}"]
         if worst.note:
             lines.append(f"Note: {worst.note}.")
@@ -57,19 +57,19 @@ def caveats(sweep: SweptCases, worst: Row) -> list[str]:
     if worst.upper == 0:
         return []
     lines, upper = [], worst.upper or math.inf
-    others = [row for row in sweep._tried if row is not worst]
+    others = [row for row in sweep.tried if row is not worst]
     if worst.lower is None:
         lines.append("These are upper bounds: any case may collapse at less.")
     elif count := sum(row.lower is not None and row.lower < upper for row in others):
         lines.append(f"Cases whose bounds overlap the worst one's may be worse: {count:,}.")
     if len(sweep.rows) < sweep.cases or sweep.failed:
         lines.append("A case without a result may be worse.")
-    if count := sum(TRIED_ARRANGEMENTS in row.note for row in sweep._tried):
+    if count := sum(TRIED_ARRANGEMENTS in row.note for row in sweep.tried):
         lines.append(
             "Cases in which an arrangement of the patterned loads that was not tried may be "
             f"worse: {count:,}."
         )
-    if sweep._moves:
+    if sweep.has_moving_loads:
         lines.append(
             "The worst is that of the positions tried. "
             "A position between those that were tried may be worse."
@@ -79,18 +79,21 @@ def caveats(sweep: SweptCases, worst: Row) -> list[str]:
 
 def grid_rows(sweep: SweptCases) -> list[list[str]]:
     """The heading, and a row for each point of the grid; nothing if they are too many."""
-    listed = sweep._governing()
-    if not sweep._parameters or not 0 < len(listed) <= _MOST_LISTED:
+    listed = sweep.governing_rows()
+    if not sweep.parameters or not 0 < len(listed) <= _MOST_LISTED:
         return []
-    names = [*sweep._parameters, *(("x", "y") if sweep._moves else ())]
+    names = [*sweep.parameters, *(("x", "y") if sweep.has_moving_loads else ())]
     rows = [
         [*(value_text(row.values.get(name, "")) for name in names), _factor(row)] for row in listed
     ]
-    return [[*names, "worst collapse factor" if sweep._moves else "collapse factor"], *rows]
+    return [
+        [*names, "worst collapse factor" if sweep.has_moving_loads else "collapse factor"],
+        *rows,
+    ]
 
 
 def summary(sweep: SweptCases) -> str:
-    blocks = [sweep._model.title, "\n".join(findings(sweep))]
+    blocks = [sweep.model.title, "\n".join(findings(sweep))]
     if rows := grid_rows(sweep):
         blocks.append(table(rows))
     if failed := sweep.failed:

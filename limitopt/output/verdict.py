@@ -3,16 +3,15 @@
 from typing import NamedTuple
 
 from limitopt.base.text import bounds_text, percent, rounded_down
-from limitopt.geometry.plan import UNSCALED
 from limitopt.output.applied_summary import loading
 from limitopt.output.arrangement_summary import (
     adequate_for,
     arrangement_sentences,
     covers_every_arrangement,
 )
-from limitopt.output.reliance import relied_on, stays_whole, unusual_mechanism
+from limitopt.output.reliance import relied_on, unusual_mechanism
 from limitopt.results.collapse import Collapse
-from limitopt.results.samples import MomentSamples
+from limitopt.results.moments import Moments
 
 STOPS = {
     "time limit": "The time limit stopped the run",
@@ -20,6 +19,7 @@ STOPS = {
     "interrupted": "The run was interrupted",
     "solver": "The solver failed on finer meshes",
 }
+_ADEQUATE = "Adequate in bending: the slab carries the loads as given."
 _CURES = {
     "time limit": "and the time ran out, so raise the time limit",
     "element limit": "and the mesh could grow no further, so raise the element limit",
@@ -30,19 +30,21 @@ _CURES = {
 
 def _without_capacity(result: Collapse) -> list[str]:
     """Why the collapse factor is zero."""
-    bound, unscaled = result._upper_bound, result.unscaled_factor
-    cause = unusual_mechanism(bound)
+    mechanism, unscaled = result.mechanism, result.unscaled_factor
+    cause = unusual_mechanism(mechanism)
     if result.overloaded and unscaled:
         return [
             "The unscaled loads alone "
-            + ("move the slab." if stays_whole(bound) else "exceed the strength of the slab."),
+            + ("move the slab." if mechanism.stays_whole else "exceed the strength of the slab."),
             f"It carries {bounds_text(*unscaled)} times those loads. "
             "The collapse factor on the scaled loads is 0.",
             *cause,
         ]
-    if not stays_whole(bound):
+    if not mechanism.stays_whole:
         left = (
-            " left after the unscaled loads" if bound.work[UNSCALED] > 0 else " against this load"
+            " left after the unscaled loads"
+            if mechanism.work(scaled=False) > 0
+            else " against this load"
         )
         cause.insert(0, f"The slab has no strength{left}.")
     return ["Collapse factor: 0", *cause]
@@ -50,8 +52,11 @@ def _without_capacity(result: Collapse) -> list[str]:
 
 def adequacy(result: Collapse) -> str:
     """The answer in words."""
+    if result.adequate and len(result.combinations) < len(result.model.combinations):
+        whose = f"Combination '{result.combination}' alone, while another may govern. "
+        return whose + (adequate_for(result) or _ADEQUATE)
     if result.adequate:
-        return adequate_for(result) or "Adequate in bending: the slab carries the loads as given."
+        return adequate_for(result) or _ADEQUATE
     if result.overloaded:
         # The scaled loads may relieve the others, so that all of them together would be carried.
         return "Not adequate: the slab does not carry the unscaled loads by themselves."
@@ -117,13 +122,13 @@ def state_of_moments(result: Collapse) -> str:
     """The loads that the moments and reactions are in equilibrium with."""
     if result.overloaded:
         return "the share of the unscaled loads that is carried"
-    if result.unscaled_factor:
-        return f"a factor of {rounded_down(result._case.main.lower)}, which is not a lower bound"
+    if result.unscaled_factor and result.moments:
+        return f"a factor of {rounded_down(result.moments.factor)}, which is not a lower bound"
     return "the lower bound" + " of the worst arrangement" * bool(result.arrangements)
 
 
 class ShownMoments(NamedTuple):
-    samples: MomentSamples
+    samples: Moments
     loads: str  # what they are in equilibrium with
     is_applied: bool
 

@@ -5,12 +5,24 @@ import os
 import meshio
 import numpy as np
 
+from limitopt.base.arrays import Floats
 from limitopt.base.writing import check_writable, whole_file
 from limitopt.results.collapse import Collapse
-from limitopt.results.samples import deflection_at
+from limitopt.results.moments import MomentValues
+
+_NAMES = ("mx", "my", "mxy", "vx", "vy", "shear", "utilisation")
+
+
+def _point_data(values: MomentValues, prefix: str = "") -> dict[str, Floats]:
+    """Return the moments, the shear forces and any soil's pressure, by their names in the file."""
+    found = {name: getattr(values, name) for name in _NAMES}
+    if not np.isnan(values.soil_pressure).all():
+        found["soil_pressure"] = np.nan_to_num(values.soil_pressure)
+    return {prefix + name: each for name, each in found.items()}
 
 
 def write_vtu(result: Collapse, path: str | os.PathLike[str]) -> None:
+    """Write the mechanism and the moments, and the state under the applied loads if it has one."""
     check_writable(path, (".vtu",))
     moments, grid = result.moments, result.moments or result.mechanism
     if moments is None:
@@ -18,12 +30,13 @@ def write_vtu(result: Collapse, path: str | os.PathLike[str]) -> None:
     else:
         # The bounds need not share a mesh. The moments jump at their elements' sides and the
         # deflection does not, so it is the one to move.
-        fields = {"deflection": deflection_at(result._upper_bound.mechanism, grid.points)}
-        fields |= {name: getattr(moments, name) for name in ("mx", "my", "mxy", "utilisation")}
+        deflection = result.mechanism.at(grid.points).deflection
+        fields = {"deflection": deflection / np.abs(deflection).max()} | _point_data(moments)
         if moments.is_rigid.any():
             fields["rigid"] = moments.is_rigid.astype(float)
-        if not np.isnan(moments.soil_pressure).all():
-            fields["soil_pressure"] = np.nan_to_num(moments.soil_pressure)
+    if result.applied and (applied := result.applied.moments):
+        fields |= _point_data(applied.at(grid.points), "applied_")
+        fields["applied_factor"] = np.full(len(grid.points), applied.factor)
     zeros = np.zeros(len(grid.points))
     fields["displacement"] = np.column_stack([zeros, zeros, -fields["deflection"]])
     points = np.column_stack([grid.points, zeros])

@@ -22,7 +22,7 @@ from limitopt.results.extremes import (
     extremes_of,
 )
 from limitopt.results.mirrored_states import with_mirror_images
-from limitopt.results.samples import MomentSamples, sample_moments
+from limitopt.results.moments import Moments
 from limitopt.verification.envelope import stretch_middles
 from limitopt.verification.moments import LowerBound
 from limitopt.verification.reactions import support_forces, total_load
@@ -133,18 +133,18 @@ class CombinationStates(NamedTuple):
 class Applied:
     """For each combination, the verified safe field of least complementary energy."""
 
-    _plan: Plan = field(repr=False)
-    _combinations: Sequence[CombinationStates] = field(repr=False)
+    plan: Plan = field(repr=False)
+    states_by_combination: Sequence[CombinationStates] = field(repr=False)
     combination: str | None  # the one that `moments` is for
 
     @cached_property
-    def _owners(self) -> dict[str | None, CombinationStates]:
+    def combination_of_state(self) -> dict[str | None, CombinationStates]:
         """Return the combination of each state, by the state's name."""
-        return {name: each for each in self._combinations for name in each.named}
+        return {name: each for each in self.states_by_combination for name in each.named}
 
     @cached_property
     def _states(self) -> dict[str | None, LowerBound | None]:
-        return {name: each.named[name] for name, each in self._owners.items()}
+        return {name: each.named[name] for name, each in self.combination_of_state.items()}
 
     @property
     def factors(self) -> dict[str | None, float | None]:
@@ -164,21 +164,21 @@ class Applied:
         return all(factor == 1 for factor in self.factors.values())
 
     @cached_property
-    def moments(self) -> MomentSamples | None:
+    def moments(self) -> Moments | None:
         state = self._states[self.combination]
-        return sample_moments(state.field) if state else None
+        return Moments.of(state.field) if state else None
 
     @cached_property
     def _extremes(self) -> Extremes | None:
-        parts = [part for each in self._combinations for part in each.extremes()]
+        parts = [part for each in self.states_by_combination for part in each.extremes()]
         return Extremes.over(parts) if parts else None
 
     def _reaction(self, extremes: Extremes, index: int) -> ReactionEnvelope:
-        support, own = self._plan.supports[index], extremes.supports[:, index]
+        support, own = self.plan.supports[index], extremes.supports[:, index]
         least, greatest = (sources[index] for sources in extremes.sources)
-        middles = stretch_middles(self._plan, support).tolist() if support.has_line_reaction else []
+        middles = stretch_middles(self.plan, support).tolist() if support.has_line_reaction else []
         stretches = zip(middles, own[:, PER_LENGTH].T, strict=False)
-        has_soil = index in self._plan.region_support[self._plan.on_soil]
+        has_soil = index in self.plan.region_support[self.plan.on_soil]
         return ReactionEnvelope(
             support.label,
             *_range(own[:, FORCE]),
@@ -196,7 +196,7 @@ class Applied:
     def reactions(self) -> tuple[ReactionEnvelope, ...]:
         if (extremes := self._extremes) is None:
             return ()
-        return tuple(self._reaction(extremes, index) for index in range(len(self._plan.supports)))
+        return tuple(self._reaction(extremes, index) for index in range(len(self.plan.supports)))
 
     @property
     def peaks(self) -> Peaks | None:
@@ -215,12 +215,12 @@ class Applied:
                 {
                     "name": name,
                     "factor": state and state.factor,
-                    "overloaded": self._owners[name].is_overloaded,
+                    "overloaded": self.combination_of_state[name].is_overloaded,
                     "total_load": state and total_load(state),
                     "forces": state and support_forces(state).tolist(),
                 }
                 for name, state in self._states.items()
             ],
-            "poissons_ratio": poissons_ratio(self._plan),
-            "assumptions": stiffness_assumptions(self._plan),
+            "poissons_ratio": poissons_ratio(self.plan),
+            "assumptions": stiffness_assumptions(self.plan),
         }

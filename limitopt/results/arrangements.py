@@ -1,10 +1,12 @@
 """The arrangements of the patterned loads that were tried."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from limitopt.adaptive.proof import Case
 from limitopt.geometry.arranging import required_arrangements
 from limitopt.geometry.bays import Arrangement
+from limitopt.geometry.plan import Plan
 
 Corner = tuple[float, float]
 
@@ -42,3 +44,19 @@ def left_out(case: Case) -> list[Arrangement]:
     """Return the arrangements that a lower bound must cover, and that the case does not hold."""
     tried = {each.plan.arrangement for each in (case, *case.others)}
     return [each for each in required_arrangements(case.plan) if each not in tried]
+
+
+class Coverage(NamedTuple):
+    """Says for which arrangements of its patterned loads one combination is proved."""
+
+    plan: Plan
+    tried: int
+    lower_every_arrangement: float  # zero if there is no such bound
+    left_out: list[str]  # the names of those that a lower bound should cover, and this does not
+
+    @classmethod
+    def of(cls, case: Case) -> "Coverage":
+        """Return the coverage of a combination that has patterned loads."""
+        tried, missing = tried_arrangements(case, has_lower=True), left_out(case)
+        every = case.lower_every_arrangement or 0.0
+        return cls(case.plan, len(tried), every, [each.name for each in missing])

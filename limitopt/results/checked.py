@@ -7,6 +7,7 @@ from typing import Any
 import shapely
 
 from limitopt.geometry.assumptions import assumptions
+from limitopt.geometry.plan import Plan
 from limitopt.geometry.review import plan_warnings
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.model import Model
@@ -20,6 +21,11 @@ class CheckedModel:
     _slab: MeshedSlab = field(repr=False)
 
     @property
+    def plan(self) -> Plan:
+        """Return the slab as it was laid out."""
+        return self._slab.plan
+
+    @property
     def elements(self) -> int:
         """The triangles of the starting mesh."""
         return len(self._slab.mesh)
@@ -27,12 +33,12 @@ class CheckedModel:
     @property
     def area(self) -> float:
         """Without openings, the footprints of rigid columns, and overhangs that are left out."""
-        plan = self._slab.plan
+        plan = self.plan
         return float(shapely.area(plan.regions).sum()) * plan.scale.length**2
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        return plan_warnings(self._slab.plan)
+        return plan_warnings(self.plan)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -40,7 +46,7 @@ class CheckedModel:
             "units": self.model.units.model_dump(),
             "area": self.area,
             "elements": self.elements,
-            "supports": [support.label for support in self._slab.plan.supports],
-            "assumptions": assumptions(self._slab.plan),
+            "supports": [support.label for support in self.plan.supports],
+            "assumptions": assumptions(self.plan),
             "warnings": list(self.warnings),
         }

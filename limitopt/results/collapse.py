@@ -3,35 +3,35 @@
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
-from typing import Any, Final, Literal, Self
+from typing import Any, Final, Literal, NamedTuple, Self
 
 from limitopt.adaptive.method import Method
 from limitopt.adaptive.proof import Case
-from limitopt.adaptive.rounds import Round, Stop, relative_gap
+from limitopt.adaptive.rounds import Round as Round
+from limitopt.adaptive.rounds import Stop, relative_gap
 from limitopt.base.errors import VerificationError
 from limitopt.base.text import rounded_up
 from limitopt.geometry.arranging import arranged, patterned_bays
 from limitopt.geometry.assumptions import assumptions
+from limitopt.geometry.plan import Plan
 from limitopt.geometry.review import plan_warnings
 from limitopt.model import Model
 from limitopt.results.applied import Applied, CombinationStates
-from limitopt.results.arrangements import TriedArrangement, left_out, tried_arrangements
+from limitopt.results.arrangements import Coverage, TriedArrangement, tried_arrangements
+from limitopt.results.mechanism import CollapseMechanism
+from limitopt.results.moments import Moments
 from limitopt.results.pattern import Pattern, pattern_of
 from limitopt.results.reaction_warnings import reaction_warnings
-from limitopt.results.samples import (
-    MechanismSamples,
-    MomentSamples,
-    sample_mechanism,
-    sample_moments,
-)
+from limitopt.results.reliance import Reliance, reliance_of
 from limitopt.verification.mechanism import UpperBound
-from limitopt.verification.moments import LowerBound
+from limitopt.verification.moments import TOLERANCE, LowerBound
 from limitopt.verification.reactions import support_forces, total_load
 
 # Each bound is good to the residuals that verification accepts.
 _OVERLAP = 1e-5
 # The format in which a new result is saved.
 FORMAT: Final = 3
+RESIDUAL_LIMIT: Final = TOLERANCE
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,16 @@ class Statics:
     @property
     def total_reaction(self) -> float:
         return sum(reaction.force for reaction in self.reactions)
+
+
+class Residuals(NamedTuple):
+    """Holds the residuals of one field. Neither exceeds RESIDUAL_LIMIT."""
+
+    combination: str | None
+    is_applied: bool  # the state under the applied loads, and not that at collapse
+    elements: int
+    equilibrium: float
+    strength: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,13 +85,13 @@ class Collapse:
     _further_states: Mapping[str | None, tuple[LowerBound, ...]] = field(
         default_factory=dict, kw_only=True
     )
-    _model_file: str = field(default="", kw_only=True)
+    model_file: str = field(default="", kw_only=True)
     # A result that was read in an older format proves only what that format asks, so it keeps it.
     _format: Literal[1, 2, 3] = field(default=FORMAT, kw_only=True)
 
     def __post_init__(self) -> None:
         for case in self._cases:
-            added = case.governing.improved(
+            added = case.governing_proof.improved(
                 self._straight.get(case.name), self._states.get(case.name)
             )
             proofs = (case.main, case.unscaled, added, *(each.main for each in case.others))
@@ -101,7 +111,7 @@ class Collapse:
         """The governing combination."""
 
         def severity(case: Case) -> tuple[float, ...]:
-            return (not case.overloaded, case.lower, case.upper, case.governing.upper)
+            return (not case.overloaded, case.lower, case.upper, case.governing_proof.upper)
 
         return min(self._cases, key=severity)
 
@@ -117,9 +127,20 @@ class Collapse:
             return None
         return min(self.upper, *(case.lower for case in self._cases))
 
+    @property
+    def plan(self) -> Plan:
+        """Return the slab as it was laid out, under the governing loads."""
+        return self._case.plan
+
     @cached_property
-    def _patterned_cases(self) -> list[Case]:
-        return [case for case in self._cases if len(patterned_bays(case.plan))]
+    def coverage(self) -> list[Coverage]:
+        """Return which arrangements were covered, in each combination that has patterned loads."""
+        return [Coverage.of(case) for case in self._cases if len(patterned_bays(case.plan))]
+
+    @cached_property
+    def reliance(self) -> Reliance | None:
+        """Return the reactions that the lower bound relies on, or None if there is no bound."""
+        return reliance_of(self._cases, self.lower) if self.lower else None
 
     @property
     def lower_every_arrangement(self) -> float | None:
@@ -128,7 +149,7 @@ class Collapse:
         It is None if no load is patterned, or if no such bound was found.
         """
         bounds = [case.lower_every_arrangement for case in self._cases]
-        if self.lower is None or not self._patterned_cases or None in bounds:
+        if self.lower is None or not self.coverage or None in bounds:
             return None
         return min([self.lower, *(each or 0.0 for each in bounds)])
 
@@ -148,7 +169,7 @@ class Collapse:
     def converged(self) -> bool:
         """The gap is as asked; or, for the rigid method, the search ran to its end."""
         if self.gap is None:
-            return all(case.governing.stop == "done" for case in self._cases)
+            return all(case.governing_proof.stop == "done" for case in self._cases)
         decided = self.overloaded or all(case.carries_unscaled for case in self._cases)
         return decided and self.gap <= self.requested_gap
 
@@ -199,7 +220,10 @@ class Collapse:
     @property
     def elements(self) -> int:
         """The triangles in the larger of the two bounds' meshes."""
-        upper, lower = self._case.governing.upper_bound, self._case.governing.lower_bound
+        upper, lower = (
+            self._case.governing_proof.upper_bound,
+            self._case.governing_proof.lower_bound,
+        )
         slabs = [upper.mechanism.slab if upper else None, lower.field.slab if lower else None]
         return max(len(slab.mesh) for slab in slabs if slab)
 
@@ -207,17 +231,17 @@ class Collapse:
     def history(self) -> tuple[Round, ...]:
         case = self._case
         if case.overloaded or case.carries_unscaled:
-            return case.governing.history
-        return tuple(each.unproved() for each in case.governing.history)
+            return case.governing_proof.history
+        return tuple(each.unproved() for each in case.governing_proof.history)
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Those of `check`, any about the reactions, and one if yield lines fall short."""
-        found = plan_warnings(arranged(self._case.plan, None)) + reaction_warnings(self._cases)
-        if missing := [each for case in self._cases if self.lower for each in left_out(case)]:
+        found = plan_warnings(arranged(self.plan, None)) + reaction_warnings(self._cases)
+        if self.lower and (missing := [name for each in self.coverage for name in each.left_out]):
             found += (
-                "the lower bound was saved in an older format, and leaves out arrangements of the "
-                f"patterned load that may be worse, such as {missing[0].name}: "
+                "the lower bound is from a study or an older format, and leaves out arrangements "
+                f"of the patterned load that may be worse, such as {missing[0]}: "
                 "solve the model again",
             )
         least = min((each.upper for case in self._cases for each in case.main.history), default=0)
@@ -231,10 +255,10 @@ class Collapse:
     @cached_property
     def statics(self) -> Statics | None:
         """Reactions and residuals at the lower bound. None if no moment field was found."""
-        bound = self._case.governing.lower_bound
-        if bound is None or self._case.governing.upper == 0:
+        bound = self._case.governing_proof.lower_bound
+        if bound is None or self._case.governing_proof.upper == 0:
             return None
-        forces = zip(self._case.plan.supports, support_forces(bound).tolist(), strict=True)
+        forces = zip(self.plan.supports, support_forces(bound).tolist(), strict=True)
         reactions = tuple(Reaction(support.label, force) for support, force in forces)
         return Statics(
             total_load(bound), reactions, bound.equilibrium_residual, bound.yield_residual
@@ -243,7 +267,7 @@ class Collapse:
     @cached_property
     def pattern(self) -> Pattern | None:
         """The yield lines and their work equation, from the rigid method."""
-        bound = self._case.governing.upper_bound
+        bound = self._case.governing_proof.upper_bound
         return pattern_of(bound) if not self.method.has_lower_bound and bound else None
 
     @cached_property
@@ -257,13 +281,13 @@ class Collapse:
         """The state under the applied loads. None unless it was sought."""
         if not self._states:
             return None
-        return Applied(self._case.plan, list(map(self._states_of, self._cases)), self.combination)
+        return Applied(self.plan, list(map(self._states_of, self._cases)), self.combination)
 
     def _states_of(self, case: Case) -> CombinationStates:
         names = [each.name for each in (case, case.with_all_bays) if each]
         return CombinationStates(
             name=case.name,
-            lower=case.governing.lower if case.overloaded else case.lower,
+            lower=case.governing_proof.lower if case.overloaded else case.lower,
             is_overloaded=case.overloaded,
             named={name: self._states.get(name) for name in names},
             further=self._further_states.get(case.name, ()),
@@ -271,20 +295,45 @@ class Collapse:
 
     @property
     def _upper_bound(self) -> UpperBound:
-        bound = self._case.governing.upper_bound
+        bound = self._case.governing_proof.upper_bound
         assert bound is not None, "neither `solve` nor `verify` returns without a mechanism"
         return bound
 
     @cached_property
-    def mechanism(self) -> MechanismSamples:
-        """The upper bound's deflection, sampled at points in the model's coordinates."""
-        return sample_mechanism(self._upper_bound.mechanism)
+    def mechanism(self) -> CollapseMechanism:
+        """Return the mechanism that proves the governing combination's upper bound."""
+        return CollapseMechanism.of(self._upper_bound)
 
     @cached_property
-    def moments(self) -> MomentSamples | None:
-        """The lower bound's moments and utilisation, sampled likewise. None if `statics` is."""
-        bound = self._case.governing.lower_bound
-        return sample_moments(bound.field) if bound and self.statics else None
+    def moments(self) -> Moments | None:
+        """Return the moments that prove its lower bound, or None if there are none."""
+        bound = self._case.governing_proof.lower_bound
+        return Moments.of(bound.field) if bound and self.statics else None
+
+    @cached_property
+    def straight_mechanism(self) -> CollapseMechanism | None:
+        """Return the mechanism of the `yield_lines` that were sought beside a bracket."""
+        bound = self._straight.get(self.combination)
+        return CollapseMechanism.of(bound) if bound else None
+
+    @property
+    def residuals(self) -> list[Residuals]:
+        """Return how closely each combination's fields meet equilibrium and yield."""
+        return [
+            Residuals(
+                case.name,
+                is_applied,
+                len(bound.field.slab.mesh),
+                bound.equilibrium_residual,
+                bound.yield_residual,
+            )
+            for case in self._cases
+            for is_applied, bound in [
+                (False, case.governing_proof.lower_bound if case.governing_proof.upper else None),
+                (True, self._states.get(case.name)),
+            ]
+            if bound
+        ]
 
     def _headline(self) -> dict[str, Any]:
         keys = ("lower", "upper", "gap", "converged", "stopped_by", "elements", "overloaded")
@@ -310,6 +359,6 @@ class Collapse:
             "yield_lines": self.yield_lines and self.yield_lines.to_dict(),
             "applied": self.applied and self.applied.to_dict(),
             "history": [asdict(each) for each in self.history],
-            "assumptions": assumptions(self._case.plan),
+            "assumptions": assumptions(self.plan),
             "warnings": list(self.warnings),
         }

@@ -23,7 +23,7 @@ class Convergence:
     exact: float | None
     seconds: float
     warnings: tuple[str, ...] = field(repr=False)
-    _assumptions: tuple[str, ...] = field(repr=False)
+    assumptions: tuple[str, ...] = field(repr=False)
 
     @property
     def stopped_by(self) -> End | None:
@@ -39,6 +39,6 @@ class Convergence:
                 asdict(each) | {"rows": [asdict(row) | {"gap": row.gap} for row in each.rows]}
                 for each in self.series
             ],
-            "assumptions": list(self._assumptions),
+            "assumptions": list(self.assumptions),
             "warnings": list(self.warnings),
         }

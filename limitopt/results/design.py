@@ -1,7 +1,7 @@
 """Designed capacities, and the map of those that each part needs."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any, Literal
@@ -18,6 +18,7 @@ from limitopt.geometry.arranging import patterned_bays
 from limitopt.geometry.assumptions import assumptions
 from limitopt.geometry.omitted_arrangements import omits_arrangements
 from limitopt.geometry.plan import Plan
+from limitopt.mesh.start import starting_meshes
 from limitopt.model import Designed, Model, Section
 from limitopt.model.bars import bar_size, shorthand, usual_unit
 from limitopt.results.collapse import Collapse
@@ -136,6 +137,37 @@ class DesignedSteel:
         )
 
     @property
+    def plan(self) -> Plan:
+        """Return the slab as it was laid out for the design."""
+        return self._trial.slab.plan
+
+    @cached_property
+    def built_plan(self) -> Plan:
+        """Return the designed model as `solve` lays it out, with its bars filled in."""
+        return next(iter(starting_meshes(self.model).values())).plan
+
+    @property
+    def is_searched(self) -> bool:
+        """Return whether the search for worse arrangements came to its end."""
+        return self._trial.is_searched
+
+    @property
+    def capacities_in_slab(self) -> dict[int, list[DesignedCapacity]]:
+        """Return the designed capacities of each of the plan's criteria that has any."""
+        return self._grouped((each.criterion, each.slot) for each in self._problem.slab_steel)
+
+    @property
+    def capacities_in_ribs(self) -> dict[int, list[DesignedCapacity]]:
+        """Return the designed capacities of each rib that has any."""
+        return self._grouped((each.rib, each.slot) for each in self._problem.rib_steel)
+
+    def _grouped(self, pairs: Iterable[tuple[int, int]]) -> dict[int, list[DesignedCapacity]]:
+        groups: dict[int, list[DesignedCapacity]] = {}
+        for owner, slot in sorted(set(pairs)):
+            groups.setdefault(owner, []).append(self.capacities[slot])
+        return groups
+
+    @property
     def mass(self) -> float | None:
         """That of the designed bars without laps or anchorage: in kg, or in lb for US units."""
         masses = [each.bars.mass for each in self.capacities if each.bars]
@@ -150,7 +182,7 @@ class DesignedSteel:
     def _arrangements_carried(self) -> list[tuple[int, int]]:
         """Return how many have a field, and how many there are, in each patterned combination."""
         tried = Counter(each.combination for each in self._trial.carried)
-        plans = combination_plans(self._trial.slab.plan)
+        plans = combination_plans(self.plan)
         bays = {name: len(patterned_bays(plan)) for name, plan in plans.items()}
         return [(tried[name], 2**count) for name, count in bays.items() if count]
 
@@ -167,7 +199,7 @@ class DesignedSteel:
         """
         if not self._arrangements_carried:
             return None
-        if any(map(omits_arrangements, combination_plans(self._trial.slab.plan).values())):
+        if any(map(omits_arrangements, combination_plans(self.plan).values())):
             return False
         solved = self.confirmation
         is_confirmed = solved is not None and (solved.lower_every_arrangement or 0.0) >= 1
@@ -193,7 +225,7 @@ class DesignedSteel:
             "confirmation": solved and {key: getattr(solved, key) for key in bounds},
             "every_arrangement": self.every_arrangement,
             "arrangements_tried": self.arrangements_tried,
-            "assumptions": assumptions(self._trial.slab.plan),
+            "assumptions": assumptions(self.plan),
             "warnings": list(self.warnings),
         }
 
@@ -210,8 +242,8 @@ class RequiredCapacities:
     triangles: Floats = field(repr=False)
     capacities: Mapping[str, Floats] = field(repr=False)
     steel: float
-    _designed_steel: float = field(repr=False)
-    _plan: Plan = field(repr=False)
+    designed_steel: float = field(repr=False)
+    plan: Plan = field(repr=False)
     arrangements_tried: int = 0
 
     def to_dict(self) -> dict[str, Any]:

@@ -28,8 +28,8 @@ from limitopt.mesh.tagging import MeshedSlab
 from limitopt.mesh.triangles import Mesh
 from limitopt.model.criteria import absolute
 from limitopt.results.extremes import FORCE, PER_LENGTH, PRESSURE, Extremes, Source, support_table
+from limitopt.results.moments import sample_section_forces
 from limitopt.results.overstress import is_confined
-from limitopt.results.samples import sample_section_forces
 from limitopt.verification.envelope import under_soil
 from limitopt.verification.moments import LowerBound, excess_share, least_measure, measure_field
 from limitopt.verification.polynomials import basis, lattice

@@ -7,7 +7,7 @@ import numpy as np
 
 from limitopt.base.arrays import Floats
 from limitopt.geometry.support_kinds import SoilSupport
-from limitopt.results.samples import sample_section_forces
+from limitopt.results.moments import sample_section_forces
 from limitopt.verification.envelope import STRETCHES, along_wall, column_moments, under_soil
 from limitopt.verification.moments import LowerBound
 from limitopt.verification.reactions import Sharing, support_forces

@@ -20,8 +20,8 @@ SLIGHT = 1e-2
 
 
 def _levers(case: Case) -> Iterator[Finding]:
-    bound = case.governing.lower_bound
-    if bound is None or case.governing.upper == 0:
+    bound = case.governing_proof.lower_bound
+    if bound is None or case.governing_proof.upper == 0:
         return
     plan, forces = bound.field.slab.plan, support_forces(bound)
     # Loads that oppose each other still need their reactions.

@@ -139,7 +139,7 @@ def _store_combination(result: Collapse, case: Case, key: str, arrays: Arrays) -
 
 
 def save_result(result: Collapse, path: str | os.PathLike[str]) -> None:
-    plan = result._case.plan
+    plan = result.plan
     arrays: Arrays = {"guides": plan.guides}
     cases = tuple(
         _store_combination(result, case, str(index), arrays)
@@ -159,7 +159,7 @@ def save_result(result: Collapse, path: str | os.PathLike[str]) -> None:
         force=plan.scale.force,
         cases=cases,
         applied=bool(result._states),
-        model_file=result._model_file,
+        model_file=result.model_file,
     )
     arrays["header"] = np.frombuffer(json.dumps(header.to_dict()).encode(), dtype=np.uint8)
     # Packed in memory, since older numpy leaves its archive open when a disk is full.

@@ -1,9 +1,10 @@
 """What a study records of each mesh, and of each sequence of meshes."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Literal, Self
 
 from limitopt.adaptive.rounds import Stop, relative_gap
+from limitopt.results.collapse import Collapse
 
 End = Stop | Literal["level limit"]
 Bound = Literal["lower", "upper"]
@@ -19,6 +20,17 @@ class Row:
     lower: float | None
     upper: float | None
     seconds: float  # to make this mesh and solve on it
+
+    @property
+    def result(self) -> Collapse | None:
+        """Return this mesh's own result, with its fields; or None if it has no mechanism."""
+        return self.__dict__.get("_result")
+
+    def with_result(self, result: Collapse | None) -> Self:
+        """Return the row with this result. That is no field, so that rows stay plain data."""
+        row = replace(self)
+        row.__dict__["_result"] = result
+        return row
 
     @property
     def gap(self) -> float | None:

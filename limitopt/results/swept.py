@@ -44,25 +44,25 @@ class SweptCases:
     resumed: int
     seconds: float
     warnings: tuple[str, ...]
-    _parameters: tuple[str, ...] = field(repr=False)
-    _model: Model = field(repr=False)
-    _moves: bool = field(repr=False)
+    parameters: tuple[str, ...] = field(repr=False)
+    model: Model = field(repr=False)
+    has_moving_loads: bool = field(repr=False)
     refined: tuple[Row, ...] = field(default=(), repr=False)
     _options: Mapping[str, Any] = field(default_factory=dict, repr=False)  # for `solve`
-    _interrupted: bool = field(default=False, repr=False)
-    _search_failed: bool = field(default=False, repr=False)  # at one position or more
+    interrupted: bool = field(default=False, repr=False)
+    search_failed: bool = field(default=False, repr=False)  # at one position or more
 
     @property
-    def _tried(self) -> tuple[Row, ...]:
+    def tried(self) -> tuple[Row, ...]:
         return self.rows + self.refined
 
     @property
     def worst(self) -> Row | None:
         """The solved case with the least lower bound; for the rigid method, the least upper."""
-        return worst_of(self._tried)
+        return worst_of(self.tried)
 
     @cached_property
-    def _worst_plan(self) -> Plan | None:
+    def worst_plan(self) -> Plan | None:
         if (worst := self.worst) is None or (model := worst.model) is None:
             return None
         slabs = starting_meshes(model)
@@ -71,23 +71,23 @@ class SweptCases:
     @property
     def assumptions(self) -> list[str]:
         """What the bounds of the worst case take for granted."""
-        return assumptions(self._worst_plan) if self._worst_plan else []
+        return assumptions(self.worst_plan) if self.worst_plan else []
 
     @property
     def failed(self) -> tuple[Row, ...]:
-        return tuple(row for row in self._tried if row.status == "failed")
+        return tuple(row for row in self.tried if row.status == "failed")
 
     @property
     def converged(self) -> bool:
         """Every case has a row, none is wide or has failed, and any search is complete."""
-        is_whole = len(self.rows) == self.cases and not (self._interrupted or self._search_failed)
-        return is_whole and all(row.status in ("converged", "unloaded") for row in self._tried)
+        is_whole = len(self.rows) == self.cases and not (self.interrupted or self.search_failed)
+        return is_whole and all(row.status in ("converged", "unloaded") for row in self.tried)
 
-    def _governing(self) -> list[Row]:
+    def governing_rows(self) -> list[Row]:
         """One row for each point of the grid: its worst position, if the loads move."""
         groups: dict[tuple[Value, ...], list[Row]] = {}
-        for row in self._tried:
-            groups.setdefault(tuple(row.values[name] for name in self._parameters), []).append(row)
+        for row in self.tried:
+            groups.setdefault(tuple(row.values[name] for name in self.parameters), []).append(row)
         # The other positions do not bound one that has failed.
         return [
             next((row for row in rows if row.status == "failed"), worst_of(rows) or rows[0])
@@ -97,8 +97,8 @@ class SweptCases:
     def to_dict(self) -> dict[str, Any]:
         """What `limitopt sweep --json` prints."""
         return {key: getattr(self, key) for key in ("cases", "resumed", "converged", "seconds")} | {
-            "title": self._model.title,
-            "units": self._model.units.model_dump(),
+            "title": self.model.title,
+            "units": self.model.units.model_dump(),
             "failed": len(self.failed),
             "worst": self.worst and _row_dict(self.worst),
             "rows": [_row_dict(row) for row in self.rows],

@@ -13,7 +13,7 @@ from scipy.spatial import KDTree
 
 from limitopt.base.arrays import Floats, Ints, cross, dot, turn_right
 from limitopt.model.criteria import principal
-from limitopt.results.samples import by_order, small_triangles
+from limitopt.results.sampling import by_order, small_triangles
 from limitopt.verification.mechanism import UpperBound
 from limitopt.verification.polynomials import basis, lattice, line_basis
 

@@ -100,7 +100,7 @@ def _rounding_errors(mechanism: Mechanism, bending: Bending, under_load: float) 
     sizes = np.maximum(w.max(axis=1), min(w.max(), 1 / (slab.span_load(SCALED) or 1.0)))
     sizes = np.minimum(sizes, _MOST_TRAVEL * under_load)
     longest = mesh.lengths[mesh.side_edge].reshape(-1, 3).max(axis=1)
-    heights = longest * np.maximum(mesh.flatness, _FLATTEST)
+    heights = longest * np.maximum(mesh.shape_quality, _FLATTEST)
     slopes = ROUNDING_ERROR * mechanism.degree**2 * sizes / heights
     turns = slopes[mesh.edge_triangles].max(axis=1)
     turns += ROUNDING_ERROR * np.abs(bending.hinges).max(axis=1)

@@ -24,11 +24,11 @@ from limitopt.verification.moments import (
     check_residuals,
     edge_moments,
     least_measure,
+    loads_left_for_supports,
     measuring_load,
     moment_steps,
     summed_force,
     unbalanced,
-    unsupported_loads,
     yield_excess,
 )
 
@@ -64,7 +64,7 @@ def _half_influences(field: PatternedField) -> list[tuple[float, MomentField]]:
 
 def _reactions_needed(influence: MomentField) -> tuple[ByEntity, float]:
     """Return the sizes of the reactions that the field needs, and the force that none can give."""
-    slab, left = influence.slab, unsupported_loads(influence)
+    slab, left = influence.slab, loads_left_for_supports(influence)
     # A pinned footprint gives only an even pressure.
     means, uneven = pinned_means(slab, left.triangles.mean(axis=1)), np.zeros_like(left.triangles)
     uneven[slab.on_pinned] = left.triangles[slab.on_pinned] - means[slab.pinned_index, None]
@@ -76,7 +76,7 @@ def _reactions_needed(influence: MomentField) -> tuple[ByEntity, float]:
 
 
 def _equilibrium_residual(centre: MomentField, halves: list[tuple[float, MomentField]]) -> float:
-    slab, factor, left = centre.slab, centre.factor, unsupported_loads(centre)
+    slab, factor, left = centre.slab, centre.factor, loads_left_for_supports(centre)
     lost, swing = moment_steps(centre, *edge_moments(centre)), ByEntity(*map(np.zeros_like, left))
     for weight, influence in halves:
         sizes, own_loss = _reactions_needed(influence)

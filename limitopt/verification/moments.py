@@ -70,7 +70,7 @@ def _at(field: MomentField, loads: Loads) -> Loads:
     )
 
 
-def unsupported_loads(field: MomentField) -> ByEntity:
+def loads_left_for_supports(field: MomentField) -> ByEntity:
     """Return the loads that the moments leave for the supports, as control values."""
     slab, degree = field.slab, field.degree
     mesh, ribs, loads = slab.mesh, slab.ribs, _at(field, slab.span_loads)
@@ -238,7 +238,7 @@ def measure_field(field: MomentField) -> LowerBound:
     """Return the field's residuals and reactions, without comparing them with the tolerance."""
     slab, factor = field.slab, field.factor
     check_finite(field)
-    left, (one, other) = unsupported_loads(field), edge_moments(field)
+    left, (one, other) = loads_left_for_supports(field), edge_moments(field)
     lost = summed_force(slab, unbalanced(slab, left, factor)) + moment_steps(field, one, other)
     direct = _at(field, Loads(*map(np.subtract, slab.loads, slab.span_loads)))
     reactions = ByEntity(*map(np.add, _taken_by_supports(slab, left, factor), direct[:3]))

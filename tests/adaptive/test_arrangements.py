@@ -98,7 +98,7 @@ def test_the_usual_arrangements_of_three_bays_by_two():
         gridlines={"x": [0, 1, 2, 3], "y": [0, 1, 2]},
         loads=[PATTERNED],
     )
-    found = code_arrangements(limitopt.check(model)._slab.plan)
+    found = code_arrangements(limitopt.check(model).plan)
     assert ["".join(str(int(bay in each.bays)) for bay in range(6)) for each in found] == [
         *("111111", "110011", "001100", "111100", "001111"),
         *("101010", "010101", "100110", "011001"),

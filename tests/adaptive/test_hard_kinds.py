@@ -96,7 +96,7 @@ def test_strong_orthotropy_takes_no_more_triangles_than_its_isotropic_twin(monke
 def test_points_a_hair_apart_leave_no_slivers():
     rib = {"line": [(0.3, 0.4), (1, 0.7)], "sagging": 0.1}
     start = meshed(slab("simple", ribs=[rib], columns=[{"at": (0.3 - 2e-6, 0.4 + 7e-6)}]))
-    assert start.mesh.flatness.min() > 0.02
+    assert start.mesh.shape_quality.min() > 0.02
     assert lower_bound(start, 2, Run()).bound.factor > 24
 
 
@@ -114,7 +114,7 @@ def test_a_line_beside_an_edge_does_not_flood_the_mesh():
     ["load-patch-grazing-column-corner", "column-grazing-slab-edge", "rib-ends-nearly-coincident"],
 )
 def test_no_needles_reach_across_the_slab_from_short_edges(name):
-    assert meshed(kept_slab(name)).stretched.flatness.min() > 0.03
+    assert meshed(kept_slab(name)).stretched.shape_quality.min() > 0.03
 
 
 def test_a_narrow_wedge_alone_has_thin_triangles():
@@ -122,7 +122,7 @@ def test_a_narrow_wedge_alone_has_thin_triangles():
     mesh = meshed(slab(["free", "simple", "simple", "clamped"], walls=[wall])).mesh
     in_wedge = (mesh.points[mesh.triangles, 1] < -0.499).all(axis=1)
     assert len(mesh) < 200 and in_wedge.any()
-    assert mesh.flatness[~in_wedge].min() > 0.03
+    assert mesh.shape_quality[~in_wedge].min() > 0.03
 
 
 def test_a_hogging_hinge_in_little_top_steel_gets_triangles_along_it():
@@ -181,7 +181,7 @@ def test_a_force_where_inner_lines_meet_gets_a_wide_fan_without_slivers():
     start = meshed(slab("simple", columns=[{"at": (0.5, 0.5)}], loads=[patch]))
     assert start.is_singular[start.mesh.triangles].sum() >= 30
     # One of 32 spokes has 0.098, and a node on its rim may halve that.
-    assert start.mesh.flatness.min() > 0.045
+    assert start.mesh.shape_quality.min() > 0.045
 
 
 def test_a_force_a_hair_from_an_edge_in_a_sharp_corner_is_carried():

@@ -11,7 +11,7 @@ from limitopt.adaptive.run import Run
 from limitopt.geometry.layout import lay_out
 from limitopt.mesh.generation import triangulate
 from limitopt.mesh.tagging import tag
-from limitopt.output.reliance import stays_whole
+from limitopt.results.mechanism import CollapseMechanism
 
 COARSE = {"start_elements": 20, "max_elements": 60}
 
@@ -70,4 +70,4 @@ def test_no_rib_lowers_the_upper_bound_of_a_lever(offset, rib):
     bound = upper_bound(with_expected_load(tag(plan, mesh), run), 2, run)
     # A hinge across the slab, 6 wide, breaks under a force of 4·6·m / 10 from the middle column.
     assert bound.factor >= 2400 * offset / 3 / 0.1
-    assert not stays_whole(bound)
+    assert not CollapseMechanism.of(bound).stays_whole

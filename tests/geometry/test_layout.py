@@ -17,7 +17,7 @@ def slab(outline=OUTLINE, edges=EDGES, **items):
 
 
 def plan_of(model):
-    return limitopt.check(model)._slab.plan
+    return limitopt.check(model).plan
 
 
 def held_sides(model):

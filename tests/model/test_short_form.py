@@ -35,7 +35,7 @@ def by_hand(*bars):
 
 def moments_at(model, x, y):
     """mx, my, mx_top and my_top, as the solver has them."""
-    plan = limitopt.check(model)._slab.plan
+    plan = limitopt.check(model).plan
     point = shapely.Point((np.array([x, y]) - plan.scale.centre) / plan.scale.length)
     criterion = plan.criteria[plan.region_criterion[shapely.contains(plan.regions, point)][0]]
     return np.r_[criterion.sagging[:2], criterion.hogging[:2]] * plan.scale.force
@@ -232,7 +232,7 @@ def test_a_drop_panel_deepens_the_top_bars_and_weighs_more():
     assert moments_at(model, 2.2, 2.1) == pytest.approx([shallow, 20, deep, 0])
     assert moments_at(model, 3.1, 2.1)[2] == pytest.approx(by_hand((16, 200, 267)))
     assert moments_at(model, 3.1, 3.2)[2] == pytest.approx(by_hand((16, 200, 167)))
-    plan = limitopt.check(model)._slab.plan
+    plan = limitopt.check(model).plan
     weight = plan.load_totals @ plan.model.load_values(None) * plan.scale.force
     assert weight == pytest.approx(25 * (23 * 0.2 + 4 * 0.1))
 
@@ -248,7 +248,7 @@ def test_a_drop_panel_deepens_the_top_bars_and_weighs_more():
     ],
 )
 def test_a_load_by_its_whole_force(place):
-    plan = limitopt.check(bay(loads=[place | {"force": "0.15 MN"}]))._slab.plan
+    plan = limitopt.check(bay(loads=[place | {"force": "0.15 MN"}])).plan
     assert plan.load_totals[0] * plan.model.loads[0].value * plan.scale.force == pytest.approx(150)
 
 

@@ -116,7 +116,7 @@ def test_the_loads_are_listed_in_full_whichever_arrangement_is_worst():
     walls = [{"line": [(x, 0), (x, WIDTH)]} for x in (0, 6)]
     result = limitopt.solve(continuous_strip((6, 2), walls=walls), 0.05)
     assert len(result.arrangements[0].bays) == 1
-    assert given_loads(result._case.plan)[2][3] == "40.00 kN"
+    assert given_loads(result.plan)[2][3] == "40.00 kN"
 
 
 def test_an_envelope_with_lift_off_says_if_it_misses_arrangements(monkeypatch):

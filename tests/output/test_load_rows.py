@@ -16,5 +16,5 @@ def test_a_varying_load_has_a_row_for_each_end():
 
 def test_the_stiffness_of_soil_is_stated():
     model = limitopt.Model(slab=SLAB, soil=[{"bearing": 9}], loads=[{"kind": "area", "value": 1}])
-    (note,) = stiffness_assumptions(limitopt.check(model)._slab.plan)
+    (note,) = stiffness_assumptions(limitopt.check(model).plan)
     assert "1.00 m for soil 1" in note and "do not settle" not in note

@@ -35,7 +35,7 @@ def legend(figure):
     ],
 )
 def test_the_tables_hold_every_key(name, row):
-    plan = limitopt.check(example(name))._slab.plan
+    plan = limitopt.check(example(name)).plan
     tables = input_tables(plan) + steel_tables(plan.model) + worked_section(plan.model)
     assert any(row in " ".join(" ".join(each).split()) for table in tables for each in table.rows)
 
@@ -47,7 +47,7 @@ def test_a_varying_load_is_not_said_to_be_all_over():
 
 def test_a_rigid_zone_has_no_steel_and_no_moments_and_the_soil_carries_the_load(tmp_path):
     result = limitopt.solve(example("pad-footing"), 0.3, start_elements=10)
-    plan = result._case.plan
+    plan = result.plan
     ((_, region),) = steel_regions(plan)
     assert region.area * plan.scale.length**2 == pytest.approx(3 * 2.4 - 0.4**2)
     assert "the slab bends, and soil 1 gives way too" in result.summary()

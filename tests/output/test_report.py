@@ -100,7 +100,7 @@ def test_a_field_is_no_lower_bound_until_the_unscaled_loads_are_carried(solved):
 
 def test_the_tables_hold_the_input_in_full(solved):
     def rows(model):
-        tables = input_tables(limitopt.check(model)._slab.plan) + steel_tables(model)
+        tables = input_tables(limitopt.check(model).plan) + steel_tables(model)
         return [" ".join(" ".join(row).split()) for table in tables for row in table.rows]
 
     assert "edge 2 (512349, 5412345) to (512349, 5412347) simple" in rows(solved("span").model)

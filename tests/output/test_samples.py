@@ -9,7 +9,7 @@ from limitopt.adaptive.run import Run
 from limitopt.base.arrays import cross
 from limitopt.mesh.splitting import refine_uniformly
 from limitopt.model.criteria import Johansen, VonMises
-from limitopt.results.samples import utilisation
+from limitopt.results.moments import utilisation
 
 
 def areas(samples):

@@ -112,7 +112,7 @@ WHOLE = HALF | {"outline": [[0, 0], [2, 0], [2, 1], [0, 1]]}
     ],
 )
 def test_missing_top_steel_is_stated_as_it_is(capacity, zones, notes):
-    assert assumptions(limitopt.check(model(capacity=capacity, zones=zones))._slab.plan) == notes
+    assert assumptions(limitopt.check(model(capacity=capacity, zones=zones)).plan) == notes
 
 
 @pytest.mark.parametrize(

@@ -48,11 +48,11 @@ def _carried_factor(trial: Trial, demand: MeshedSlab, run: Run) -> float | None:
         plan = replace(plan, expected_load=demand.load_at(1.0))
     # Most arrangements have enough to spare for a mesh that takes a fraction of the time.
     for mesh in filter(None, [trial.coarser, demand.mesh]):
-        if factor < 1 and not run.halt():
+        if factor < 1 and not run.stop_reason():
             close = run.with_options(gap=_GAP)
             bound = lower_bound(tag(plan, mesh), trial.degree, close, _AIM, no_more=True).bound
             factor = bound.factor if bound else 0.0
-    return None if factor < 1 and run.halt() else factor
+    return None if factor < 1 and run.stop_reason() else factor
 
 
 def with_fields(trial: Trial, loadings: Iterable[Loading], run: Run) -> Coverage:

@@ -45,7 +45,7 @@ def lighter_bars(start: Trial, run: Run, factor: float = 1.0) -> Iterator[Trial]
     ):
         number, sides = step
         searches = (Search(trial.problem.with_spacing(number, each), run) for each in sides)
-        trials = [search.redesigned(trial, factor) for search in searches if not run.halt()]
+        trials = [search.redesigned(trial, factor) for search in searches if not run.stop_reason()]
         found = [each for each in trials if each]
         if found:
             trial = min(found, key=lambda each: each.steel)

@@ -63,7 +63,7 @@ class Generation:
         enough = trial.steel * (1 + self._run.options.gap / 2)
         while self._is_short(coverage := searched(trial, self._run)):
             stronger = search.topped_up(*coverage)
-            if stronger is None or (stronger.steel > enough and not self._due.halt()):
+            if stronger is None or (stronger.steel > enough and not self._due.stop_reason()):
                 return None
             trial = stronger
         return coverage.trial
@@ -92,8 +92,8 @@ class Generation:
             if final and final.is_searched:
                 self.stop = search.stop
                 return
-            if best is None or final or self._run.halt():
-                self.stop = self._run.halt() or search.stop
+            if best is None or final or self._run.stop_reason():
+                self.stop = self._run.stop_reason() or search.stop
                 return
 
 

@@ -13,7 +13,7 @@ from limitopt.adaptive.design.problem import METAL, Problem
 from limitopt.adaptive.design.unknowns import Unknowns
 from limitopt.base.arrays import Floats, Ints
 from limitopt.bounds.bernstein import size, sparse
-from limitopt.bounds.conditioning import static_ceiling
+from limitopt.bounds.conditioning import static_cap
 from limitopt.bounds.lower import MARGIN, AddedSteel, Multipliers, SafeField
 from limitopt.bounds.solver import Solver, minimise, modelling
 from limitopt.geometry.arranging import arranged
@@ -126,7 +126,7 @@ def least_steel(
     scale = slab.plan.scale
     units = np.where(unknowns.is_rib, scale.moment, scale.force)[variables.unknown]
     # A huge given capacity is cut down, as in the lower bound, but not those that are designed.
-    ceiling = static_ceiling(slab.plan, slab.span_load(SCALED))
+    ceiling = static_cap(slab.plan, slab.span_load(SCALED))
     ceiling += unknowns.capacities(reference_values).sum() / min(scale.force, scale.moment)
     slab = replace(slab, plan=slab.plan.capped(ceiling))
     prices = _prices(problem, slab, variables, ratios) * units

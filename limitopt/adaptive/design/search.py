@@ -183,8 +183,8 @@ class Search:
             if trial and self._has_settled(trial, steels):
                 self.stop = "done"
                 return
-            if run.halt() or failures > (1 if best else _MOST_FAILURES):
-                self.stop = run.halt() or "solver"
+            if run.stop_reason() or failures > (1 if best else _MOST_FAILURES):
+                self.stop = run.stop_reason() or "solver"
                 return
             guide = trial.multipliers if trial else self._shortfall(unknowns, slab, loadings)
             finer = refined_for_field(slab, guide, _GROWTH, run.options.max_elements)

@@ -78,7 +78,7 @@ class Confirmation:
     def result(self, trial: Trial) -> Result | None:
         """Return the result for this design as built, or None if `solve` gives none."""
         model = trial.problem.built(trial.capacities)
-        if (keys := model.to_toml()) not in self._results and not self._run.halt():
+        if (keys := model.to_toml()) not in self._results and not self._run.stop_reason():
             self._report(f"confirming steel of {figure(trial.built_steel)} with solve")
             try:
                 self._results[keys] = solved(model, self._run)

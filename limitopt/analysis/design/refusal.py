@@ -16,7 +16,8 @@ from limitopt.base.text import figure, rounded_up
 from limitopt.bounds.solver import SolveError
 from limitopt.geometry.arranging import has_unscaled_pattern
 from limitopt.model import Model
-from limitopt.output.reliance import stays_whole, unusual_mechanism
+from limitopt.output.reliance import unusual_mechanism
+from limitopt.results.mechanism import CollapseMechanism
 from limitopt.verification.mechanism import UpperBound, check_mechanism
 from limitopt.verification.supports import giving_way
 
@@ -47,7 +48,7 @@ def refuse_if_too_weak(problem: Problem, run: Run) -> None:
     # Most slabs that are too weak show it on the starting mesh.
     most, few = run.options.max_elements, min(run.options.max_elements, len(problem.start.mesh))
     for gap, elements in [(0.1, few), (0.1, most), (0.01, most), (0.002, most)]:
-        if run.halt():
+        if run.stop_reason():
             return
         result = solved(model, run, gap=gap, max_elements=elements)
         if result.upper < 1:
@@ -64,7 +65,7 @@ def _without_bending(bound: UpperBound) -> UpperBound | None:
     with suppress(SolveError, VerificationError):
         rigid = check_mechanism(straightened(bound.mechanism, 0.0))
         parts = (rigid.in_triangles, rigid.in_hinges, rigid.in_ribs, rigid.in_joints)
-        is_free = stays_whole(rigid) and not giving_way(rigid).supports
+        is_free = CollapseMechanism.of(rigid).stays_whole and not giving_way(rigid).supports
         if rigid.factor < 1 and is_free and not any(each.any() for each in parts):
             return rigid
     return None
@@ -76,7 +77,7 @@ def _fate(worst: Result, upper: float) -> str:
         fate = "the unscaled loads alone exceed the strength"
     if worst.combination is not None:
         fate += f" in combination '{worst.combination}'"
-    if worst._patterned_cases and (not worst.overloaded or has_unscaled_pattern(worst._case.plan)):
+    if worst.coverage and (not worst.overloaded or has_unscaled_pattern(worst.plan)):
         fate += f" under the arrangement '{worst.arrangements[0].name}' of the patterned load"
     return fate
 
@@ -85,13 +86,14 @@ def _too_weak(problem: Problem, result: Result, largest: float) -> NoDesignError
     cases = result.combinations.values() or [result]
     worst = min(cases, key=lambda case: case.upper)
     if rigid := _without_bending(worst._upper_bound):
+        movement = " ".join(unusual_mechanism(CollapseMechanism.of(rigid)))
         return NoDesignError(
-            f"no design exists: {_fate(worst, rigid.factor)}. {' '.join(unusual_mechanism(rigid))} "
+            f"no design exists: {_fate(worst, rigid.factor)}. {movement} "
             "Hold it down, or move its supports",
             proved=True,
         )
     fate = _fate(worst, worst.upper)
-    if (parts := giving_way(worst._upper_bound)).only_supports:
+    if (parts := worst.mechanism.giving_way).only_supports:
         return NoDesignError(
             f"no design was found: {fate}, and what gives way is {', '.join(parts.supports)}, "
             "not the slab: strengthen that, or enlarge the slab"

@@ -169,6 +169,6 @@ def capacity_map(problem: Problem, trial: Trial, run: Run) -> CapacityMap:
         until = run.with_options(time_limit=share * run.options.time_limit)
         if found := with_careful_retry(partial(_on_mesh, least, trial, slab), design_solver(until)):
             return found
-    error = MapStoppedError if run.halt() else LimitoptError
-    cause = run.halt() or "the solver's field did not verify"
+    error = MapStoppedError if run.stop_reason() else LimitoptError
+    cause = run.stop_reason() or "the solver's field did not verify"
     raise error(f"no map of the required capacities was found ({cause})")

@@ -89,14 +89,14 @@ def _with_spacings(least: Trial, run: Run, due: Run, report: Report) -> tuple[Tr
         with _until_interrupted(run):
             for best in lighter_bars(start, due):
                 report(f"choosing the spacings: steel of {figure(best.built_steel)}")
-                stops.extend(filter(None, [due.halt()]))
+                stops.extend(filter(None, [due.stop_reason()]))
         return best
 
     found = varied(least, lightest, partial(searched, run=run))
     if found is None:
-        return replace(least, is_searched=False), run.halt() or "solver"
+        return replace(least, is_searched=False), run.stop_reason() or "solver"
     if not found.is_searched:
-        return least, run.halt() or "done"
+        return least, run.stop_reason() or "done"
     return found, stops[0] if stops else "done"
 
 
@@ -196,7 +196,7 @@ def design(
     warnings += reaction_warnings(result._cases) if result else ()
     cut_short = None
     if confirm and not (result and (result.lower or 0) >= 1):
-        cut_short = run.halt() or (result.stopped_by if result else "solver")
+        cut_short = run.stop_reason() or (result.stopped_by if result else "solver")
     return Design(
         model=built,
         saving=saving,

@@ -164,11 +164,11 @@ def _checked_case(
 ) -> Case:
     method, version = header.method, header.format
     case = _checked_arrangement(stored, str(index), arrays, plan, version)
-    if case.governing.upper_bound is None or (
-        not method.has_lower_bound and case.governing.upper_bound.mechanism.degree > 1
+    if case.governing_proof.upper_bound is None or (
+        not method.has_lower_bound and case.governing_proof.upper_bound.mechanism.degree > 1
     ):
         raise VerificationError("it holds no mechanism of its method")
-    slab, others = case.governing.upper_bound.mechanism.slab, []
+    slab, others = case.governing_proof.upper_bound.mechanism.slab, []
     for number, each in enumerate(stored.others):
         other = _checked_arrangement(each, f"{index}.{number}", arrays, plan, version)
         if other.unscaled is None and not has_unscaled_pattern(plan):
@@ -277,7 +277,7 @@ def read_result(path: str | os.PathLike[str]) -> Collapse:
                 case.name: _further_states(stored, str(index), arrays, case)
                 for index, (stored, case) in enumerate(zip(header.cases, cases, strict=True))
             },
-            _model_file=header.model_file,
+            model_file=header.model_file,
             _format=header.format,
         )
         _agree("lower", header.lower, result.lower)

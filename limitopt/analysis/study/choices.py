@@ -15,6 +15,7 @@ from limitopt.results.series import Series
 
 MESHES = ("unstructured", *PATTERNS)
 REFINEMENTS = ("uniform", "adaptive", "moving")
+ABSCISSAS = ("triangles", "unknowns", "time")
 
 Degrees = tuple[int, int | None]
 
@@ -28,6 +29,11 @@ def _words(what: str, given: str | Iterable[str], valid: tuple[str, ...]) -> lis
         if word not in valid:
             raise InputError(f"there is no {what} '{word}': {suggestion(word, valid)}")
     return list(dict.fromkeys(words))
+
+
+def read_abscissa(against: str) -> str:
+    """Return what a study is to be plotted against, or raise InputError."""
+    return _words("quantity to plot against", str(against), ABSCISSAS)[0]
 
 
 def _pairs(degrees: Iterable[Degrees]) -> list[Degrees]:

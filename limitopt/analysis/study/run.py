@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
+from limitopt.adaptive.arrangement_search import under
 from limitopt.adaptive.candidates import with_expected_load
 from limitopt.adaptive.cases import unscaled_proof
 from limitopt.adaptive.method import Method
@@ -17,7 +18,7 @@ from limitopt.adaptive.proof import Case, Proof
 from limitopt.adaptive.run import Run
 from limitopt.analysis.check import require_model
 from limitopt.analysis.study.choices import Degrees, check_exact, chosen_combination, chosen_series
-from limitopt.analysis.study.sequence import MeshSequence
+from limitopt.analysis.study.sequence import Goal, MeshSequence
 from limitopt.analysis.study.study_result import Study, concluded
 from limitopt.base.errors import InputError, LimitoptError
 from limitopt.base.gaps import read_gap
@@ -25,6 +26,7 @@ from limitopt.base.limits import MAX_TRIANGLES
 from limitopt.base.text import bounds_text
 from limitopt.bounds.solver import solver_name
 from limitopt.bounds.statics import check_lower_degree
+from limitopt.geometry.arranging import named_arrangement, patterned_bays
 from limitopt.geometry.plan import UNSCALED
 from limitopt.geometry.review import plan_warnings
 from limitopt.mesh.stability import can_move_loads
@@ -40,40 +42,42 @@ _ALL_BAYS = "a study puts patterned loads on all bays: `limitopt solve` tries ot
 _NOT_CARRIED = "the slab is not shown to carry the unscaled loads alone, so no lower bound is given"
 
 
-def _carries_unscaled(slab: MeshedSlab, run: Run) -> bool:
+def _with_unscaled_proof(name: str | None, slab: MeshedSlab, run: Run) -> Case:
+    """Return the case of these loads. Raises InputError if the unscaled ones break the slab."""
     if not can_move_loads(slab, UNSCALED):
-        return True
+        return Case(name, slab.plan, Proof())
     proof = unscaled_proof(slab, Method.BRACKET, run.with_options(gap=DEFAULT_GAP))
-    case = Case(None, slab.plan, Proof(), proof)
+    case = Case(name, slab.plan, Proof(), proof)
     if case.overloaded:
         share = bounds_text(min(proof.lower, proof.upper), proof.upper)
         raise InputError(
             f"the unscaled loads alone exceed the strength of the slab, which carries {share} "
             "times them, so there is nothing to study: lower them or let them be scaled"
         )
-    return case.carries_unscaled
+    return case
 
 
 def _run(
     sequences: list[MeshSequence],
     run: Run,
-    carries_unscaled: bool,
+    model: Model,
+    loads: Case,
     progress: Callable[[Series], None] | None,
 ) -> None:
     """The series take turns, so that a limit leaves each of them its coarser meshes."""
     try:
-        while not all(each.ended for each in sequences) and not run.halt():
+        while not all(each.ended for each in sequences) and not run.stop_reason():
             for each in sequences:
-                if each.ended or run.halt():
+                if each.ended or run.stop_reason():
                     continue
-                if each.advance(run, carries_unscaled=carries_unscaled) and progress:
+                if each.advance(run, model, loads) and progress:
                     progress(each.series)
     except KeyboardInterrupt:
         run.cancelled.set()
     except MemoryError:
         pass
     for each in sequences:
-        each.end(run.halt() or "solver")
+        each.end(run.stop_reason() or "solver")
 
 
 def study(
@@ -84,6 +88,7 @@ def study(
     degrees: Iterable[Degrees] | None = None,
     levels: int | None = None,
     gap: float | str | None = None,
+    up_to: int | None = None,
     exact: float | None = None,
     combination: str | None = None,
     start_elements: int = 16,
@@ -98,9 +103,9 @@ def study(
     `meshes` are "unstructured", "diagonal" and "crossed"; `refinements` are "uniform", "adaptive"
     and "moving"; `degrees` lists (upper, lower) pairs, with None for no lower bound; by default
     (3, 2), or (3, 3) under a varying pressure. A series has `levels` meshes (4 by default), or runs
-    until it reaches `gap`. Errors are measured from `exact` if it is given, and else from an
-    extrapolated estimate. A limit or Ctrl-C keeps the finished rows. `progress` gets a series
-    whenever it gains a row. Raises InputError for a bad model.
+    until it reaches `gap` or has `up_to` triangles. Errors are measured from `exact` if it is
+    given, and else from an extrapolated estimate. A limit or Ctrl-C keeps the finished rows.
+    `progress` gets a series whenever it gains a row. Raises InputError for a bad model.
     """
     require_model("study", model)
     chosen = chosen_series(meshes, refinements, [(3, 2)] if degrees is None else degrees)
@@ -109,6 +114,8 @@ def study(
     check_whole("the number of starting elements", start_elements, 1, MAX_TRIANGLES)
     if levels is not None:
         check_whole("the number of levels", levels, 1)
+    if up_to is not None:
+        check_whole("the number of triangles to refine up to", up_to, 1)
     if gap is not None and not any(each.lower_degree for each in chosen):
         raise InputError("a gap needs a lower bound: give a lower degree, or leave the gap out")
     run = Run(
@@ -128,18 +135,24 @@ def study(
     for each in chosen:
         check_lower_degree(slabs[combination], each.lower_degree or least)
     start = with_expected_load(slabs[combination], run)
-    sequences = [MeshSequence(each, start, start_elements, levels, gap) for each in chosen]
-    if (count := max(len(each.slab.mesh) for each in sequences)) > max_elements:
-        raise InputError(
-            f"the starting mesh has {count:,} triangles, over the element limit of "
-            f"{max_elements:,}: raise the limit or start from fewer"
-        )
-    carries_unscaled = _carries_unscaled(start, run)
-    _run(sequences, run, carries_unscaled, progress)
+    if len(bays := patterned_bays(start.plan)):
+        start = under(start, named_arrangement(start.plan, bays.tolist()))
+    sequences = [
+        MeshSequence(each, start, start_elements, Goal(levels, gap, up_to)) for each in chosen
+    ]
+    count = max(len(each.slab.mesh) for each in sequences)
+    for most, limit in [(max_elements, "element limit"), (up_to or count, "size to refine up to")]:
+        if count > most:
+            raise InputError(
+                f"the starting mesh has {count:,} triangles, over the {limit} of "
+                f"{most:,}: raise the limit or start from fewer"
+            )
+    loads = _with_unscaled_proof(combination, start, run)
+    _run(sequences, run, model, loads, progress)
     series = [each.series for each in sequences]
     if not any(values_of(each, "lower") or values_of(each, "upper") for each in series):
-        cause = run.halt() or "the meshes are too coarse, or the solver failed"
+        cause = run.stop_reason() or "the meshes are too coarse, or the solver failed"
         raise LimitoptError(f"the study ended before any bound was found ({cause})")
-    warnings = plan_warnings(start.plan) + (() if carries_unscaled else (_NOT_CARRIED,))
+    warnings = plan_warnings(start.plan) + (() if loads.carries_unscaled else (_NOT_CARRIED,))
     warnings += (_ALL_BAYS,) * (start.plan.bays is not None)
     return concluded(start.plan, model, combination, series, exact, run.seconds, warnings)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import fields, replace
 from typing import TYPE_CHECKING
 
+from limitopt.analysis.study.choices import read_abscissa
 from limitopt.base.errors import VerificationError
 from limitopt.base.writing import FilePath, csv_text, write_text
 from limitopt.geometry.assumptions import assumptions
@@ -39,11 +40,20 @@ class Study(Convergence):
         ]
         write_text(path, csv_text([[*_CHOICES, *columns], *lines]))
 
-    def plot(self, path: FilePath | None = None) -> Figure:
-        """Draw the bounds and their convergence; as PNG, SVG or PDF if given a path."""
+    def plot(self, path: FilePath | None = None, *, against: str = "triangles") -> Figure:
+        """Draw the bounds and their errors; as PNG, SVG or PDF if given a path.
+
+        They are drawn `against` the "triangles", the "unknowns", or the "time" so far.
+        """
         from limitopt.output.plot.study import plot_study
 
-        return plot_study(self, path)
+        return plot_study(self, read_abscissa(against), path)
+
+    def plot_meshes(self, path: FilePath | None = None) -> Figure:
+        """Draw the mesh of every row of every series; as PNG, SVG or PDF if given a path."""
+        from limitopt.output.plot.study import plot_meshes
+
+        return plot_meshes(self, path)
 
     def _repr_html_(self) -> str:
         from limitopt.output.plot.notebook import as_html
@@ -53,7 +63,10 @@ class Study(Convergence):
 
 def _capped(series: Series, upper: float) -> Series:
     """Bounds that have met may cross by the residuals that verification accepts."""
-    rows = tuple(replace(row, lower=row.lower and min(row.lower, upper)) for row in series.rows)
+    rows = tuple(
+        replace(row, lower=row.lower and min(row.lower, upper)).with_result(row.result)
+        for row in series.rows
+    )
     return replace(series, rows=rows)
 
 
@@ -90,5 +103,5 @@ def concluded(
         exact=exact and float(exact),
         seconds=seconds,
         warnings=warnings,
-        _assumptions=tuple(assumptions(plan)),
+        assumptions=tuple(assumptions(plan)),
     )

@@ -58,7 +58,7 @@ def _result(model: Model, method: Method, run: Run) -> Collapse:
 
 def _covers_every_arrangement(result: Collapse, factor: float | None) -> bool:
     """Return whether this factor is shown to be carried whichever bays are loaded."""
-    if not result._patterned_cases or result.upper == 0:
+    if not result.coverage or result.upper == 0:
         return True
     every = result.lower_every_arrangement
     return every is not None and factor is not None and every >= factor

@@ -105,7 +105,7 @@ class _Searcher:
         if bound is not None:
             self._stand_of[bound] = stand
         elif not is_given:
-            self._failures.append(f"stopped by the {own.halt() or 'solver'}")
+            self._failures.append(f"stopped by the {own.stop_reason() or 'solver'}")
         return bound
 
     def _propose(self, bound: UpperBound) -> tuple[int, None] | None:

@@ -49,7 +49,7 @@ def _draw_at_rest(axes: Axes, plan: Plan, view: Floats) -> None:
 
 def plot_deflected(result: Collapse, width: float) -> Figure:
     """The deflected slab, under its outline and supports at rest."""
-    samples, plan = result.mechanism, result._case.plan
+    samples, plan = result.mechanism, result.plan
     points = np.column_stack([plan.scale.to_unit(samples.points), -samples.deflection])
     points[:, 2] *= _depth(points[samples.triangles])
     corners, view = points[samples.triangles], _view(plan)

@@ -37,7 +37,7 @@ from limitopt.output.plot.sheet import (
     sheet,
 )
 from limitopt.output.plot.supports import draw_supports
-from limitopt.results.design import DesignedSteel, RequiredCapacities
+from limitopt.results.design import DesignedCapacity, DesignedSteel, RequiredCapacities
 
 # Bars are written on a part that has this share of the slab's size free around the label.
 _LABEL_ROOM = 0.12
@@ -49,37 +49,34 @@ def _label(axes: Axes, at: Floats, text: str, angle: float = 0.0, size: float = 
     axes.annotate(literal(text), tuple(at), bbox=ON_WHITE, zorder=LABELS, **style)
 
 
-def _draw_capacities(axes: Axes, design: DesignedSteel) -> Legend:
-    problem, plan = design._problem, design._trial.slab.plan
-    legend = draw_plan(axes, plan, loads=False)
-    texts = [
+def _capacity_text(each: DesignedCapacity) -> str:
+    return (
         f"{each.key} = {each.bars.text if each.bars else f'{float(rounded_up(each.value, 6)):g}'}"
-        for each in design.capacities
-    ]
-    in_slab, in_ribs = defaultdict[int, set[int]](set), defaultdict[int, set[int]](set)
-    for steel in problem.slab_steel:
-        in_slab[steel.criterion].add(steel.slot)
-    for rib in problem.rib_steel:
-        in_ribs[rib.rib].add(rib.slot)
+    )
+
+
+def _draw_capacities(axes: Axes, design: DesignedSteel) -> Legend:
+    plan, in_slab, in_ribs = design.plan, design.capacities_in_slab, design.capacities_in_ribs
+    legend = draw_plan(axes, plan, loads=False)
     size = 8.5 if len(in_slab) + len(in_ribs) <= 12 else 6
     # A label keeps clear of the ribs, which have their own.
     lines = [shapely.LineString(plan.points[run.points]).buffer(1e-3) for run in plan.rib_runs]
-    for criterion, slots in in_slab.items():
+    for criterion, capacities in in_slab.items():
         region = shapely.union_all(plan.regions[plan.region_criterion == criterion])
         region = region.difference(shapely.union_all(lines)) if lines else region
         if not region.is_empty:
             middle = shapely.get_coordinates(shapely.maximum_inscribed_circle([region]))[0]
-            text = "\n".join(texts[slot] for slot in sorted(slots))
+            text = "\n".join(map(_capacity_text, capacities))
             _label(axes, plan.scale.to_model(middle), text, size=size)
-    for index, slots in in_ribs.items():
+    for index, capacities in in_ribs.items():
         ends = [plan.points[run.points[[0, -1]]] for run in plan.rib_runs if run.rib == index]
         for start, end in sorted(ends, key=lambda pair: float(norm(pair[1] - pair[0])))[-1:]:
             angle = 90 - (90 - np.degrees(np.arctan2(*(end - start)[::-1]))) % 180
-            text = ", ".join(texts[slot] for slot in sorted(slots))
+            text = ", ".join(map(_capacity_text, capacities))
             # Off the middle, where ribs tend to cross.
             _label(axes, plan.scale.to_model(0.72 * start + 0.28 * end), text, angle, size)
     units = plan.model.units
-    in_moments = any(not design.capacities[n].bars for slots in in_slab.values() for n in slots)
+    in_moments = any(not each.bars for capacities in in_slab.values() for each in capacities)
     kinds = ["bars"] * (design.mass is not None) + [
         f"slab in {units.moment_per_width}"
     ] * in_moments
@@ -90,7 +87,7 @@ def _draw_capacities(axes: Axes, design: DesignedSteel) -> Legend:
 
 def plot_design(design: DesignedSteel, path: str | os.PathLike[str] | None = None) -> Figure:
     panels = [[partial(_draw_capacities, design=design)]]
-    plan = design._trial.slab.plan
+    plan = design.plan
     return finish(sheet(plan, panels, 8, design.model.title, design_verdict(design)[0]), path)
 
 
@@ -142,7 +139,7 @@ def reinforcement_panel(plan: Plan, *, top: bool) -> Panel:
 
 
 def _draw_layer(axes: Axes, required: RequiredCapacities, name: str) -> Legend:
-    plan = required._plan
+    plan = required.plan
     field = PolyCollection(
         list(required.triangles),
         array=required.capacities[name],
@@ -163,7 +160,7 @@ def _draw_layer(axes: Axes, required: RequiredCapacities, name: str) -> Legend:
 
 def plot_map(required: RequiredCapacities, path: str | os.PathLike[str] | None = None) -> Figure:
     """The layers in pairs on common axes, over one colour bar."""
-    plan, names = required._plan, list(required.capacities)
+    plan, names = required.plan, list(required.capacities)
     width, height = np.ptp(plan.points, axis=0)
     columns = 1 if height < THIN * width else min(2, len(names))
     rows = math.ceil(len(names) / columns)

@@ -3,7 +3,6 @@
 import textwrap
 from collections.abc import Iterable, Sequence
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
@@ -23,19 +22,14 @@ from limitopt.output.plot.sheet import FIELD, LABELS, MARKS, YIELD_LINES, Legend
 from limitopt.output.plot.supports import SOIL, mark_giving_way, name_supports
 from limitopt.output.summary import main_lines
 from limitopt.results.collapse import Collapse
+from limitopt.results.mechanism import CollapseMechanism
 from limitopt.results.pattern import Pattern, YieldLine
-from limitopt.results.samples import MechanismSamples, sample_mechanism
-from limitopt.results.tracing import TracedLine, rib_hinges, trace_yield_lines
-from limitopt.verification.mechanism import UpperBound
-from limitopt.verification.supports import giving_way
 
 # Numbers on more lines than this would hide the pattern.
 MOST_NUMBERED = 24
 _DASHES = (0, (3.2, 1.6))
 _SHADES = LinearSegmentedColormap.from_list("deflection", ["#f4f2ee", "#c9c0ae"])
 _LIFTS = LinearSegmentedColormap.from_list("lift", ["#eee9f7", "#c9bbe3"])
-# Tracing is slow, and a picture and a report draw one mechanism several times.
-_TRACED = WeakKeyDictionary[UpperBound, list[TracedLine]]()
 
 
 def _widths(weights: Floats) -> Floats:
@@ -76,9 +70,7 @@ def _draw_hinges(axes: Axes, hinges: Sequence[tuple[bool, Floats]]) -> Legend:
 
 
 def _draw_traced_lines(axes: Axes, result: Collapse) -> Legend:
-    bound, scale = result._upper_bound, result._case.plan.scale
-    if (traced := _TRACED.get(bound)) is None:
-        traced = _TRACED[bound] = trace_yield_lines(bound)
+    traced, scale = result.mechanism.traced_lines, result.plan.scale
     # A dashed line has one width; a solid one can taper piece by piece.
     hogging = [line for line in traced if not line.sagging]
     lines = [scale.to_model(line.points) for line in hogging]
@@ -90,7 +82,9 @@ def _draw_traced_lines(axes: Axes, result: Collapse) -> Legend:
         pieces.extend(np.stack([points[:-1], points[1:]], axis=1))
         shares.extend(np.convolve(np.pad(line.weights, 1, "edge"), np.full(4, 0.25), "valid"))
     solid = _draw_lines(axes, pieces, _widths(np.array(shares)), sagging=True)
-    hinges = [(hinge.sagging, scale.to_model(hinge.point)) for hinge in rib_hinges(bound)]
+    hinges = [
+        (hinge.sagging, scale.to_model(hinge.point)) for hinge in result.mechanism.traced_hinges
+    ]
     return solid | dashed | _draw_hinges(axes, hinges)
 
 
@@ -136,7 +130,7 @@ def _dot_soil(axes: Axes, plan: Plan, grid: Triangulation, w: Floats) -> Legend:
     return {"soil that bears and gives way": Patch(**SOIL)}
 
 
-def _shade_deflection(axes: Axes, plan: Plan, samples: MechanismSamples) -> Legend:
+def _shade_deflection(axes: Axes, plan: Plan, samples: CollapseMechanism) -> Legend:
     grid = Triangulation(samples.points[:, 0], samples.points[:, 1], samples.triangles)
     w, levels = samples.deflection, np.append(0.01, np.linspace(0.125, 1.001, 8))
     bands = [("deflection, darker for more", levels, _SHADES(levels[1:]), w.max() > 0.01)]
@@ -153,7 +147,7 @@ def _shade_deflection(axes: Axes, plan: Plan, samples: MechanismSamples) -> Lege
 def _draw_movement(axes: Axes, result: Collapse) -> Legend:
     pattern = result.pattern
     lines = _draw_pattern(axes, pattern) if pattern else _draw_traced_lines(axes, result)
-    return lines | _shade_deflection(axes, result._case.plan, result.mechanism)
+    return lines | _shade_deflection(axes, result.plan, result.mechanism)
 
 
 def _draw_slab(axes: Axes, plan: Plan) -> Legend:
@@ -163,34 +157,33 @@ def _draw_slab(axes: Axes, plan: Plan) -> Legend:
 
 
 def draw_mechanism(axes: Axes, result: Collapse) -> Legend:
-    plan, pattern = result._case.plan, result.pattern
+    plan, pattern = result.plan, result.pattern
     if pattern:
         main = main_lines(pattern, MOST_NUMBERED)
         _number_lines(axes, plan, ((index + 1, pattern.lines[index]) for index in main))
     name = "Yield-line pattern" if pattern else "Mechanism"
     heading(axes, name + " under the unscaled loads" * result.overloaded)
     legend = _draw_movement(axes, result) | _draw_slab(axes, plan)
-    return legend | mark_giving_way(axes, plan, giving_way(result._upper_bound).supports)
+    return legend | mark_giving_way(axes, plan, result.mechanism.giving_way.supports)
 
 
 def draw_straight(axes: Axes, result: Collapse) -> Legend:
     """The yield lines beside a bracket. Those that do most work are numbered from 1."""
-    plan, pattern = result._case.plan, result.yield_lines
+    plan, pattern = result.plan, result.yield_lines
     assert pattern is not None
     main = main_lines(pattern, MOST_NUMBERED)
     _number_lines(axes, plan, enumerate((pattern.lines[index] for index in main), 1))
     legend = _draw_pattern(axes, pattern)
-    if pattern.supports:
+    if pattern.supports and (straight := result.straight_mechanism):
         # Their work can be checked only if the picture shows where they move.
-        bound = result._straight[result.combination]
-        legend |= _shade_deflection(axes, plan, sample_mechanism(bound.mechanism))
-        legend |= mark_giving_way(axes, plan, giving_way(bound).supports)
+        legend |= _shade_deflection(axes, plan, straight)
+        legend |= mark_giving_way(axes, plan, straight.giving_way.supports)
     return legend | _draw_slab(axes, plan)
 
 
 def draw_small(axes: Axes, result: Collapse) -> Legend:
     """One combination's mechanism, with nothing but its name."""
-    plan = result._case.plan
+    plan = result.plan
     _draw_movement(axes, result)
     draw_plan(axes, plan, loads=False, tint_zones=False, bars=False, soil=False)
     frame(axes, plan, coordinates=False)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch, Patch
@@ -16,11 +17,13 @@ from limitopt.model import Capacity
 from limitopt.output.plot.canvas import INK, MUTED, SAGGING, finish
 from limitopt.output.plot.labels import tag
 from limitopt.output.plot.loads import area_on_slab, draw_loads
-from limitopt.output.plot.sheet import CONCRETE, OUTLINE, Legend, frame, patch, sheet
+from limitopt.output.plot.sheet import CONCRETE, FIELD, OUTLINE, Legend, frame, patch, sheet
 from limitopt.output.plot.supports import draw_soil, draw_supports, name_supports, short_name
+from limitopt.results.sampling import Elements
 
 _SLAB, _ZONE, _RIB = "#f4f2ee", "#e6dcc3", "#6b5b45"
 _RIGID, _COVER = "#66707a55", "#e3f0f5"
+_MESH = "#555555"
 _MOST_NAMES = 60
 
 
@@ -161,6 +164,14 @@ def draw_plan(
         legend |= _draw_given_lines(axes, plan)
     frame(axes, plan)
     return legend
+
+
+def draw_mesh(axes: Axes, plan: Plan, mesh: Elements) -> Legend:
+    """Draw the elements of a field, with the slab's outline, ribs and supports."""
+    width = float(np.clip(12 / np.sqrt(len(mesh.triangles)), 0.15, 0.6))
+    lines = list(mesh.points[mesh.edges])
+    axes.add_collection(LineCollection(lines, color=_MESH, lw=width, zorder=FIELD))
+    return draw_plan(axes, plan, loads=False, bars=False, soil=False)
 
 
 def plot_model(plan: Plan, path: str | os.PathLike[str] | None = None) -> Figure:

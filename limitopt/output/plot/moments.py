@@ -31,7 +31,7 @@ from limitopt.output.plot.sheet import (
 )
 from limitopt.output.plot.supports import draw_supports
 from limitopt.results.applied import YIELDED
-from limitopt.results.samples import MomentSamples, RibSamples
+from limitopt.results.moments import Moments, RibSamples
 
 _SIGNED = LinearSegmentedColormap.from_list("moment", [HOGGING, "#f7f7f7", SAGGING])
 # Only what has yielded under the applied loads is dark.
@@ -49,7 +49,7 @@ _DIAGRAMS: dict[str, dict[str, Any]] = {
 }
 
 
-def _all_but_peaks(samples: MomentSamples, values: Floats) -> float:
+def _all_but_peaks(samples: Moments, values: Floats) -> float:
     """The value that only a hundredth of the slab's area exceeds."""
     a, b, c = samples.points[samples.triangles.T]
     means = values[samples.triangles].mean(axis=1)
@@ -58,7 +58,7 @@ def _all_but_peaks(samples: MomentSamples, values: Floats) -> float:
     return float(means[order[np.searchsorted(areas, 0.99 * areas[-1])]])
 
 
-def _smoothed(samples: MomentSamples, values: Floats, radius: float) -> Floats:
+def _smoothed(samples: Moments, values: Floats, radius: float) -> Floats:
     """Local means. Shear forces jump between elements, since only Kirchhoff's sum must balance."""
     triangles = samples.triangles[~samples.is_rigid[samples.triangles[:, 0]]]
     if not len(triangles):
@@ -80,7 +80,7 @@ def _smoothed(samples: MomentSamples, values: Floats, radius: float) -> Floats:
     )
 
 
-def _scale(plan: Plan, samples: MomentSamples, name: str) -> tuple[str, Colormap, float, float]:
+def _scale(plan: Plan, samples: Moments, name: str) -> tuple[str, Colormap, float, float]:
     """A panel's title, its colours, and the values at their ends."""
     units = plan.model.units
     if name == "utilisation":
@@ -97,7 +97,7 @@ def _scale(plan: Plan, samples: MomentSamples, name: str) -> tuple[str, Colormap
     return f"{name} ({units.moment_per_width})", _SIGNED, -most, most
 
 
-def _mark_peaks(axes: Axes, samples: MomentSamples, values: Floats, least: float) -> None:
+def _mark_peaks(axes: Axes, samples: Moments, values: Floats, least: float) -> None:
     """The greatest positive and negative values, if they exceed `least` in size."""
     for sign in (1, -1):
         if sign * values[peak := (sign * values).argmax()] > least:
@@ -105,7 +105,8 @@ def _mark_peaks(axes: Axes, samples: MomentSamples, values: Floats, least: float
             tag(axes, samples.points[peak], figure(values[peak], 3).replace("-", "−"), (4, -7))
 
 
-def _draw_field(axes: Axes, plan: Plan, samples: MomentSamples, name: str, applied: bool) -> Legend:
+def draw_field(axes: Axes, plan: Plan, samples: Moments, name: str, applied: bool) -> Legend:
+    """Draw one of the moments' arrays in colour, with its scale below."""
     values: Floats = getattr(samples, name)
     title, colours, low, high = _scale(plan, samples, name)
     grid = Triangulation(samples.points[:, 0], samples.points[:, 1], samples.triangles)
@@ -141,13 +142,17 @@ def _draw_field(axes: Axes, plan: Plan, samples: MomentSamples, name: str, appli
     return {"negative moment": Patch(fc=to_rgba(HOGGING, 0.4), ec=INK, lw=0, hatch="////")}
 
 
-def field_panels(plan: Plan, samples: MomentSamples, *, applied: bool) -> list[Panel]:
-    """Shear forces and peaks mean something only in the state under the applied loads."""
-    names = ("mx", "my", "mxy", *["shear"] * applied, "utilisation")
-    names += ("soil_pressure",) * (not np.isnan(samples.soil_pressure).all())
+def field_names(samples: Moments, *, applied: bool) -> list[str]:
+    """Return the fields worth drawing. Shear means something only under the applied loads."""
+    names = ["mx", "my", "mxy", *["shear"] * applied, "utilisation"]
+    return names + ["soil_pressure"] * (not np.isnan(samples.soil_pressure).all())
+
+
+def field_panels(plan: Plan, samples: Moments, *, applied: bool) -> list[Panel]:
+    """Return a panel for each of the `field_names`."""
     return [
-        partial(_draw_field, plan=plan, samples=samples, name=name, applied=applied)
-        for name in names
+        partial(draw_field, plan=plan, samples=samples, name=name, applied=applied)
+        for name in field_names(samples, applied=applied)
     ]
 
 
@@ -158,7 +163,7 @@ def _sagging_side(rib: RibSamples) -> Floats:
     return side if side @ [0.01, -1] > 0 else -side
 
 
-def draw_rib_moments(axes: Axes, plan: Plan, samples: MomentSamples) -> Legend:
+def draw_rib_moments(axes: Axes, plan: Plan, samples: Moments) -> Legend:
     largest = max(float(np.abs(rib.moment).max()) for rib in samples.ribs) or 1.0
     room = float(shapely.area(plan.concrete)) / sum(
         float(norm(rib.points[-1] - rib.points[0])) / plan.scale.length for rib in samples.ribs

@@ -1,28 +1,109 @@
-"""A result in one picture: the verdict, the mechanism, the reactions and the moments."""
+"""A result as a picture: the usual panels, or those that are asked for."""
 
-import os
+import textwrap
+from collections.abc import Sequence
 from functools import partial
 
+import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from limitopt.base.errors import InputError
+from limitopt.base.writing import FilePath
+from limitopt.output.panel_names import FIELD_PANELS
 from limitopt.output.plot.canvas import finish
+from limitopt.output.plot.convergence import draw_bounds
+from limitopt.output.plot.labels import separate_tags
 from limitopt.output.plot.mechanism import draw_mechanism
-from limitopt.output.plot.moments import draw_rib_moments, field_panels
+from limitopt.output.plot.model import draw_mesh
+from limitopt.output.plot.moments import draw_field, draw_rib_moments, field_names, field_panels
 from limitopt.output.plot.reactions import draw_reactions
-from limitopt.output.plot.sheet import Panel, sheet
+from limitopt.output.plot.sheet import Legend, Panel, heading, sheet
 from limitopt.output.verdict import shown_combination, shown_moments, verdict
 from limitopt.results.collapse import Collapse
+from limitopt.results.sampling import Elements
 
 
-def plot_result(result: Collapse, path: str | os.PathLike[str] | None = None) -> Figure:
-    plan, shown = result._case.plan, shown_moments(result)
+def _mesh_panel(axes: Axes, result: Collapse, mesh: Elements, whose: str) -> Legend:
+    heading(axes, f"Mesh of the {whose}: {len(mesh.triangles):,} triangles")
+    return draw_mesh(axes, result.plan, mesh)
+
+
+def _convergence_panel(axes: Axes, result: Collapse) -> Legend:
+    draw_bounds(axes, result.history)
+    heading(axes, "Bounds after each round" + ", on the unscaled loads" * result.overloaded)
+    return {}
+
+
+def _panel(result: Collapse, name: str) -> Panel:
+    """Return the panel of this name. Raises InputError if the result has nothing to put in it."""
+    if name == "mechanism":
+        return partial(draw_mechanism, result=result)
+    if name == "mesh":
+        return partial(_mesh_panel, result=result, mesh=result.mechanism.mesh, whose="mechanism")
+    if name == "convergence":
+        return partial(_convergence_panel, result=result)
+    if result.moments is None or (shown := shown_moments(result)) is None:
+        raise InputError(f"the panel '{name}' needs a moment field, and this result has none")
+    if name == "moment_mesh":
+        return partial(_mesh_panel, result=result, mesh=result.moments.mesh, whose="moments")
+    if name == "reactions" and result.applied and result.applied.reactions:
+        return partial(draw_reactions, applied=result.applied)
+    if name == "ribs" and shown.samples.ribs:
+        return partial(draw_rib_moments, plan=result.plan, samples=shown.samples)
+    if name in field_names(shown.samples, applied=True):
+        plan, applied = result.plan, shown.is_applied
+        return partial(draw_field, plan=plan, samples=shown.samples, name=name, applied=applied)
+    lacks = {"reactions": "state under the applied loads", "ribs": "ribs"}.get(name, "soil")
+    raise InputError(f"the panel '{name}' cannot be drawn, since this result has no {lacks}")
+
+
+def _captioned(
+    result: Collapse,
+    names: Sequence[str],
+    rows: Sequence[Sequence[Panel]],
+    charts: Sequence[Panel] = (),
+) -> Figure:
+    """Return the sheet of these panels, under the verdict and notes on what they show."""
     first, second, *notes = verdict(result)
     if result.combination is not None:
         notes.append(f"Drawn for {shown_combination(result)}.")
+    if {*names} & {*FIELD_PANELS, "ribs"} and (shown := shown_moments(result)):
+        notes.append(f"Moments are those {shown.loads}, sagging positive.")
+    notes += ["Shear is drawn smoothed."] * ("shear" in names)
+    caption, width = f"{second}\n{' '.join(notes)}", 11 if sum(map(len, rows)) > 1 else 8
+    title = result.model.title
+    return sheet(result.plan, rows, width, title, caption, verdict=first, charts=charts)
+
+
+def plot_panels(result: Collapse, names: Sequence[str], path: FilePath | None) -> Figure:
+    """Return a figure of these panels, two in a row, and write it if there is a path."""
+    plans = [_panel(result, name) for name in names if name != "convergence"]
+    rows = [plans[first : first + 2] for first in range(0, len(plans), 2)]
+    charts = [_panel(result, name) for name in names if name == "convergence"]
+    return finish(_captioned(result, names, rows, charts), path)
+
+
+def draw_on(result: Collapse, names: Sequence[str], ax: object, path: FilePath | None) -> Figure:
+    """Draw each panel on one of the user's own axes, and return their figure."""
+    given = np.ravel(np.array(ax, dtype=object)).tolist()
+    if len(given) != len(names) or not all(isinstance(each, Axes) for each in given):
+        raise InputError(f"ax must be as many matplotlib axes as there are panels: {len(names)}")
+    for name, panel, axes in zip(names, [_panel(result, n) for n in names], given, strict=True):
+        panel(axes)
+        if name in (*FIELD_PANELS, "ribs") and (shown := shown_moments(result)):
+            # There is no caption here to say which loads the moments carry.
+            title = axes.get_title("left").removesuffix(" at collapse")
+            heading(axes, f"{title}\n{textwrap.fill(shown.loads, 45)}")
+        separate_tags(axes)
+    return finish(given[0].get_figure().figure, path)
+
+
+def plot_result(result: Collapse, path: FilePath | None = None) -> Figure:
+    """Return the usual figure: the mechanism, the reactions and the moments."""
+    plan, shown = result.plan, shown_moments(result)
     rows: list[list[Panel]] = [[partial(draw_mechanism, result=result)]]
     if shown is not None:
-        notes.append(f"Moments are those {shown.loads}, sagging positive.")
-        notes += ["Shear is drawn smoothed."] * shown.is_applied
         panels = field_panels(plan, shown.samples, applied=shown.is_applied)
         rows.append(panels[:3])
         if shown.samples.ribs:
@@ -33,6 +114,5 @@ def plot_result(result: Collapse, path: str | os.PathLike[str] | None = None) ->
         else:
             rows[0].append(panels.pop())
             rows[1] = panels
-    caption = "\n".join([second, " ".join(notes)])
-    width = 8 if shown is None else 11
-    return finish(sheet(plan, rows, width, result.model.title, caption, verdict=first), path)
+    names = field_names(shown.samples, applied=shown.is_applied) if shown else []
+    return finish(_captioned(result, names, rows), path)

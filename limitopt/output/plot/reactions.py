@@ -12,7 +12,7 @@ from limitopt.results.applied import Applied
 
 def draw_reactions(axes: Axes, applied: Applied) -> Legend:
     """The greatest force of each support, and the least too where that holds the slab down."""
-    plan, notes = applied._plan, {}
+    plan, notes = applied.plan, {}
     most = max(max(-each.least, each.greatest) for each in applied.reactions)
     for each in applied.reactions:
         least, greatest = (force_text(force, most, 3) for force in (each.least, each.greatest))

@@ -31,7 +31,7 @@ CONCRETE, FIELD, OUTLINE, SUPPORTS, YIELD_LINES, MARKS, LABELS = range(1, 8)
 ON_WHITE: dict[str, Any] = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.8}
 # A view narrower than this, either way, is a strip.
 THIN = 0.3
-_TALLEST_PANEL = 6.0  # inches
+_TALLEST_PANEL, _CHART_HEIGHT = 6.0, 2.4  # inches
 
 
 def symbol_size(plan: Plan) -> float:
@@ -127,19 +127,21 @@ def sheet(
     coordinates: bool = True,
     tallest: float = _TALLEST_PANEL,
     even: bool = False,
+    charts: Sequence[Panel] = (),
 ) -> Figure:
     """A figure `width` inches wide. Rows are split or joined to suit a long or a tall slab.
 
     Only the first row has room for coordinates. No panel is over `tallest` inches high, and with
     `even` those of a short row are no larger than the rest. The places are worked out here, in
     inches, since matplotlib's layout engines let the labels of true-to-scale axes overlap.
+    `charts` are no plan views, and each gets a row of its own below those.
     """
     low, high = _window(plan)
     shape = float((high - low)[1] / (high - low)[0])
     if shape < THIN:
         rows = [[panel] for row in rows for panel in row]
     elif shape > 1 / THIN:
-        rows = [[panel for row in rows for panel in row]]
+        rows = [[panel for row in rows for panel in row]] if rows else []
     titles = _wrapped(textwrap.shorten(title, 240, placeholder=" …"), 8.5 * width)
     titles += _wrapped(verdict, 9.5 * width)
     texts = _wrapped(text, 13 * width)[:10]
@@ -159,12 +161,19 @@ def sheet(
         for column, panel in enumerate(row):
             axes = figure.add_axes((0, 0, 1, 1))
             legend |= panel(axes)
-            places.append((axes, column * cell + (cell + left - across) / 2, depth, across))
+            places.append(
+                (axes, column * cell + (cell + left - across) / 2, depth, across, shape * across)
+            )
         depth += 0.25 if even else 0.5
+    for chart in charts:
+        axes, depth = figure.add_axes((0, 0, 1, 1)), depth + 0.4 + _CHART_HEIGHT
+        legend |= chart(axes)
+        places.append((axes, 0.9, depth, width - 1.2, _CHART_HEIGHT))
+        depth += 0.55
     height = depth + (_add_legend(figure, legend) if legend else 0)
     figure.set_figheight(height)
-    for axes, x, down, across in places:
-        axes.set_position((x / width, 1 - down / height, across / width, shape * across / height))
+    for axes, x, down, across, tall in places:
+        axes.set_position((x / width, 1 - down / height, across / width, tall / height))
         separate_tags(axes)
     left, below = 0.15 / width, 1 - (0.14 + 0.22 * len(titles)) / height
     figure.text(left, 1 - 0.1 / height, "\n".join(titles), va="top", size=12, weight="bold")

@@ -112,8 +112,8 @@ def _factors(rows: Sequence[Row]) -> Floats:
 
 def _map(axes: Axes, sweep: SweptCases, worst: Row, plan: Plan) -> dict[str, Any]:
     legend: dict[str, Any] = draw_plan(axes, plan, loads=False)
-    if sweep._worst_plan is not None:
-        legend |= draw_loads(axes, sweep._worst_plan)
+    if sweep.worst_plan is not None:
+        legend |= draw_loads(axes, sweep.worst_plan)
     points = _numbers([[row.values["x"], row.values["y"]] for row in sweep.rows])
     factors = _factors(sweep.rows)
     is_wide = _is_wide(factors)
@@ -151,14 +151,14 @@ def plot_sweep(
 ) -> Figure:
     if (worst := sweep.worst) is None:
         raise LimitoptError("there is nothing to draw, since no case of the sweep has a result")
-    if sweep._parameters:
+    if sweep.parameters:
         figure = new_figure(7, 4.6)
         axes = figure.add_subplot()
-        legend = _chart(axes, sweep._governing(), sweep._parameters)
-        if sweep._moves:
+        legend = _chart(axes, sweep.governing_rows(), sweep.parameters)
+        if sweep.has_moving_loads:
             axes.set_ylabel("collapse factor at the worst position tried")
     else:
-        plan = _plan_of(sweep._model)
+        plan = _plan_of(sweep.model)
         width, depth = np.ptp(plan.points, axis=0)
         heights = [float(np.clip(5.6 * depth / width, 1.5, 5.5))]
         heights += [2.2] * ("distance" in worst.values)
@@ -166,12 +166,12 @@ def plot_sweep(
         axes, *below = figure.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0]
         legend = _map(axes, sweep, worst, plan)
         for axes in below:
-            legend |= _chart(axes, sweep._tried, ["distance"])
+            legend |= _chart(axes, sweep.tried, ["distance"])
             axes.set_xlabel(f"distance along the path ({plan.model.units.length})")
             if _is_wide(_factors(sweep.rows)):
                 axes.set_yscale("log")
                 _plain_numbers(axes.yaxis)
-    title = textwrap.shorten(sweep._model.title, 70, placeholder=" …")
+    title = textwrap.shorten(sweep.model.title, 70, placeholder=" …")
     figure.suptitle(literal(title) * titled, x=0.02, ha="left", weight="bold")
     columns = math.ceil(len(legend) / legend_lines(list(legend), figure.get_figwidth()))
     texts = [literal(text) for text in legend]

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from limitopt.adaptive.rounds import Round
 from limitopt.base.text import bounds_text, percent
 from limitopt.geometry.assumptions import NOT_CHECKED
 from limitopt.output import summary
@@ -16,8 +15,7 @@ from limitopt.output.report.given import input_chapter, not_checked_chapter, ste
 from limitopt.output.report.page import WIDTH, Answer, Block, Chapter, Picture, Table, page
 from limitopt.output.report.state import moments_chapter, reactions_chapter
 from limitopt.output.verdict import shown_combination, verdict
-from limitopt.results.collapse import Collapse
-from limitopt.verification.moments import TOLERANCE, LowerBound
+from limitopt.results.collapse import RESIDUAL_LIMIT, Collapse, Residuals, Round
 
 _SMALL_IN_ROW, _SMALL_IN_PICTURE = 3, 9
 
@@ -29,7 +27,7 @@ def verdict_chapter(result: Collapse, more: Sequence[str] = ()) -> Chapter:
 
 
 def mechanism_chapter(result: Collapse) -> Chapter:
-    drawn = sheet(result._case.plan, [[partial(draw_mechanism, result=result)]], WIDTH, tallest=4.2)
+    drawn = sheet(result.plan, [[partial(draw_mechanism, result=result)]], WIDTH, tallest=4.2)
     whose = f" of {shown_combination(result)}" if result.combinations else ""
     note = "Heavier lines turn more."
     if not result.pattern:
@@ -54,28 +52,28 @@ def combinations_chapter(result: Collapse) -> Chapter:
     for first in range(0, len(panels), _SMALL_IN_PICTURE):
         some = panels[first : first + _SMALL_IN_PICTURE]
         grid = [some[start : start + _SMALL_IN_ROW] for start in range(0, len(some), _SMALL_IN_ROW)]
-        drawn = sheet(result._case.plan, grid, WIDTH, coordinates=False, tallest=1.7, even=True)
+        drawn = sheet(result.plan, grid, WIDTH, coordinates=False, tallest=1.7, even=True)
         blocks.append(Picture(drawn, "The mechanism of each combination"))
     return Chapter("combinations", "Combinations", blocks)
 
 
 def _comparison(result: Collapse, factor: float) -> str:
-    proof = result._case.governing
-    lower = min(proof.lower if result.overloaded else result._case.lower, proof.upper)
-    excess = max(factor, 0.0) / proof.upper - 1 if proof.upper else 0.0
+    own, upper = result.combinations.get(result.combination or "", result), result.mechanism.factor
+    lower = own.unscaled_factor[0] if own.overloaded and own.unscaled_factor else own.lower
+    excess = factor / upper - 1 if upper else 0.0
     whose = "this combination's" if result.combinations else "the"
     apart = f"{percent(abs(excess))} {'above' if excess > 0 else 'below'}"
     return (
         f"These straight lines give a factor {apart if abs(excess) > 1e-5 else 'equal to'} the "
-        f"upper bound of {whose} bracket, {bounds_text(lower, proof.upper)}. "
+        f"upper bound of {whose} bracket, {bounds_text(lower, upper)}. "
         "They are an upper bound too, for a check by hand; the verdict rests on the bracket."
     )
 
 
 def work_chapter(result: Collapse) -> Chapter:
-    plan, pattern = result._case.plan, result.yield_lines
+    plan, pattern = result.plan, result.yield_lines
     blocks: list[Block] = []
-    if straight := result._straight.get(result.combination):
+    if straight := result.straight_mechanism:
         drawn = sheet(plan, [[partial(draw_straight, result=result)]], WIDTH, tallest=3.4)
         blocks += [
             _comparison(result, straight.factor),
@@ -94,7 +92,7 @@ def work_chapter(result: Collapse) -> Chapter:
             blocks.append(
                 "A straight hinge in a von Mises plate has 2/√3 times its plastic moment."
             )
-    elif result._case.governing.upper > 0:
+    elif result.mechanism.factor > 0:
         blocks.append("This result holds no straight yield lines: solve with --report.")
     return Chapter("work", "Work equation", blocks)
 
@@ -126,9 +124,10 @@ def convergence_chapter(result: Collapse) -> Chapter:
     return Chapter("convergence", "Convergence", blocks)
 
 
-def _residuals(name: str, bound: LowerBound) -> list[str]:
-    residuals = (f"{each:.1e}" for each in (bound.equilibrium_residual, bound.yield_residual))
-    return [name, f"{len(bound.field.slab.mesh):,}", *residuals]
+def _residual_row(found: Residuals) -> list[str]:
+    names = [found.combination, "as applied" if found.is_applied else "at collapse"]
+    residuals = (f"{each:.1e}" for each in (found.equilibrium, found.strength))
+    return [", ".join(filter(None, names)), f"{found.elements:,}", *residuals]
 
 
 def verification_chapter(result: Collapse) -> Chapter:
@@ -137,21 +136,13 @@ def verification_chapter(result: Collapse) -> Chapter:
         "outwards. The upper bound is the work equation of a mechanism that is continuous and "
         "obeys the supports."
     )
-    rows = [
-        _residuals(", ".join(filter(None, [case.name, state])), bound)
-        for case in result._cases
-        for state, bound in [
-            ("at collapse", case.governing.lower_bound if case.governing.upper else None),
-            ("as applied", result._states.get(case.name)),
-        ]
-        if bound
-    ]
+    rows = list(map(_residual_row, result.residuals))
     blocks: list[Block] = []
     if rows:
         text += (
             " The moments are checked for equilibrium, as a share of the load on the span, and "
             "against yield at every point, as a share of the capacity of that face in that "
-            f"direction. Neither residual may exceed {TOLERANCE:.0e}."
+            f"direction. Neither residual may exceed {RESIDUAL_LIMIT:.0e}."
         )
         heading = ["moments", "triangles", "equilibrium residual", "yield residual"]
         blocks.append(Table("", heading, rows, 1))
@@ -162,7 +153,7 @@ def verification_chapter(result: Collapse) -> Chapter:
 
 def result_chapters(result: Collapse) -> list[Chapter]:
     """All that follows the verdict. The mechanism and the reactions come first."""
-    plan = result._case.plan
+    plan = result.plan
     return [
         mechanism_chapter(result),
         reactions_chapter(result),
@@ -179,4 +170,4 @@ def result_chapters(result: Collapse) -> list[Chapter]:
 
 def report_page(result: Collapse) -> str:
     chapters = [verdict_chapter(result), *result_chapters(result)]
-    return page(result.model, "Plastic collapse load", chapters, result._model_file)
+    return page(result.model, "Plastic collapse load", chapters, result.model_file)

@@ -1,7 +1,6 @@
 """The report of a design: the verdict, the schedule, and the reinforcement of each face."""
 
 from limitopt.base.text import figure
-from limitopt.mesh.start import starting_meshes
 from limitopt.output.design_summary import (
     MASS_NOTE,
     arrangements_covered,
@@ -30,7 +29,7 @@ def _schedule(design: DesignedSteel) -> list[Block]:
 
 
 def design_report(design: DesignedSteel, model_file: str = "") -> str:
-    plan = next(iter(starting_meshes(design.model).values())).plan
+    plan = design.built_plan
     is_metal = all(each.criterion != "johansen" for _, each in plan.model.capacities())
     plans: list[Block] = [
         Picture(

@@ -15,7 +15,7 @@ from limitopt.results.collapse import Collapse
 
 
 def reactions_chapter(result: Collapse) -> Chapter:
-    plan, applied = result._case.plan, result.applied
+    plan, applied = result.plan, result.applied
     if applied and applied.reactions:
         scope = applied_summary.scope(applied)
         over = [f"Least and greatest are over {scope}."] * bool(scope)
@@ -50,14 +50,14 @@ def _peaks(result: Collapse) -> Table:
                 ]
             )
     heading = ["", "mx max", "mx min", "my max", "my min", "|mxy|", "shear", "yields"]
-    over = " over the arrangements" * bool(result._patterned_cases)
+    over = " over the arrangements" * bool(result.coverage)
     return Table(
         f"Peaks{over}, in {units.moment_per_width} and {units.line_load}", heading, rows, 1
     )
 
 
 def moments_chapter(result: Collapse) -> Chapter:
-    plan, shown = result._case.plan, shown_moments(result)
+    plan, shown = result.plan, shown_moments(result)
     if shown is None:
         text = "No moment field that carries any load was found, and so there are no reactions."
         if result.lower is None:

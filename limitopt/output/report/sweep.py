@@ -12,7 +12,7 @@ def sweep_page(sweep: SweptCases, result: Collapse, model_file: str = "") -> str
     """`result` is the worst case, solved again with its fields."""
     worst = sweep.worst
     assert worst is not None
-    which = f"This is the worst of the {len(sweep._tried):,} cases of a sweep: {where(worst)}."
+    which = f"This is the worst of the {len(sweep.tried):,} cases of a sweep: {where(worst)}."
     blocks: list[Block] = [
         "The sweep keeps only the bounds of each case. The worst one was solved again for this "
         "report, so its bounds may differ a little from those here.",

@@ -160,7 +160,7 @@ def test_own_mesh_and_groups_are_written_back(rough, tmp_path):
     assert limitopt.load(tmp_path / "out.toml") == given.replace(
         ribs=[given.ribs[0].replace(sagging=beams.value)]
     )
-    ribs = limitopt.check(design.model)._slab.plan.model.ribs
+    ribs = limitopt.check(design.model).plan.model.ribs
     length = sum(np.hypot(*np.subtract(rib.line[-1], rib.line[0])) for rib in ribs)
     assert len(ribs) == 2 and design.steel == pytest.approx(beams.value * length)
 
