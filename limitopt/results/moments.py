@@ -1,8 +1,8 @@
 """A safe field of moments, in the model's units."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -34,6 +34,8 @@ from limitopt.verification.supports import on_soil
 
 _PER_RIB_PIECE = 9
 _HALVINGS = 20
+# A point is on a side if its barycentric coordinate from that side is under this.
+_ON_SIDE = 1e-7
 # The utilisation is found at this many points at a time, which then stay in the processor's cache.
 _BATCH = 8_000
 
@@ -51,7 +53,6 @@ class RibSamples:
 class MomentValues:
     """Holds moments and shear forces per unit width at some points, sagging positive.
 
-    `utilisation` is the least share of the slab's capacities that would hold the moments there.
     A rigid zone has no moments of its own to check, so all of these are zero in it.
     """
 
@@ -61,12 +62,18 @@ class MomentValues:
     vx: Floats  # ∂mx/∂x + ∂mxy/∂y
     vy: Floats
     soil_pressure: Floats  # NaN where there is no soil
-    utilisation: Floats
     is_rigid: Bools
+    _find_utilisation: Callable[[], Floats]
 
     def __repr__(self) -> str:
         names = ("mx", "my", "mxy", "vx", "vy", "utilisation")
         return "\n".join(f"{name}: {getattr(self, name)}" for name in names)
+
+    @cached_property
+    def utilisation(self) -> Floats:
+        """Return the least share of the slab's capacities that would hold the moments."""
+        # It takes longer to find than all the rest together, so it waits until it is asked for.
+        return frozen(self._find_utilisation())
 
     @property
     def shear(self) -> Floats:
@@ -92,22 +99,9 @@ class Moments(MomentValues):
         """Return the moments of a field that has been verified."""
         points, triangles, values, elements = sampled(field.slab, field.degree, _controls(field))
         mx, my, mxy, vx, vy, pressure = (frozen(v * field.slab.plan.scale.force) for v in values.T)
-        used, is_rigid = _utilisations(field, values, elements), field.slab.is_rigid[elements]
-        ribs = tuple(_rib_samples(field))
-        return cls(
-            mx,
-            my,
-            mxy,
-            vx,
-            vy,
-            pressure,
-            frozen(used),
-            frozen(is_rigid),
-            points,
-            triangles,
-            ribs,
-            field,
-        )
+        is_rigid = frozen(field.slab.is_rigid[elements])
+        used, ribs = partial(_utilisations, field, values, elements), tuple(_rib_samples(field))
+        return cls(mx, my, mxy, vx, vy, pressure, is_rigid, used, points, triangles, ribs, field)
 
     def __repr__(self) -> str:
         return f"Moments(factor={self.factor!r}, elements={len(self.mesh.triangles)})"
@@ -130,17 +124,21 @@ class Moments(MomentValues):
         """Return the values at points (..., 2), with NaN off the slab.
 
         On the side of an element they may jump. The mean of the elements that meet there is then
-        given, without those of a rigid zone, and the greatest of their utilisations.
+        given, and the greatest of their utilisations. Those of a rigid zone are left out of the
+        mean; and so, on a line such as an edge or a wall, are those that touch it by a corner only.
         """
         slab = self._field.slab
         probe = Probe.of(slab, points)
         values = probe.values(self._field.degree, self._controls)
-        used = probe.greatest(_utilisations(self._field, values, probe.triangle))
-        in_rigid = slab.is_rigid[probe.triangle]
-        is_rigid = probe.greatest(1.0 * ~in_rigid) == 0
-        values[in_rigid & ~is_rigid.ravel()[probe.point], :5] = np.nan
-        mx, my, mxy, vx, vy, pressure = probe.means(values * slab.plan.scale.force)
-        return MomentValues(mx, my, mxy, vx, vy, pressure, used, is_rigid)
+        used = partial(_greatest_utilisations, self._field, values, probe)
+        is_lined = (slab.segment[slab.mesh.side_edge] >= 0).reshape(-1, 3)[probe.triangle]
+        ranks = 2.0 * ~slab.is_rigid[probe.triangle] + (is_lined & (probe.at < _ON_SIDE)).any(
+            axis=1
+        )
+        best, counted = probe.greatest(ranks), values * slab.plan.scale.force
+        counted[ranks < best.ravel()[probe.point], :5] = np.nan
+        mx, my, mxy, vx, vy, pressure = probe.means(counted)
+        return MomentValues(mx, my, mxy, vx, vy, pressure, np.asarray(best < 2), used)
 
     def across(self, start: ArrayLike, end: ArrayLike) -> Cut:
         """Return what passes through the straight cut between two points, from left to right.
@@ -203,6 +201,10 @@ def _utilisations(field: MomentField, values: Floats, elements: Ints) -> Floats:
         for batch in (here[first : first + _BATCH] for first in range(0, len(here), _BATCH)):
             used[batch] = utilisation(criterion, values[batch, :3], least)
     return used
+
+
+def _greatest_utilisations(field: MomentField, values: Floats, probe: Probe) -> Floats:
+    return probe.greatest(_utilisations(field, values, probe.triangle))
 
 
 def _outside_rigid_zones(field: MomentField) -> Floats:

@@ -1,5 +1,6 @@
 """Values at points, totals across cuts and the dissipation, against statics."""
 
+import pickle
 from functools import cache
 
 import meshio
@@ -9,6 +10,7 @@ import shapely
 from pytest import approx
 
 import limitopt
+from benchmarks import hard_slabs
 from limitopt import InputError
 
 STEEL = {"m": 60, "m_top": 80}
@@ -250,3 +252,11 @@ def test_a_saved_result_offers_it_all_with_no_solver(tmp_path, monkeypatch):
     applied = result.applied.moments.at(grid.points[:, :2])
     assert grid.point_data["applied_shear"] == approx(applied.shear)
     assert grid.point_data["applied_factor"] == approx(1)
+
+
+def test_a_node_on_a_clamped_edge_has_the_moment_of_that_edge():
+    """Two triangles touch the middle of the edge by a corner only, and they sag there."""
+    found = limitopt.study(hard_slabs.slab("clamped"), meshes="crossed", degrees=[(2, 2)], levels=2)
+    moments = found.series[0].rows[1].result.moments
+    assert moments.at((0, 0.5)).mx == approx(-1, abs=1e-4)
+    assert pickle.loads(pickle.dumps(moments.at((0, 0.5)))).utilisation == approx(1, abs=1e-4)

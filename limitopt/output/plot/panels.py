@@ -58,22 +58,15 @@ def _panel(result: Collapse, name: str) -> Panel:
     raise InputError(f"the panel '{name}' cannot be drawn, since this result has no {lacks}")
 
 
-def _captioned(
-    result: Collapse,
-    names: Sequence[str],
-    rows: Sequence[Sequence[Panel]],
-    charts: Sequence[Panel] = (),
-) -> Figure:
-    """Return the sheet of these panels, under the verdict and notes on what they show."""
+def _caption(result: Collapse, names: Sequence[str]) -> tuple[str, str]:
+    """Return the verdict, and the text below it on the bounds and on what these panels show."""
     first, second, *notes = verdict(result)
     if result.combination is not None:
         notes.append(f"Drawn for {shown_combination(result)}.")
     if {*names} & {*FIELD_PANELS, "ribs"} and (shown := shown_moments(result)):
         notes.append(f"Moments are those {shown.loads}, sagging positive.")
     notes += ["Shear is drawn smoothed."] * ("shear" in names)
-    caption, width = f"{second}\n{' '.join(notes)}", 11 if sum(map(len, rows)) > 1 else 8
-    title = result.model.title
-    return sheet(result.plan, rows, width, title, caption, verdict=first, charts=charts)
+    return first, f"{second}\n{' '.join(notes)}"
 
 
 def plot_panels(result: Collapse, names: Sequence[str], path: FilePath | None) -> Figure:
@@ -81,7 +74,12 @@ def plot_panels(result: Collapse, names: Sequence[str], path: FilePath | None) -
     plans = [_panel(result, name) for name in names if name != "convergence"]
     rows = [plans[first : first + 2] for first in range(0, len(plans), 2)]
     charts = [_panel(result, name) for name in names if name == "convergence"]
-    return finish(_captioned(result, names, rows, charts), path)
+    (first, text), width = _caption(result, names), 11 if len(plans) > 1 else 8
+    title = result.model.title
+    figure = sheet(
+        result.plan, rows, width, title, text, verdict=first, as_grid=True, charts=charts
+    )
+    return finish(figure, path)
 
 
 def draw_on(result: Collapse, names: Sequence[str], ax: object, path: FilePath | None) -> Figure:
@@ -115,4 +113,5 @@ def plot_result(result: Collapse, path: FilePath | None = None) -> Figure:
             rows[0].append(panels.pop())
             rows[1] = panels
     names = field_names(shown.samples, applied=shown.is_applied) if shown else []
-    return finish(_captioned(result, names, rows), path)
+    (first, text), width = _caption(result, names), 11 if shown else 8
+    return finish(sheet(plan, rows, width, result.model.title, text, verdict=first), path)

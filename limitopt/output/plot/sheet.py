@@ -127,6 +127,7 @@ def sheet(
     coordinates: bool = True,
     tallest: float = _TALLEST_PANEL,
     even: bool = False,
+    as_grid: bool = False,
     charts: Sequence[Panel] = (),
 ) -> Figure:
     """A figure `width` inches wide. Rows are split or joined to suit a long or a tall slab.
@@ -134,7 +135,8 @@ def sheet(
     Only the first row has room for coordinates. No panel is over `tallest` inches high, and with
     `even` those of a short row are no larger than the rest. The places are worked out here, in
     inches, since matplotlib's layout engines let the labels of true-to-scale axes overlap.
-    `charts` are no plan views, and each gets a row of its own below those.
+    `as_grid` makes all panels alike, each with room for coordinates. `charts` are no plan views,
+    and each gets a row of its own below those.
     """
     low, high = _window(plan)
     shape = float((high - low)[1] / (high - low)[0])
@@ -153,8 +155,8 @@ def sheet(
     depth, places = 0.1 + 0.22 * len(titles) + 0.17 * len(texts), []
     for index, row in enumerate(rows):
         left, cell = (
-            gutter if coordinates and (index == 0 or shape < THIN) else 0.1,
-            (width - 0.1) / (max(map(len, rows)) if even else len(row)),
+            gutter if coordinates and (index == 0 or shape < THIN or as_grid) else 0.1,
+            (width - 0.1) / (max(map(len, rows)) if even or as_grid else len(row)),
         )
         across = min(cell - left, tallest / shape)
         depth += 0.32 + shape * across
