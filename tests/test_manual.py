@@ -25,7 +25,7 @@ RUNNABLE = [
 HASTE = {
     "design.md": {"design": {"gap": 0.3, "confirm": False}, "solve": {"gap": 0.3}},
     "gallery.md": {"solve": {"gap": 0.3}},
-    "studies.md": {"study": {"levels": 2}},
+    "studies.md": {"study": {"up_to": 40}},
     "sweeps.md": {
         "sweep": {
             "gap": 0.9,
