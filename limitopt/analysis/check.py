@@ -16,9 +16,10 @@ if TYPE_CHECKING:
 
 
 class Checked(CheckedModel):
-    """A model that can be solved, as limitopt understood it."""
+    """Holds a model that can be solved, as limitopt understood it."""
 
     def summary(self) -> str:
+        """Return the text that `limitopt check` prints."""
         return check_summary(self)
 
     def plot(self, path: FilePath | None = None) -> Figure:
@@ -34,18 +35,19 @@ class Checked(CheckedModel):
 
 
 def require_model(caller: str, model: object) -> None:
+    """Raise InputError, naming the caller, unless `model` is a Model."""
     if not isinstance(model, Model):
         raise InputError(f"{caller} takes a Model: read a file with limitopt.load(path) first")
 
 
 def check(model: Model) -> Checked:
-    """Raise the InputError that `solve` would, if any."""
+    """Lay out and mesh a model without solving it. Raise the InputError that `solve` would."""
     require_model("check", model)
     return Checked(model, next(iter(starting_meshes(model).values())))
 
 
 def model_html(model: Model) -> str:
-    """For a notebook. A model that is still being built says what it lacks, instead of raising."""
+    """Return a model as HTML for a notebook, or what it lacks if it cannot be solved yet."""
     from limitopt.output.plot.notebook import preformatted
 
     try:

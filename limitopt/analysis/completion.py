@@ -38,6 +38,7 @@ def _further_states(states: CombinationStates, run: Run) -> tuple[LowerBound, ..
 
 
 def with_applied(result: R, time_limit: float, solver: str | None) -> R:
+    """Return the result with each combination's state under the applied loads."""
     run = Run(Options(time_limit=time_limit, solver_name=solver_name(solver)))
     # The governing combination comes first and all bays loaded last, in case the time runs out.
     cases = sorted(
@@ -50,6 +51,7 @@ def with_applied(result: R, time_limit: float, solver: str | None) -> R:
 
 
 def with_yield_lines(result: R, time_limit: float, solver: str | None) -> R:
+    """Return the result with straight yield lines for the governing combination, if found."""
     run = Run(Options(_GAP_OF_LINES, time_limit, solver_name=solver_name(solver)))
     found = yield_lines(result._upper_bound.mechanism.slab, run).upper_bound
     return replace(result, _straight={result.combination: found}) if found else result

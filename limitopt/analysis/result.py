@@ -24,10 +24,10 @@ _TIME_LIMIT = 300.0
 
 
 class Result(Collapse):
-    """Verified bounds on the factor on the scaled loads at which the slab collapses."""
+    """Holds verified bounds on the factor on the scaled loads at which the slab collapses."""
 
     def summary(self) -> str:
-        """What `limitopt solve` prints."""
+        """Return the text that `limitopt solve` prints."""
         return summary(self)
 
     def save(self, path: FilePath) -> None:
@@ -35,7 +35,7 @@ class Result(Collapse):
         save_result(self, path)
 
     def with_applied(self, *, time_limit: float = _TIME_LIMIT, solver: str | None = None) -> Self:
-        """This result with `applied`, at about one more solve for each combination.
+        """Return this result with `applied`, which costs about one more solve per combination.
 
         The rigid method has no moments, so its result comes back as it is.
         """
@@ -48,7 +48,7 @@ class Result(Collapse):
     def with_yield_lines(
         self, *, time_limit: float = _TIME_LIMIT, solver: str | None = None
     ) -> Self:
-        """This result with `yield_lines`: its mechanism in straight lines, for a check by hand."""
+        """Return this result with `yield_lines`, a straight-line mechanism to check by hand."""
         if self.yield_lines or self._case.governing_proof.upper == 0:
             return self
         from limitopt.analysis.completion import with_yield_lines

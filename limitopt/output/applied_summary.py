@@ -18,7 +18,7 @@ _LONGEST_NAME = 40
 
 
 def loading(applied: Applied, name: str | None) -> str:
-    """The loads that one combination's state is in equilibrium with."""
+    """Describe the loads that one combination's state is in equilibrium with."""
     factor = applied.factors[name]
     if factor is None or factor == 1:
         return "the applied loads"
@@ -45,12 +45,13 @@ def scope(applied: Applied) -> str:
 
 
 def reactions_title(applied: Applied) -> str:
+    """Return the title of the reactions, which says whether the loads were reduced."""
     is_reduced = any(factor is not None and factor < 1 for factor in applied.factors.values())
     return "Reactions under " + ("reduced loads" if is_reduced else "the applied loads")
 
 
 def shortfalls(applied: Applied) -> list[str]:
-    """A sentence for each combination that is not there at its full loads."""
+    """Return notes on the states that lack their full loads, and on the envelope's limits."""
     notes = []
     for name, factor in applied.factors.items():
         owner = applied.combination_of_state[name].name
@@ -88,7 +89,7 @@ def _source_of_greatest(reaction: ReactionEnvelope) -> str:
 
 
 def reaction_tables(applied: Applied) -> list[tuple[str, list[list[str]]]]:
-    """Captions, each with a heading and rows: forces, forces per length, pressures and moments."""
+    """Return each caption with its heading and rows: forces, per length, pressures, moments."""
     units, reactions = applied.plan.model.units, applied.reactions
     most = max(max(-each.least, each.greatest) for each in reactions)
     forces = [["", "least", "greatest", "greatest in"]] + [
@@ -136,6 +137,7 @@ def reaction_tables(applied: Applied) -> list[tuple[str, list[list[str]]]]:
 
 
 def blocks(applied: Applied) -> list[str]:
+    """Return the summary's paragraphs on the reactions under the applied loads."""
     over = f", over {scope(applied)}" * bool(scope(applied))
     tables = [f"{caption}\n{table(rows)}" for caption, rows in reaction_tables(applied)]
     return [

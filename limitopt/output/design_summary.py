@@ -59,6 +59,7 @@ def _limits_of_proof(design: DesignedSteel) -> list[str]:
 
 
 def design_verdict(design: DesignedSteel) -> list[str]:
+    """Return sentences on how much steel the design takes, and what it is proved to carry."""
     lines = [
         _amount_of_steel(design),
         f"These {'capacities' if design.mass is None else 'bars'} carry the loads"
@@ -85,7 +86,7 @@ def design_verdict(design: DesignedSteel) -> list[str]:
 
 
 def schedule_rows(design: DesignedSteel) -> list[list[str]]:
-    """The heading, a row for each set of designed bars, and their mass."""
+    """Return the heading, a row for each set of designed bars, and their mass."""
     units = design.model.units
     limits = {None: "", "min": " (widest allowed)", "max": " (closest allowed)"}
     rows = [["Bars", "", "area", "moment needed", "mass"]] + [
@@ -103,7 +104,7 @@ def schedule_rows(design: DesignedSteel) -> list[list[str]]:
 
 
 def capacity_rows(design: DesignedSteel) -> list[list[str]]:
-    """The heading, and a row for each capacity that was designed as a moment."""
+    """Return the heading, and a row for each capacity that was designed as a moment."""
     return [["Capacities", "", "", "of the steel", ""]] + [
         [
             f"  {each.item} {each.key}",
@@ -118,6 +119,7 @@ def capacity_rows(design: DesignedSteel) -> list[list[str]]:
 
 
 def summary(design: DesignedSteel) -> str:
+    """Return the text that `limitopt design` prints."""
     rows = capacity_rows(design)
     blocks = [
         design.model.title,
@@ -130,6 +132,7 @@ def summary(design: DesignedSteel) -> str:
 
 
 def map_summary(required: RequiredCapacities) -> str:
+    """Return the map's total steel and each layer's range of capacities, as text."""
     units = required.plan.model.units
     rows = [[f"Required, {units.moment_per_width}", "least", "greatest"]] + [
         [f"  {name}", rounded_down(values.min(), 4), rounded_up(values.max(), 4)]

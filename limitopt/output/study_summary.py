@@ -25,6 +25,7 @@ _MISSING = "–"
 
 
 def rates_text(series: Series) -> str:
+    """Return the rates of convergence that a series has, as one line."""
     rates = {"lower": series.lower_rate, "upper": series.upper_rate, "gap": series.gap_rate}
     # Adding zero turns −0.00 into 0.00.
     return ", ".join(f"{name} {round(r, 2) + 0:.2f}" for name, r in rates.items() if r is not None)
@@ -73,6 +74,7 @@ def _conclusion(study: Convergence) -> list[str]:
 
 
 def summary(study: Convergence) -> str:
+    """Return the text that `limitopt study` prints."""
     blocks = [
         study.model.title,
         study.combination and f"Combination {study.combination}",

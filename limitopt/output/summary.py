@@ -19,7 +19,7 @@ ONE_OF_MANY = "These are one of many safe ways to share the load: size supports 
 
 
 def load_unit(load: Load, units: Units) -> tuple[float, str]:
-    """The factor from the model's units to the one that is shown, and that unit."""
+    """Return the factor from the model's units to the one that is shown, and that unit."""
     if load.kind == "area":
         return units.usual_pressure
     if load.kind == "moment":
@@ -28,13 +28,14 @@ def load_unit(load: Load, units: Units) -> tuple[float, str]:
 
 
 def load_text(load: Load, units: Units, digits: int = 8) -> str:
+    """Return a load's value, or its values at both ends, with the unit."""
     factor, unit = load_unit(load, units)
     values = " to ".join(f"{factor * value:.{digits}g}" for value in dict.fromkeys(load.ends))
     return f"{values} {unit}"
 
 
 def load_ends(load: Load) -> list[tuple[str, float]]:
-    """Where a load has each of its values, and that value as a share of its peak."""
+    """Return where a load has each of its values, and that value as a share of its peak."""
     if load.ends[0] == load.ends[1]:
         return [("", 1.0)]
     points = load.between or load.line or ()
@@ -43,7 +44,7 @@ def load_ends(load: Load) -> list[tuple[str, float]]:
 
 
 def given_loads(plan: Plan) -> list[list[str]]:
-    """The heading, and a row for each load as the model gives it, before any combination."""
+    """Return the heading, and a row for each load as given, before any combination."""
     model, units, plan = plan.model, plan.model.units, arranged(plan, None)
     return [["Loads", "", "given", "in all"]] + [
         [
@@ -58,7 +59,7 @@ def given_loads(plan: Plan) -> list[list[str]]:
 
 
 def collapse_loads(result: Collapse) -> list[list[str]]:
-    """The heading, and a row for each load of the combination that is shown."""
+    """Return the heading, and a row for each load of the governing combination."""
     # The result's upper bound may be another combination's, and says nothing of these loads.
     own = result if result.combination is None else result.combinations[result.combination]
     plan = own.plan
@@ -77,6 +78,7 @@ def collapse_loads(result: Collapse) -> list[list[str]]:
 
 
 def combination_rows(result: Collapse) -> list[list[str]]:
+    """Return a row for each combination, with its bounds and whether it may govern."""
     candidates = may_govern(result)
     remark = "governs" if len(candidates) == 1 else "may govern"
     return [
@@ -90,6 +92,7 @@ def combination_rows(result: Collapse) -> list[list[str]]:
 
 
 def reaction_rows(statics: Statics) -> list[list[str]]:
+    """Return a row for each support's force, and then their sum and the total load."""
     forces = [(reaction.support, reaction.force) for reaction in statics.reactions]
     forces += [("all supports", statics.total_reaction), ("total load", statics.total_load)]
     largest = max(abs(force) for _, force in forces)
@@ -97,13 +100,13 @@ def reaction_rows(statics: Statics) -> list[list[str]]:
 
 
 def main_lines(pattern: Pattern, most: int) -> list[int]:
-    """The lines that do most work, in the pattern's order."""
+    """Return the indices of the `most` lines that do most work, in the pattern's order."""
     ranked = sorted(range(len(pattern.lines)), key=lambda i: -pattern.lines[i].dissipation)
     return sorted(ranked[:most])
 
 
 def work_rows(pattern: Pattern, size: float, most: int | None = None) -> list[list[str]]:
-    """The heading and rows of the work equation, for a slab of about this size.
+    """Return the heading and rows of the work equation, for a slab of about this size.
 
     Only the `most` lines that do most work get a row each.
     """
@@ -141,6 +144,7 @@ def work_rows(pattern: Pattern, size: float, most: int | None = None) -> list[li
 
 
 def work_caption(units: Units) -> str:
+    """Return the caption of the work equation, which gives its units."""
     return (
         f"Work equation for a largest deflection of 1 {units.length}, "
         f"in {units.force} and {units.length}"
@@ -148,7 +152,7 @@ def work_caption(units: Units) -> str:
 
 
 def work_equation(pattern: Pattern, *, overloaded: bool) -> str:
-    """The pattern of an overloaded slab has the factor on its unscaled loads."""
+    """Return the work equation as one line. If `overloaded`, it factors the unscaled loads."""
     unscaled, scaled = pattern.work(scaled=False), pattern.work(scaled=True)
     net = figure(pattern.dissipation, 5)
     if unscaled:
@@ -159,6 +163,7 @@ def work_equation(pattern: Pattern, *, overloaded: bool) -> str:
 
 
 def verification_text(result: Collapse) -> str:
+    """Say on how many triangles the bounds were rechecked, and give any residuals."""
     text = f"Rechecked from the fields, on {result.elements:,} triangles"
     if result.statics is None:
         return text + "."
@@ -169,6 +174,7 @@ def verification_text(result: Collapse) -> str:
 
 
 def summary(result: Collapse) -> str:
+    """Return the text that `limitopt solve` prints."""
     plan, units = result.plan, result.model.units
     blocks = [result.model.title, "\n".join(verdict(result))]
     applied = result.applied if result.applied and result.applied.reactions else None
@@ -199,6 +205,7 @@ def _headed_table(rows: list[list[str]]) -> str:
 
 
 def check_summary(checked: CheckedModel) -> str:
+    """Return the text that `limitopt check` prints."""
     plan = checked.plan
     model, units = plan.model, plan.model.units
     kinds = ("opening", "zone", "wall", "column", "rib", "combination")

@@ -22,6 +22,7 @@ def value_text(value: Value) -> str:
 
 
 def where(row: Row) -> str:
+    """Return a row's parameters and position as "name = value" pairs."""
     return ", ".join(f"{name} = {value_text(value)}" for name, value in row.values.items())
 
 
@@ -30,6 +31,7 @@ def _factor(row: Row) -> str:
 
 
 def findings(sweep: SweptCases) -> list[str]:
+    """Return sentences on how the cases ended, which is the worst, and what qualifies that."""
     counts = Counter(row.status for row in sweep.rows)
     parts = [f"{counts[key]:,} {text}" for key, text in _STATUSES.items() if key in counts]
     if missing := sweep.cases - len(sweep.rows):
@@ -53,7 +55,7 @@ def findings(sweep: SweptCases) -> list[str]:
 
 
 def caveats(sweep: SweptCases, worst: Row) -> list[str]:
-    """Why another case may be worse than this one."""
+    """Return sentences that say why another case may be worse than this one."""
     if worst.upper == 0:
         return []
     lines, upper = [], worst.upper or math.inf
@@ -78,7 +80,7 @@ def caveats(sweep: SweptCases, worst: Row) -> list[str]:
 
 
 def grid_rows(sweep: SweptCases) -> list[list[str]]:
-    """The heading, and a row for each point of the grid; nothing if they are too many."""
+    """Return the heading and a row for each point of the grid, or nothing if there are too many."""
     listed = sweep.governing_rows()
     if not sweep.parameters or not 0 < len(listed) <= _MOST_LISTED:
         return []
@@ -93,6 +95,7 @@ def grid_rows(sweep: SweptCases) -> list[list[str]]:
 
 
 def summary(sweep: SweptCases) -> str:
+    """Return the text that `limitopt sweep` prints."""
     blocks = [sweep.model.title, "\n".join(findings(sweep))]
     if rows := grid_rows(sweep):
         blocks.append(table(rows))

@@ -29,7 +29,7 @@ _CURES = {
 
 
 def _without_capacity(result: Collapse) -> list[str]:
-    """Why the collapse factor is zero."""
+    """Return sentences that say why the collapse factor is zero."""
     mechanism, unscaled = result.mechanism, result.unscaled_factor
     cause = unusual_mechanism(mechanism)
     if result.overloaded and unscaled:
@@ -51,7 +51,7 @@ def _without_capacity(result: Collapse) -> list[str]:
 
 
 def adequacy(result: Collapse) -> str:
-    """The answer in words."""
+    """Say in words whether the slab is adequate, is not, or is undecided."""
     if result.adequate and len(result.combinations) < len(result.model.combinations):
         whose = f"Combination '{result.combination}' alone, while another may govern. "
         return whose + (adequate_for(result) or _ADEQUATE)
@@ -70,7 +70,7 @@ def adequacy(result: Collapse) -> str:
 
 
 def verdict(result: Collapse) -> list[str]:
-    """The answer in a few sentences: in words, then the bounds, then what qualifies them."""
+    """Return the answer as sentences: adequacy, then the bounds, then what qualifies them."""
     return [adequacy(result), *_bounds(result)]
 
 
@@ -102,7 +102,7 @@ def _bounds(result: Collapse) -> list[str]:
 
 
 def may_govern(result: Collapse) -> list[str]:
-    """The combinations that the bounds do not rule out as the one with the least factor."""
+    """Return the combinations that the bounds do not rule out as having the least factor."""
     return [
         name
         for name, each in result.combinations.items()
@@ -111,7 +111,7 @@ def may_govern(result: Collapse) -> list[str]:
 
 
 def shown_combination(result: Collapse) -> str:
-    """The combination whose loads, mechanism and moments are shown, and why it is that one."""
+    """Name the combination whose loads, mechanism and moments are shown, and say why."""
     if len(may_govern(result)) == 1:
         return f"the governing combination: {result.combination}"
     bound = "upper" if result.lower is None else "lower"
@@ -119,7 +119,7 @@ def shown_combination(result: Collapse) -> str:
 
 
 def state_of_moments(result: Collapse) -> str:
-    """The loads that the moments and reactions are in equilibrium with."""
+    """Describe the loads that the moments and reactions are in equilibrium with."""
     if result.overloaded:
         return "the share of the unscaled loads that is carried"
     if result.unscaled_factor and result.moments:
@@ -128,13 +128,15 @@ def state_of_moments(result: Collapse) -> str:
 
 
 class ShownMoments(NamedTuple):
+    """Holds the moments to show, with a phrase for the loads that they carry."""
+
     samples: Moments
     loads: str  # what they are in equilibrium with
     is_applied: bool
 
 
 def shown_moments(result: Collapse) -> ShownMoments | None:
-    """Those under the applied loads if the result has them, and otherwise those at collapse."""
+    """Return the moments under the applied loads if found, or else those at collapse, or None."""
     if (applied := result.applied) and applied.moments:
         return ShownMoments(applied.moments, f"under {loading(applied, result.combination)}", True)
     if result.moments is None:

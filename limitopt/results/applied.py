@@ -32,13 +32,15 @@ YIELDED = 0.98
 
 
 class Range(NamedTuple):
+    """Holds the least and the greatest value of one quantity."""
+
     least: float
     greatest: float
 
 
 @dataclass(frozen=True)
 class Stretch:
-    """The mean upward force per length on a part of a wall, whose middle is `at`."""
+    """Holds the range of the mean upward force per length on a part of a wall, centred on `at`."""
 
     at: tuple[float, float]
     least: float
@@ -47,7 +49,7 @@ class Stretch:
 
 @dataclass(frozen=True)
 class ReactionEnvelope:
-    """One support's upward force over the combinations, with those that give its extremes."""
+    """Holds the range of one support's upward force, and the combinations at its extremes."""
 
     support: str
     least: float
@@ -66,7 +68,7 @@ class ReactionEnvelope:
 
 @dataclass(frozen=True)
 class Peaks:
-    """The extremes anywhere in the slab, per unit width and sagging positive."""
+    """Holds the extreme moments and shear in the slab, per unit width and sagging positive."""
 
     mx: Range
     my: Range
@@ -79,7 +81,7 @@ def _range(values: Floats) -> Range:
 
 
 class CombinationStates(NamedTuple):
-    """The solved states of one combination."""
+    """Holds the solved states of one combination."""
 
     name: str | None
     lower: float  # the bound that a state below factor 1 lies under
@@ -96,6 +98,7 @@ class CombinationStates(NamedTuple):
 
     @property
     def elastic(self) -> ElasticEnvelope | None:
+        """Return the elastic envelope, or None if no load is patterned or none was found."""
         return elastic_envelope(state) if (state := self.patterned) else None
 
     @property
@@ -111,7 +114,7 @@ class CombinationStates(NamedTuple):
         return self.is_solved_in_full or bool(self.elastic and self.elastic.holds)
 
     def extremes(self) -> Iterator[Extremes]:
-        """Yield those of each solved state and its mirror images, and of the elastic envelope."""
+        """Yield the extremes of each solved state, its mirror images and the elastic envelope."""
         solved = [*self.named.items(), *((self.name, each) for each in self.further)]
         for name, state in solved:
             yield from (
@@ -131,7 +134,7 @@ class CombinationStates(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Applied:
-    """For each combination, the verified safe field of least complementary energy."""
+    """Holds each combination's verified safe field of least complementary energy."""
 
     plan: Plan = field(repr=False)
     states_by_combination: Sequence[CombinationStates] = field(repr=False)
@@ -148,23 +151,26 @@ class Applied:
 
     @property
     def factors(self) -> dict[str | None, float | None]:
-        """By combination: 1, or less if that is not shown to be carried; None without a state.
+        """Return the load factor of each combination's state, or None where it has no state.
 
-        The factor of an overloaded combination is on its unscaled loads alone.
+        It is 1, or less if 1 is not shown to be carried. The factor of an overloaded combination
+        is on its unscaled loads alone.
         """
         return {name: state.factor if state else None for name, state in self._states.items()}
 
     @property
     def factor(self) -> float | None:
+        """Return the load factor of the state that `moments` holds, or None if there is none."""
         return self.factors[self.combination]
 
     @property
     def in_full(self) -> bool:
-        """Every combination is at factor 1, so the reactions are those of the loads as given."""
+        """Return whether every state is at factor 1, so the reactions are for the given loads."""
         return all(factor == 1 for factor in self.factors.values())
 
     @cached_property
     def moments(self) -> Moments | None:
+        """Return the moments of the governing combination, or None if it has no state."""
         state = self._states[self.combination]
         return Moments.of(state.field) if state else None
 
@@ -194,19 +200,21 @@ class Applied:
 
     @cached_property
     def reactions(self) -> tuple[ReactionEnvelope, ...]:
+        """Return the envelope of each support's reaction over all the states."""
         if (extremes := self._extremes) is None:
             return ()
         return tuple(self._reaction(extremes, index) for index in range(len(self.plan.supports)))
 
     @property
     def peaks(self) -> Peaks | None:
-        """The extremes of moment and shear over all combinations and arrangements."""
+        """Return the extremes of moment and shear over all combinations and arrangements."""
         if self._extremes is None:
             return None
         mx, my, mxy, shear = map(_range, self._extremes.in_slab.T)
         return Peaks(mx, my, mxy, shear.greatest)
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the reactions, the peaks and each combination's forces as data for JSON."""
         return {
             "in_full": self.in_full,
             "reactions": [asdict(each) for each in self.reactions],

@@ -13,7 +13,10 @@ Corner = tuple[float, float]
 
 @dataclass(frozen=True)
 class TriedArrangement:
-    """Only the worst is bracketed closely. `bays` has opposite corners of each loaded bay."""
+    """Holds the bounds for one arrangement of the patterned loads.
+
+    Only the worst is bracketed closely. `bays` has opposite corners of each loaded bay.
+    """
 
     name: str
     lower: float | None

@@ -15,7 +15,7 @@ from limitopt.model import Model
 
 @dataclass(frozen=True, eq=False)
 class CheckedModel:
-    """A model that can be solved, as limitopt understood it."""
+    """Holds a model that can be solved, as limitopt understood it."""
 
     model: Model
     _slab: MeshedSlab = field(repr=False)
@@ -27,20 +27,22 @@ class CheckedModel:
 
     @property
     def elements(self) -> int:
-        """The triangles of the starting mesh."""
+        """Return the number of triangles in the starting mesh."""
         return len(self._slab.mesh)
 
     @property
     def area(self) -> float:
-        """Without openings, the footprints of rigid columns, and overhangs that are left out."""
+        """Return the slab's area, less openings, rigid columns and overhangs that are left out."""
         plan = self.plan
         return float(shapely.area(plan.regions).sum()) * plan.scale.length**2
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
+        """Return warnings about parts of the model that are probably not what was meant."""
         return plan_warnings(self.plan)
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the area, the supports, the assumptions and the warnings as data for JSON."""
         return {
             "title": self.model.title,
             "units": self.model.units.model_dump(),

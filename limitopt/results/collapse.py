@@ -36,13 +36,15 @@ RESIDUAL_LIMIT: Final = TOLERANCE
 
 @dataclass(frozen=True)
 class Reaction:
+    """Holds the force that one support exerts on the slab."""
+
     support: str
     force: float  # upwards
 
 
 @dataclass(frozen=True)
 class Statics:
-    """The lower bound's field at a glance, in the model's units."""
+    """Holds the load, reactions and residuals of the lower bound's field, in the model's units."""
 
     total_load: float
     reactions: tuple[Reaction, ...]
@@ -51,6 +53,7 @@ class Statics:
 
     @property
     def total_reaction(self) -> float:
+        """Return the sum of the supports' upward forces."""
         return sum(reaction.force for reaction in self.reactions)
 
 
@@ -66,7 +69,7 @@ class Residuals(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Collapse:
-    """Verified bounds on the factor on the scaled loads at which the slab collapses.
+    """Holds verified bounds on the factor on the scaled loads at which the slab collapses.
 
     With combinations, the bounds are the least of theirs, and the details are those of the
     governing one: the one with the least lower bound.
@@ -96,8 +99,8 @@ class Collapse:
             )
             proofs = (case.main, case.unscaled, added, *(each.main for each in case.others))
             pairs = [(proof.lower, proof.upper) for proof in proofs if proof]
-            for low, high in (*pairs, (case.lower_at_once, case.upper)):
-                if low > high * (1 + _OVERLAP) > 0:
+            for lower, upper in (*pairs, (case.lower_at_once, case.upper)):
+                if lower > upper * (1 + _OVERLAP) > 0:
                     raise VerificationError(
                         "the lower bound exceeds the upper one, so neither can be trusted: "
                         "please report this model"
@@ -108,7 +111,7 @@ class Collapse:
 
     @cached_property
     def _case(self) -> Case:
-        """The governing combination."""
+        """Return the governing combination."""
 
         def severity(case: Case) -> tuple[float, ...]:
             return (not case.overloaded, case.lower, case.upper, case.governing_proof.upper)
@@ -117,12 +120,12 @@ class Collapse:
 
     @property
     def upper(self) -> float:
-        """The slab collapses at this factor or below."""
+        """Return the upper bound: the slab collapses at this factor or below."""
         return min(case.upper for case in self._cases)
 
     @property
     def lower(self) -> float | None:
-        """The slab carries this factor. None for the rigid method."""
+        """Return a factor that the slab carries, or None if the method gives no lower bound."""
         if not self.method.has_lower_bound:
             return None
         return min(self.upper, *(case.lower for case in self._cases))
@@ -144,7 +147,7 @@ class Collapse:
 
     @property
     def lower_every_arrangement(self) -> float | None:
-        """The slab carries this factor whichever bays have the patterned loads.
+        """Return a factor that the slab carries whichever bays have the patterned loads.
 
         It is None if no load is patterned, or if no such bound was found.
         """
@@ -155,19 +158,19 @@ class Collapse:
 
     @property
     def adequate(self) -> bool | None:
-        """Whether the slab carries the loads as given, in bending; None if undecided."""
+        """Return whether the slab carries the given loads in bending, or None if undecided."""
         if self.upper < 1:
             return False
         return True if (self.lower or 0.0) >= 1 else None
 
     @property
     def gap(self) -> float | None:
-        """(upper − lower) / upper."""
+        """Return the relative gap (upper − lower) / upper, or None without a lower bound."""
         return None if self.lower is None else relative_gap(self.lower, self.upper)
 
     @property
     def converged(self) -> bool:
-        """The gap is as asked; or, for the rigid method, the search ran to its end."""
+        """Return whether the gap is as asked or, without a lower bound, the search finished."""
         if self.gap is None:
             return all(case.governing_proof.stop == "done" for case in self._cases)
         decided = self.overloaded or all(case.carries_unscaled for case in self._cases)
@@ -175,7 +178,7 @@ class Collapse:
 
     @property
     def stopped_by(self) -> Stop | None:
-        """What kept the run from converging, if a limit did."""
+        """Return the limit that kept the run from converging, or None if none did."""
         cases = self._case, *self._cases, *(each for case in self._cases for each in case.others)
         proofs = [p for case in cases for p in (case.main, case.unscaled) if p]
         stops = [proof.stop for proof in proofs if proof.stop != "done"]
@@ -183,12 +186,15 @@ class Collapse:
 
     @property
     def overloaded(self) -> bool:
-        """The unscaled loads alone exceed the strength. Both bounds are then zero."""
+        """Return whether the unscaled loads alone exceed the strength, making both bounds zero."""
         return self._case.overloaded
 
     @property
     def unscaled_factor(self) -> tuple[float | None, float] | None:
-        """Bounds on the factor on the unscaled loads alone; None if those are carried."""
+        """Return bounds on the factor on the unscaled loads alone, or None if they are carried.
+
+        A method without a lower bound gives (None, upper) if the slab is overloaded, or else None.
+        """
         cases = (self._case, *self._case.others) if self._case.lower == 0 else ()
         case = next((each for each in cases if not each.carries_unscaled), None)
         if case is None or case.unscaled is None:
@@ -199,27 +205,30 @@ class Collapse:
 
     @property
     def combination(self) -> str | None:
-        """The name of the governing combination."""
+        """Return the name of the governing combination, or None if the model has none."""
         return self._case.name
 
     @cached_property
     def combinations(self) -> dict[str, Self]:
-        """Each combination's own result, by name."""
+        """Return each combination's own result, by name."""
         return {c.name: replace(self, _cases=(c,)) for c in self._cases if c.name is not None}
 
     @cached_property
     def arrangements(self) -> tuple[TriedArrangement, ...]:
-        """Those of the patterned loads tried in the governing combination, worst first."""
+        """Return the load arrangements tried in the governing combination, the worst first."""
         return tried_arrangements(self._case, has_lower=self.method.has_lower_bound)
 
     @property
     def _stated_cases(self) -> list[Case]:
-        """Those for which the state under the applied loads is found."""
+        """Return the cases that need a state under the applied loads.
+
+        These are each combination, and its arrangement with all bays loaded if that is another.
+        """
         return [each for case in self._cases for each in (case, case.with_all_bays) if each]
 
     @property
     def elements(self) -> int:
-        """The triangles in the larger of the two bounds' meshes."""
+        """Return the number of triangles in the larger of the two bounds' meshes."""
         upper, lower = (
             self._case.governing_proof.upper_bound,
             self._case.governing_proof.lower_bound,
@@ -229,6 +238,7 @@ class Collapse:
 
     @property
     def history(self) -> tuple[Round, ...]:
+        """Return the governing combination's bounds after each round of the search."""
         case = self._case
         if case.overloaded or case.carries_unscaled:
             return case.governing_proof.history
@@ -236,7 +246,7 @@ class Collapse:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        """Those of `check`, any about the reactions, and one if yield lines fall short."""
+        """Return warnings about the model, the reactions and any shortcoming of the bounds."""
         found = plan_warnings(arranged(self.plan, None)) + reaction_warnings(self._cases)
         if self.lower and (missing := [name for each in self.coverage for name in each.left_out]):
             found += (
@@ -254,7 +264,7 @@ class Collapse:
 
     @cached_property
     def statics(self) -> Statics | None:
-        """Reactions and residuals at the lower bound. None if no moment field was found."""
+        """Return the reactions and residuals at the lower bound, or None without a field."""
         bound = self._case.governing_proof.lower_bound
         if bound is None or self._case.governing_proof.upper == 0:
             return None
@@ -266,19 +276,19 @@ class Collapse:
 
     @cached_property
     def pattern(self) -> Pattern | None:
-        """The yield lines and their work equation, from the rigid method."""
+        """Return the yield lines and their work equation, or None if the method is the bracket."""
         bound = self._case.governing_proof.upper_bound
         return pattern_of(bound) if not self.method.has_lower_bound and bound else None
 
     @cached_property
     def yield_lines(self) -> Pattern | None:
-        """`pattern`, or the straight yield lines that were sought beside a bracket."""
+        """Return the straight yield lines that were sought beside a bracket, or else `pattern`."""
         bound = self._straight.get(self.combination)
         return pattern_of(bound) if bound else self.pattern
 
     @cached_property
     def applied(self) -> Applied | None:
-        """The state under the applied loads. None unless it was sought."""
+        """Return the state under the applied loads, or None unless it was sought."""
         if not self._states:
             return None
         return Applied(self.plan, list(map(self._states_of, self._cases)), self.combination)
@@ -306,7 +316,7 @@ class Collapse:
 
     @cached_property
     def moments(self) -> Moments | None:
-        """Return the moments that prove its lower bound, or None if there are none."""
+        """Return the moments that prove the governing lower bound, or None if there are none."""
         bound = self._case.governing_proof.lower_bound
         return Moments.of(bound.field) if bound and self.statics else None
 
@@ -340,7 +350,7 @@ class Collapse:
         return {key: getattr(self, key) for key in ("adequate", *keys, "lower_every_arrangement")}
 
     def to_dict(self) -> dict[str, Any]:
-        """What `limitopt solve --json` prints."""
+        """Return the data that `limitopt solve --json` prints."""
         unscaled = self.unscaled_factor
         if unscaled is not None and unscaled[1] == float("inf"):
             unscaled = None

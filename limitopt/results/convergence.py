@@ -9,7 +9,7 @@ from limitopt.results.series import End, Series
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Convergence:
-    """Verified bounds on sequences of meshes.
+    """Holds verified bounds on sequences of meshes.
 
     `lower` and `upper` are the best of all rows. `estimate` is extrapolated, and is not a bound.
     """
@@ -27,11 +27,11 @@ class Convergence:
 
     @property
     def stopped_by(self) -> End | None:
-        """What cut a series short, if anything did."""
+        """Return what cut a series short, or None if nothing did."""
         return next((each.stopped_by for each in self.series if each.stopped_by), None)
 
     def to_dict(self) -> dict[str, Any]:
-        """What `limitopt study --json` prints."""
+        """Return the data that `limitopt study --json` prints."""
         keys = ("lower", "upper", "estimate", "exact", "stopped_by", "seconds", "combination")
         return {key: getattr(self, key) for key in keys} | {
             "title": self.model.title,

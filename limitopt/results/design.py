@@ -33,7 +33,7 @@ def mass_unit(units: Units) -> str:
 
 @dataclass(frozen=True)
 class DesignedBars:
-    """Bars at a spacing that can be built. `diameter` and `spacing` are in `unit`, mm or in.
+    """Holds bars at a spacing that can be built. `diameter` and `spacing` are in `unit`, mm or in.
 
     `area` is per width, and `mass` is that of both directions if they share the key.
     """
@@ -71,7 +71,7 @@ def _designed_bars(given: Section, spacing: str, extent: float, units: Units) ->
 
 @dataclass(frozen=True)
 class DesignedCapacity:
-    """What one key that said "design" has become. `bars` give at least `value`."""
+    """Holds the capacity found for one key that said "design". `bars` give at least `value`."""
 
     item: str
     key: str
@@ -95,7 +95,7 @@ def _limit(
 
 @dataclass(frozen=True, eq=False)
 class DesignedSteel:
-    """Capacities that are proved to carry every combination at factor 1.
+    """Holds capacities that are proved to carry every combination at factor 1.
 
     `model` is the given model with them filled in. `saving` is the share of steel saved against
     uniform steel, both before confirmation, or None if no uniform design was found.
@@ -114,7 +114,7 @@ class DesignedSteel:
 
     @cached_property
     def capacities(self) -> tuple[DesignedCapacity, ...]:
-        """The slab's, then the zones' and the ribs', in the order of the model."""
+        """Return the designed capacities of the slab, the zones and the ribs, in model order."""
         units, problem = self.model.units, self._trial.problem
         values, steels = self._trial.capacities.tolist(), self._trial.stated_steel.tolist()
         spacings = problem.spacings.chosen(self._trial.capacities)
@@ -169,18 +169,21 @@ class DesignedSteel:
 
     @property
     def mass(self) -> float | None:
-        """That of the designed bars without laps or anchorage: in kg, or in lb for US units."""
+        """Return the mass of the designed bars, or None if no bars were designed.
+
+        It is in kg, or in lb for US units, and leaves out laps and anchorage.
+        """
         masses = [each.bars.mass for each in self.capacities if each.bars]
         return sum(masses) if masses else None
 
     @property
     def steel(self) -> float:
-        """The sum of each designed capacity times its area or length, and its weight."""
+        """Return the sum of each designed capacity times its area or length and its weight."""
         return float(self._trial.stated_steel.sum())
 
     @cached_property
     def _arrangements_carried(self) -> list[tuple[int, int]]:
-        """Return how many have a field, and how many there are, in each patterned combination."""
+        """Return how many arrangements are carried, and of how many, by patterned combination."""
         tried = Counter(each.combination for each in self._trial.carried)
         plans = combination_plans(self.plan)
         bays = {name: len(patterned_bays(plan)) for name, plan in plans.items()}
@@ -188,12 +191,12 @@ class DesignedSteel:
 
     @property
     def arrangements_tried(self) -> int:
-        """The arrangements of the patterned loads that have a field, over all the combinations."""
+        """Return how many load arrangements have a moment field, over all the combinations."""
         return sum(tried for tried, _ in self._arrangements_carried)
 
     @property
     def every_arrangement(self) -> bool | None:
-        """Whether the design is proved for every arrangement, and not only for those tried.
+        """Return whether the design is proved for every arrangement, not only for those tried.
 
         It is None if no load is patterned.
         """
@@ -207,15 +210,16 @@ class DesignedSteel:
 
     @property
     def converged(self) -> bool:
-        """No limit stopped the run. Either way, the design carries the arrangements tried."""
+        """Return whether no limit stopped the run. The arrangements tried are carried anyway."""
         return self.stopped_by is None
 
     @property
     def elements(self) -> int:
+        """Return the number of triangles in the design's mesh."""
         return len(self._trial.slab.mesh)
 
     def to_dict(self) -> dict[str, Any]:
-        """What `limitopt design --json` prints."""
+        """Return the data that `limitopt design --json` prints."""
         keys = ("steel", "mass", "saving", "converged", "stopped_by", "elements", "seconds")
         solved, bounds = self.confirmation, ("lower", "upper", "lower_every_arrangement")
         return {key: getattr(self, key) for key in keys} | {
@@ -232,7 +236,7 @@ class DesignedSteel:
 
 @dataclass(frozen=True, eq=False)
 class RequiredCapacities:
-    """Capacities, constant in each triangle, that carry every combination at factor 1.
+    """Holds capacities, constant in each triangle, that carry every combination at factor 1.
 
     `triangles` (T, 3, 2) holds the corners, and `capacities` an array (T,) for each layer of bars.
     `steel` is measured as the design's is, ribs included. `arrangements_tried` counts the
@@ -247,6 +251,7 @@ class RequiredCapacities:
     arrangements_tried: int = 0
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the triangles, their capacities and the total steel as data for JSON."""
         return {
             "steel": self.steel,
             "arrangements_tried": self.arrangements_tried,

@@ -43,17 +43,17 @@ _UNBALANCED = 1e-4
 _DIRECTIONS = 32
 # An elastic moment may exceed its capacity by this share before it counts as yielding.
 _OVERSTRESS = 0.02
-# A bay is not named as loaded if it adds less than this share of what the most telling one does.
+# A bay is not named as loaded if it adds less than this share of the largest bay's contribution.
 # Nor do supports count as giving way by less than this share of one bay's load.
 _SLIGHT = 1e-2
 
 
 class ElasticEnvelope(NamedTuple):
-    """The extremes, and whether neither the slab nor a support yields in any arrangement."""
+    """Holds the extremes, and whether neither slab nor support yields in any arrangement."""
 
     extremes: Extremes
     holds: bool
-    # The arrangements that it points to, if a support yields or lifts off.
+    # The critical arrangements to solve in full, if a support yields or lifts off.
     doubtful: tuple[Arrangement, ...]
 
 
@@ -61,7 +61,7 @@ _FOUND: WeakKeyDictionary[LowerBound, ElasticEnvelope | None] = WeakKeyDictionar
 
 
 def _with_firm_supports(plan: Plan) -> Plan:
-    """Return the plan with supports in the same places that neither yield nor let go."""
+    """Return the plan with supports in the same places that neither yield nor lift off."""
     is_unlimited = np.isinf(plan.support_limits[:-1]).any(axis=1)
     return plan.with_limits(np.outer(np.where(is_unlimited, np.inf, _OUT_OF_REACH), [-1, 1]))
 
@@ -105,6 +105,7 @@ def _moment_limits(slab: MeshedSlab) -> Floats:
 
 
 def _in_slab(fields: list[LowerBound]) -> Floats:
+    """Return the least and the greatest mx, my, mxy and shear (2, 4) over all arrangements."""
     angles = np.linspace(0, np.pi, _DIRECTIONS // 2, endpoint=False)
     across = np.array([np.cos(angles), np.sin(angles)])
     base, elements = sample_section_forces(fields[0].field)
@@ -183,7 +184,7 @@ def _envelope(state: LowerBound) -> ElasticEnvelope:
     sharing = Sharing(fields[0].field.slab)
     tables = np.array([support_table(each, sharing) for each in fields])
     ranges, limits = _ranges(iter(tables)), _support_limits(plan)
-    pointed = [_pointed_to(plan, each) for each in tables[1:, :, FORCE].T]
+    critical = [_pointed_to(plan, each) for each in tables[1:, :, FORCE].T]
     for_soil: list[Arrangement] = []
     for index in plan.supports_of(SoilSupport):
         if (pressures := np.array([under_soil(each, index) for each in fields])).size:
@@ -197,12 +198,12 @@ def _envelope(state: LowerBound) -> ElasticEnvelope:
     is_elastic &= not _gives_way_in_part(state, fields)
     # The supports that leave their limits come first, and then those whose force swings most.
     order = np.lexsort((-np.ptp(ranges[..., FORCE], axis=0), -excess[..., 0].max(axis=0)))
-    doubtful = for_soil + [each for index in order for each in pointed[index]]
-    least_by, greatest_by = ([Source(None, pair[end].name) for pair in pointed] for end in (0, 1))
+    to_solve = for_soil + [each for index in order for each in critical[index]]
+    least_by, greatest_by = ([Source(None, pair[end].name) for pair in critical] for end in (0, 1))
     return ElasticEnvelope(
         Extremes(clipped, (least_by, greatest_by), _in_slab(fields)),
         bool(is_elastic) and not _slab_yields(fields),
-        () if is_elastic else tuple(dict.fromkeys(doubtful)),
+        () if is_elastic else tuple(dict.fromkeys(to_solve)),
     )
 
 

@@ -18,14 +18,14 @@ PER_LENGTH = slice(4, 4 + STRETCHES)
 
 
 class Source(NamedTuple):
-    """What gives an extreme: the name of a state, and that of the patterned loads' arrangement."""
+    """Names the state, and the arrangement of the patterned loads, that give an extreme."""
 
     state: str | None
     arrangement: str | None
 
 
 class Extremes(NamedTuple):
-    """Each array has the least values and then the greatest, in the model's units."""
+    """Holds arrays of the least values and then the greatest, in the model's units."""
 
     supports: Floats  # (2, supports, columns)
     sources: tuple[Sequence[Source], Sequence[Source]]  # of each support's force

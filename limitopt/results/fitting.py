@@ -36,7 +36,10 @@ def rate(errors: Points) -> float | None:
 
 
 def limit(values: Points) -> float | None:
-    """Richardson's extrapolation: the v∞ of v = v∞ + C·h^r through the three finest meshes."""
+    """Return the limit v∞ of v = v∞ + C·h^r through the three finest meshes, or None.
+
+    This is Richardson's extrapolation. It needs values that converge at a plausible rate.
+    """
     if len(values) < 3:
         return None
     triangles, (first, second, third) = np.array(values[-3:]).T
@@ -55,7 +58,10 @@ def limit(values: Points) -> float | None:
 
 
 def estimate(series: Sequence[Series], lower: float | None, upper: float | None) -> float | None:
-    """Of the limits within the verified bounds, the one that is the shortest step from its data."""
+    """Return the extrapolated limit within the bounds that is nearest its finest mesh's value.
+
+    Return the mean of the bounds if they have met, and None if no limit lies between them.
+    """
     low, high = lower or 0.0, np.inf if upper is None else upper
     if low >= high * (1 - _MET):
         return (low + high) / 2
@@ -75,7 +81,7 @@ def estimate(series: Sequence[Series], lower: float | None, upper: float | None)
 
 
 def errors(series: Series, bound: Bound, target: float | None) -> Points:
-    """How far a bound stays from the target, as a share of it."""
+    """Return each mesh's number of triangles, and its bound's error relative to the target."""
     if not target:
         return []
     sign = 1 if bound == "upper" else -1
@@ -83,7 +89,7 @@ def errors(series: Series, bound: Bound, target: float | None) -> Points:
 
 
 def has_stalled(series: Series, bound: Bound, target: float | None) -> bool:
-    """Tell whether the finest mesh left a bound no better, though it is not known to be exact."""
+    """Return whether a bound not known to be exact failed to improve on the finest mesh."""
     values = values_of(series, bound)
     if len(values) < 2:
         return False

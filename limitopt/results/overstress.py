@@ -10,7 +10,7 @@ from limitopt.geometry.plan import Plan
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.verification.polynomials import lattice
 
-# Peaks cover no more than this share of the slab's area.
+# Elastic peaks cover no more than this share of the slab's area.
 _LARGEST_AREA = 0.005
 # Nor does one reach further than this share of the way across the slab, or across its bay.
 _LONGEST_REACH = 0.25

@@ -19,7 +19,7 @@ Kind = Literal["sagging", "hogging"]
 
 @dataclass(frozen=True)
 class YieldLine:
-    """dissipation = length × capacity × rotation."""
+    """Holds one straight yield line, whose dissipation is length × capacity × rotation."""
 
     kind: Kind
     start: XY
@@ -32,6 +32,8 @@ class YieldLine:
 
 @dataclass(frozen=True)
 class RibHinge:
+    """Holds a plastic hinge in a rib, whose dissipation is capacity × rotation."""
+
     rib: str
     kind: Kind
     at: XY
@@ -42,12 +44,16 @@ class RibHinge:
 
 @dataclass(frozen=True)
 class SupportYield:
+    """Holds the plastic work done in a support that gives way."""
+
     support: str
     dissipation: float
 
 
 @dataclass(frozen=True)
 class RigidRegion:
+    """Holds a part of the slab that stays plane between the yield lines."""
+
     outline: tuple[XY, ...]
     holes: tuple[tuple[XY, ...], ...]
     moves: bool
@@ -55,7 +61,7 @@ class RigidRegion:
 
 @dataclass(frozen=True)
 class LoadWork:
-    """The work of a load at its given value, times its factor in the combination."""
+    """Holds the work of a load at its given value, times its factor in the combination."""
 
     load: str
     scaled: bool
@@ -64,8 +70,9 @@ class LoadWork:
 
 @dataclass(frozen=True)
 class Pattern:
-    """In the model's units, for a largest deflection of one unit of length.
+    """Holds yield lines and their work equation, for a largest deflection of one unit of length.
 
+    All values are in the model's units.
     The bound is (dissipation − work of unscaled loads) / work of scaled loads.
     """
 
@@ -78,14 +85,17 @@ class Pattern:
 
     @property
     def dissipation(self) -> float:
+        """Return the total plastic work in the yield lines, the ribs and the supports."""
         listed = sum(line.dissipation for line in self.lines)
         listed += sum(each.dissipation for each in self.supports)
         return listed + sum(hinge.dissipation for hinge in self.rib_hinges) + self.unlisted
 
     def work(self, *, scaled: bool) -> float:
+        """Return the work of the scaled loads at a factor of 1, or that of the unscaled loads."""
         return sum(load.work for load in self.loads if load.scaled == scaled)
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the pattern and its total dissipation as data for JSON."""
         return asdict(self) | {"dissipation": self.dissipation}
 
 
@@ -126,8 +136,9 @@ def _rib_hinges(bound: UpperBound, to_slope: float) -> list[RibHinge]:
 
 
 def _corners(ring: shapely.LinearRing) -> Floats:
-    """A line keeps its ends when it is simplified, so this one starts at a sure corner."""
+    """Return the corners (N, 2) of a ring, without the points along its straight sides."""
     points = shapely.get_coordinates(ring)[:-1]
+    # A line keeps its ends when it is simplified, so start it at a point that must be a corner.
     points = np.roll(points, -norm(points - points.mean(axis=0)).argmax(), axis=0)
     line = shapely.LineString([*points, points[0]])
     return shapely.get_coordinates(shapely.simplify(line, 1e-9, preserve_topology=False))[:-1]
@@ -166,7 +177,7 @@ def _load_work(bound: UpperBound, to_work: float) -> list[LoadWork]:
 
 
 def pattern_of(bound: UpperBound) -> Pattern:
-    """The mechanism must be of degree 1."""
+    """Return the yield lines and the work equation of a mechanism, which must be of degree 1."""
     scale, peak = bound.mechanism.slab.plan.scale, float(np.abs(bound.mechanism.deflection).max())
     to_slope, to_work = 1 / (peak * scale.length), scale.force / peak
     supports = bound.mechanism.slab.plan.supports

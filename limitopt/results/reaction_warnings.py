@@ -20,6 +20,7 @@ SLIGHT = 1e-2
 
 
 def _levers(case: Case) -> Iterator[Finding]:
+    """Yield a finding if two supports act as a couple, with reactions far above the load."""
     bound = case.governing_proof.lower_bound
     if bound is None or case.governing_proof.upper == 0:
         return
@@ -53,7 +54,7 @@ def relied_fields(case: Case) -> Iterator[tuple[LowerBound, float]]:
 
 
 def _unlimited_forces(case: Case) -> Iterator[Finding]:
-    """Find the supports that were given one limit, and act in the direction that has none."""
+    """Yield a finding for each support that has one limit, and acts in the other direction."""
     one_limit = {
         index: each
         for index, each in enumerate(case.plan.supports)

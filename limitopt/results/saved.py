@@ -26,11 +26,15 @@ Arrays = dict[str, NDArray[Any]]
 
 
 class StoredBound(Item):
+    """Holds a saved bound's factor and the polynomial degree of its field."""
+
     factor: float
     degree: Count
 
 
 class StoredProof(Item):
+    """Holds a saved pair of bounds, with the history of their search and why it stopped."""
+
     upper: StoredBound | None
     lower: StoredBound | None
     stop: Stop
@@ -38,6 +42,8 @@ class StoredProof(Item):
 
 
 class StoredCase(Item):
+    """Holds the saved proofs of one combination, or of one arrangement of its patterned loads."""
+
     name: str | None
     main: StoredProof
     unscaled: StoredProof | None
@@ -54,6 +60,8 @@ class StoredCase(Item):
 
 
 class StoredHeader(Item):
+    """Holds everything in a saved result other than its arrays."""
+
     format: Literal[1, 2, 3]
     model: Model
     method: Method
@@ -139,6 +147,7 @@ def _store_combination(result: Collapse, case: Case, key: str, arrays: Arrays) -
 
 
 def save_result(result: Collapse, path: str | os.PathLike[str]) -> None:
+    """Write the model, the bounds and their fields as a compressed .npz file."""
     plan = result.plan
     arrays: Arrays = {"guides": plan.guides}
     cases = tuple(

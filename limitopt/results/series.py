@@ -12,7 +12,7 @@ Bound = Literal["lower", "upper"]
 
 @dataclass(frozen=True)
 class Row:
-    """The verified bounds on one mesh. A bound is None if it was not asked for or not found."""
+    """Holds the verified bounds on one mesh. A bound is None if not asked for or not found."""
 
     elements: int
     lower_unknowns: int | None
@@ -27,13 +27,15 @@ class Row:
         return self.__dict__.get("_result")
 
     def with_result(self, result: Collapse | None) -> Self:
-        """Return the row with this result. That is no field, so that rows stay plain data."""
+        """Return a copy of the row that has this result."""
         row = replace(self)
+        # The result is not a dataclass field, so that rows stay plain data.
         row.__dict__["_result"] = result
         return row
 
     @property
     def gap(self) -> float | None:
+        """Return the relative gap (upper − lower) / upper, or None if a bound is missing."""
         if self.lower is None or self.upper is None:
             return None
         return relative_gap(self.lower, self.upper)
@@ -41,7 +43,7 @@ class Row:
 
 @dataclass(frozen=True)
 class Series:
-    """One mesh family, refinement and pair of degrees.
+    """Holds the rows for one mesh family, refinement and pair of degrees.
 
     A rate r says that an error falls as h^r, with h = 1/√triangles. A bound that has `stalled`
     did not improve on the finest mesh, and has no rate.
@@ -60,11 +62,12 @@ class Series:
 
     @property
     def name(self) -> str:
+        """Return a label of the mesh family, the refinement and the degrees (upper/lower)."""
         lower = f"/{self.lower_degree}" if self.lower_degree else ""
         return f"{self.mesh}, {self.refinement}, degree {self.upper_degree}{lower}"
 
 
 def values_of(series: Series, column: Bound | Literal["gap"]) -> list[tuple[int, float]]:
-    """The triangles and the value, for each row that has one."""
+    """Return the number of triangles and the column's value, for each row that has one."""
     pairs = [(row.elements, getattr(row, column)) for row in series.rows]
     return [(elements, value) for elements, value in pairs if value is not None]

@@ -15,7 +15,7 @@ TRIED_ARRANGEMENTS = "this holds for the arrangements of the patterned loads tha
 
 
 class Outcome(NamedTuple):
-    """A case's own columns of the table, in order."""
+    """Holds the columns of the table that give one case's result, in order."""
 
     lower: float | None = None
     upper: float | None = None
@@ -29,7 +29,7 @@ class Outcome(NamedTuple):
 
 @dataclass(frozen=True)
 class Row:
-    """One case of a sweep. `values` has each parameter, and the position of the moving loads.
+    """Holds one case of a sweep. `values` has each parameter, and the moving loads' position.
 
     `status` is "converged"; "wide", for valid bounds that a limit left wider than asked;
     "unloaded", if no scaled load stands on the span and the unscaled ones cause no collapse;
@@ -50,7 +50,7 @@ class Row:
 
     @property
     def model(self) -> Model | None:
-        """This case as an ordinary model. None if it could not be built, or has no load."""
+        """Return this case as an ordinary model, or None if it cannot be built or has no load."""
         return self._build(self.combination) if self._build else None
 
 
@@ -59,6 +59,6 @@ def one_line(text: str) -> str:
 
 
 def explained(error: BaseException) -> str:
-    """limitopt's own errors explain themselves; any other needs its kind."""
+    """Return an error's message on one line, after its type unless limitopt raised it."""
     is_own = type(error).__module__ == "limitopt.base.errors"
     return one_line(str(error) if is_own else f"{type(error).__name__}: {error}")[:500]

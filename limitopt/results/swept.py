@@ -18,7 +18,7 @@ def has_bound(row: Row) -> bool:
 
 
 def worst_of(rows: Iterable[Row]) -> Row | None:
-    """By the lower bound; or by the upper one, where the method gives no other."""
+    """Return the row with the least lower bound, taking the upper one where a row has no lower."""
 
     def bounds(row: Row) -> tuple[float, float]:
         upper = math.inf if row.upper is None else row.upper
@@ -33,7 +33,7 @@ def _row_dict(row: Row) -> dict[str, Any]:
 
 @dataclass(frozen=True, eq=False)
 class SweptCases:
-    """The finished `rows`, in the order of the grid, of which `resumed` were read from the file.
+    """Holds the finished `rows` in the order of the grid; `resumed` of them came from the file.
 
     There are fewer rows than `cases` only if the sweep was interrupted. `refined` has the
     positions that were then tried between the steps, in the search for the worst one.
@@ -54,15 +54,17 @@ class SweptCases:
 
     @property
     def tried(self) -> tuple[Row, ...]:
+        """Return the rows of the grid, and then those of the positions between its steps."""
         return self.rows + self.refined
 
     @property
     def worst(self) -> Row | None:
-        """The solved case with the least lower bound; for the rigid method, the least upper."""
+        """Return the case with the least lower bound or, for the rigid method, the least upper."""
         return worst_of(self.tried)
 
     @cached_property
     def worst_plan(self) -> Plan | None:
+        """Return the slab as laid out for the worst case, or None if there is none."""
         if (worst := self.worst) is None or (model := worst.model) is None:
             return None
         slabs = starting_meshes(model)
@@ -70,21 +72,22 @@ class SweptCases:
 
     @property
     def assumptions(self) -> list[str]:
-        """What the bounds of the worst case take for granted."""
+        """Return the assumptions behind the bounds of the worst case."""
         return assumptions(self.worst_plan) if self.worst_plan else []
 
     @property
     def failed(self) -> tuple[Row, ...]:
+        """Return the rows of the cases that failed."""
         return tuple(row for row in self.tried if row.status == "failed")
 
     @property
     def converged(self) -> bool:
-        """Every case has a row, none is wide or has failed, and any search is complete."""
+        """Return whether every case has a row, none is wide or failed, and any search finished."""
         is_whole = len(self.rows) == self.cases and not (self.interrupted or self.search_failed)
         return is_whole and all(row.status in ("converged", "unloaded") for row in self.tried)
 
     def governing_rows(self) -> list[Row]:
-        """One row for each point of the grid: its worst position, if the loads move."""
+        """Return one row for each point of the grid: its worst position, if the loads move."""
         groups: dict[tuple[Value, ...], list[Row]] = {}
         for row in self.tried:
             groups.setdefault(tuple(row.values[name] for name in self.parameters), []).append(row)
@@ -95,7 +98,7 @@ class SweptCases:
         ]
 
     def to_dict(self) -> dict[str, Any]:
-        """What `limitopt sweep --json` prints."""
+        """Return the data that `limitopt sweep --json` prints."""
         return {key: getattr(self, key) for key in ("cases", "resumed", "converged", "seconds")} | {
             "title": self.model.title,
             "units": self.model.units.model_dump(),

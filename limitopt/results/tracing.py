@@ -25,7 +25,7 @@ _DIRECTIONS = 12
 
 
 class TracedLine(NamedTuple):
-    """A yield line in unit scale."""
+    """Holds a traced yield line, in unit scale."""
 
     sagging: bool
     points: Floats  # (n, 2)
@@ -33,7 +33,7 @@ class TracedLine(NamedTuple):
 
 
 class Hinge(NamedTuple):
-    """A place where a rib yields, in unit scale."""
+    """Holds a place where a rib yields, in unit scale."""
 
     sagging: bool
     point: Floats
@@ -46,7 +46,7 @@ class _Samples(NamedTuple):
 
 
 def _strip_width(bound: UpperBound) -> float:
-    """Narrower when only a small part of the slab moves."""
+    """Return the width of the strip that a line gathers, which is less if little slab moves."""
     w = np.abs(bound.mechanism.deflection).max(axis=1)
     moving = bound.mechanism.slab.mesh.areas[w > 0.02 * w.max()].sum()
     return float(np.clip(np.sqrt(moving) / 36, 1 / 160, 1 / 42))
@@ -81,7 +81,7 @@ def _samples_on_edges(bound: UpperBound, spacing: float) -> _Samples:
 
 
 def _merged(samples: _Samples, cell: float) -> _Samples:
-    """One sample for each square cell, direction and sign."""
+    """Merge the samples into one for each square cell, direction and sign."""
     column, row = np.floor((samples.points + 1) / cell).astype(np.int64).T
     direction = np.round(samples.angles / np.pi * _DIRECTIONS).astype(np.int64) % _DIRECTIONS
     keys = ((column * 2**20 + row) * _DIRECTIONS + direction) * 2 + (samples.amounts > 0)
@@ -110,7 +110,7 @@ class _Tracer:
         return np.extract(inside & aligned & (self.amounts[near] > 0), near)
 
     def _gather(self, at: Floats, axis: Floats) -> tuple[Floats, Floats, float] | None:
-        """The ends of the next piece of line, its direction and its rotation."""
+        """Return the ends, direction and rotation of the next piece of line, or None at its end."""
         core = self._near(at, axis, 0.45)
         if self.amounts[core].sum() < self.least * self.width / 2:
             return None
@@ -127,7 +127,7 @@ class _Tracer:
         return middle + np.outer([-half, half], turned), turned, rotation
 
     def line_through(self, at: Floats, angle: float) -> tuple[Floats, Floats] | None:
-        """Its points and its rotation at each."""
+        """Return the points of the line through `at` and its rotation at each, or None."""
         first = self._gather(at, np.array([np.cos(angle), np.sin(angle)]))
         if first is None:
             return None
@@ -143,7 +143,7 @@ class _Tracer:
 
 
 def _seeds_and_scale(samples: _Samples, width: float) -> tuple[_Samples, float]:
-    """Where to start lines, the heaviest first; and the rotation of a heavy line."""
+    """Return where to start lines, largest rotation first, and the rotation of a heavy line."""
     seeds = _merged(samples, width)
     order = np.argsort(-np.abs(seeds.amounts))
     amounts = np.abs(seeds.amounts[order])
@@ -153,6 +153,7 @@ def _seeds_and_scale(samples: _Samples, width: float) -> tuple[_Samples, float]:
 
 
 def trace_yield_lines(bound: UpperBound) -> list[TracedLine]:
+    """Return yield lines for drawing, traced from a mechanism's hinges and curvature."""
     width = _strip_width(bound)
     parts = [_samples_on_edges(bound, width / 6), *_samples_in_triangles(bound, width / 3)]
     samples = _Samples(*map(np.concatenate, zip(*parts, strict=True)))
@@ -176,7 +177,7 @@ def trace_yield_lines(bound: UpperBound) -> list[TracedLine]:
 
 
 def rib_hinges(bound: UpperBound) -> list[Hinge]:
-    """The ribs' kinks and curvature, gathered into points."""
+    """Return the ribs' plastic hinges, with nearby kinks and curvature gathered into points."""
     slab, degree = bound.mechanism.slab, bound.mechanism.degree
     ribs, reach = slab.ribs, 2.5 * _strip_width(bound)
     before, after = ribs.joints.T

@@ -68,7 +68,7 @@ def _for_factor(problem: Problem, factor: float, run: Run, least: Trial) -> Tria
 
 
 class Confirmation:
-    """What a default `solve` says of the designs for one problem."""
+    """Checks the designs for one problem with a default `solve`."""
 
     def __init__(self, problem: Problem, run: Run, report: Callable[[str], None]) -> None:
         self._problem, self._run, self._report = problem, run, report

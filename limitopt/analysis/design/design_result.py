@@ -16,14 +16,14 @@ if TYPE_CHECKING:
 
 
 class Design(DesignedSteel):
-    """Capacities that are proved to carry every combination at factor 1."""
+    """Holds capacities that are proved to carry every combination at factor 1."""
 
     def map(self, *, time_limit: float = DEFAULT_TIME_LIMIT) -> CapacityMap:
-        """How much of the designed capacities each part of the slab needs. Solves once more."""
+        """Solve once more, and return how much of the designed capacities each part needs."""
         return capacity_map(self._problem, self._trial, Run(Options(time_limit=time_limit)))
 
     def summary(self) -> str:
-        """What `limitopt design` prints."""
+        """Return the text that `limitopt design` prints."""
         return summary(self)
 
     def plot(self, path: FilePath | None = None) -> Figure:

@@ -32,7 +32,7 @@ _CAUSES = {
 
 
 def solved(model: Model, run: Run, **options: Any) -> Result:
-    """`solve` in the time that is left. Passes Ctrl-C on to the design."""
+    """Run `solve` in the time that is left, and pass any Ctrl-C on to the design."""
     left = max(run.seconds_left, 1e-3)
     result = solve(model, time_limit=left, **options)
     if result.stopped_by == "interrupted":
@@ -120,4 +120,5 @@ def _too_weak(problem: Problem, result: Result, largest: float) -> NoDesignError
 
 
 def none_found(stop: str) -> NoDesignError:
+    """Return the error for a search that stopped before it found a design."""
     return NoDesignError(f"no design was found, though one may exist: {_CAUSES[stop]}")

@@ -42,13 +42,14 @@ _FINER_BY = 0.6
 
 
 class MapStoppedError(LimitoptError):
-    """The time limit or Ctrl-C came before any map."""
+    """Says that the time limit or Ctrl-C came before any map was found."""
 
 
 class CapacityMap(RequiredCapacities):
-    """Capacities, constant in each triangle, that carry every combination at factor 1."""
+    """Holds capacities, constant in each triangle, that carry every combination at factor 1."""
 
     def summary(self) -> str:
+        """Return the map's total steel and each layer's range of capacities, as text."""
         return map_summary(self)
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -65,7 +66,7 @@ class CapacityMap(RequiredCapacities):
 
 
 class _SlabWithMap(MeshedSlab):
-    """A slab whose plan has a criterion for each triangle."""
+    """Holds a slab whose plan has a criterion for each triangle."""
 
     @cached_property
     def criterion(self) -> Ints:
@@ -73,7 +74,7 @@ class _SlabWithMap(MeshedSlab):
 
 
 def _by_triangle(problem: Problem, unknowns: Unknowns, slab: MeshedSlab, most: Floats) -> Variables:
-    """The unknowns keep their designed values in the ribs, and may fall in each triangle."""
+    """Return variables that keep their designed values in ribs, and may fall in each triangle."""
     own, count = np.arange(len(unknowns)), len(unknowns)
     is_used = np.zeros((len(slab.mesh), count), dtype=bool)
     for steel in problem.slab_steel:
@@ -92,7 +93,7 @@ def _by_triangle(problem: Problem, unknowns: Unknowns, slab: MeshedSlab, most: F
 
 
 def _layers(capacity: Capacity, units: Units) -> dict[str, float]:
-    """The capacity of each direction on each face, under the name that a model file would use."""
+    """Return the capacity of each direction on each face, by its name in a model file."""
     if capacity.criterion != "johansen":
         return {"m": moment_of(capacity.layers()[0].strength, units)}
     found: dict[str, float] = defaultdict(float)
@@ -159,6 +160,7 @@ def _on_mesh(least: Floats, trial: Trial, slab: MeshedSlab, solver: Solver) -> C
 
 
 def capacity_map(problem: Problem, trial: Trial, run: Run) -> CapacityMap:
+    """Return the capacities that each triangle needs, on a finer mesh if time allows."""
     if not problem.slab_steel:
         raise InputError('has no map to draw: only its ribs have a capacity given as "design"')
     # Bars whose spacing the design fixed may fall to their widest like any others.

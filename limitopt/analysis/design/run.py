@@ -39,7 +39,7 @@ Report = Callable[[str], None]
 
 
 class _Found(NamedTuple):
-    """A design, with its saving and what ended the search for it."""
+    """Holds a design, with its saving and what ended the search for it."""
 
     trial: Trial
     saving: float | None
@@ -163,7 +163,7 @@ def design(
     max_elements: int = DEFAULT_MAX_ELEMENTS,
     progress: Callable[[str], None] | None = None,
 ) -> Design:
-    """The least steel, for the capacities given as "design", that carries every combination.
+    """Find the least steel, for the capacities given as "design", that carries every combination.
 
     The mesh is refined until two more rounds have saved less than the share `gap` of the steel.
     Bars whose spacing is "design" are then fixed one at a time, each at a multiple of its step.

@@ -50,7 +50,10 @@ _GUIDE_REACH = 100
 
 
 def _take(arrays: Arrays, key: str, shape: tuple[int, ...], below: int | None = None) -> Any:
-    """An array of this shape (−1 is any length): finite numbers, or indices `below` a count."""
+    """Return a saved array, checked for its shape (−1 is any length) and its values.
+
+    These must be finite numbers or, if `below` is given, indices below that count.
+    """
     values = arrays.get(key)
     if values is None or values.ndim != len(shape):
         raise VerificationError(f"its array '{key}' is missing or of the wrong shape")
@@ -195,7 +198,7 @@ def _check_state(state: LowerBound | None) -> None:
 def _checked_additions(
     header: StoredHeader, cases: tuple[Case, ...], arrays: Arrays
 ) -> tuple[dict[str | None, LowerBound | None], dict[str | None, UpperBound]]:
-    """The states under the applied loads, and the straight yield lines."""
+    """Recheck and return the states under the applied loads, and the straight yield lines."""
     states, straight = {}, {}
     stated = [
         (str(index), *pair) for index, pair in enumerate(zip(header.cases, cases, strict=True))
@@ -246,7 +249,7 @@ def _header(arrays: Arrays) -> StoredHeader:
 
 
 def read_result(path: str | os.PathLike[str]) -> Collapse:
-    """With its bounds rechecked from its fields."""
+    """Read a saved result, and recheck its bounds from its fields."""
     try:
         with naming(path):
             arrays = read_arrays(path)
@@ -291,7 +294,8 @@ def read_result(path: str | os.PathLike[str]) -> Collapse:
 
 
 def _check_scale(stored: Scale, own: Scale) -> None:
-    """Tolerances are set in unit scale, so a far-fetched scale would loosen them."""
+    """Raise VerificationError if the stored scale is far from the model's own."""
+    # Tolerances are set in unit scale, so a far-fetched scale would loosen them.
     shift = np.abs(own.to_unit(np.array(stored.centre))).max()
     if not (
         shift < 1 and 0.5 < stored.length / own.length < 2 and 0.1 < stored.force / own.force < 10

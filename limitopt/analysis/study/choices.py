@@ -55,7 +55,7 @@ def _pairs(degrees: Iterable[Degrees]) -> list[Degrees]:
 def chosen_series(
     meshes: str | Iterable[str], refinements: str | Iterable[str], degrees: Iterable[Degrees]
 ) -> list[Series]:
-    """Every mesh family with every refinement and every pair of degrees."""
+    """Return a series for each choice of mesh family, refinement and pair of degrees."""
     choices = product(
         _words("mesh family", meshes, MESHES),
         _words("refinement", refinements, REFINEMENTS),
@@ -65,6 +65,7 @@ def chosen_series(
 
 
 def chosen_combination(slabs: Mapping[str | None, MeshedSlab], name: str | None) -> str | None:
+    """Return the name of the combination to study. Raise InputError if unknown or ambiguous."""
     names = [each for each in slabs if each is not None]
     if name is None:
         if len(names) > 1:
@@ -77,5 +78,6 @@ def chosen_combination(slabs: Mapping[str | None, MeshedSlab], name: str | None)
 
 
 def check_exact(exact: object) -> None:
+    """Raise InputError unless the exact collapse factor is None or a finite number above 0."""
     if exact is not None and not (isinstance(exact, Real) and 0 < float(exact) < math.inf):
         raise InputError(f"the exact collapse factor must be a number above 0, not {exact!r}")

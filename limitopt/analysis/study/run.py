@@ -64,7 +64,7 @@ def _run(
     loads: Case,
     progress: Callable[[Series], None] | None,
 ) -> None:
-    """The series take turns, so that a limit leaves each of them its coarser meshes."""
+    """Advance the series in turn, so that a limit leaves each of them its coarser meshes."""
     try:
         while not all(each.ended for each in sequences) and not run.stop_reason():
             for each in sequences:

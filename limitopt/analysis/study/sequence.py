@@ -51,6 +51,7 @@ class MeshSequence:
         self._static = StaticSolution()
 
     def end(self, cause: End | None = None) -> None:
+        """End the series and record what cut it short, unless it has already ended."""
         if not self.ended:
             self.series, self.ended = replace(self.series, stopped_by=cause), True
 

@@ -24,10 +24,10 @@ _CHOICES = ("mesh", "refinement", "upper_degree", "lower_degree")
 
 
 class Study(Convergence):
-    """Verified bounds on sequences of meshes."""
+    """Holds verified bounds on sequences of meshes."""
 
     def summary(self) -> str:
-        """What `limitopt study` prints."""
+        """Return the text that `limitopt study` prints."""
         return summary(self)
 
     def save_csv(self, path: FilePath) -> None:
@@ -62,7 +62,8 @@ class Study(Convergence):
 
 
 def _capped(series: Series, upper: float) -> Series:
-    """Bounds that have met may cross by the residuals that verification accepts."""
+    """Return the series with no lower bound above `upper`."""
+    # Bounds that have met may cross by the residuals that verification accepts.
     rows = tuple(
         replace(row, lower=row.lower and min(row.lower, upper)).with_result(row.result)
         for row in series.rows
@@ -79,7 +80,7 @@ def concluded(
     seconds: float,
     warnings: tuple[str, ...],
 ) -> Study:
-    """The study of these rows, with its best bounds, its estimate and its rates."""
+    """Return the study of these rows, with its best bounds, its estimate and its rates."""
     lower = max((value for each in series for _, value in values_of(each, "lower")), default=None)
     upper = min((value for each in series for _, value in values_of(each, "upper")), default=None)
     slack = 1 + fitting.NOISE

@@ -32,6 +32,8 @@ Grid = dict[str, list[Value]]
 
 
 class Case(NamedTuple):
+    """Holds one case's parameter values, and its job or an outcome that needs no solve."""
+
     values: dict[str, Value]
     key: str  # a digest of all that decides its outcome
     work: Job | Outcome  # an outcome, if there is nothing to solve
@@ -53,6 +55,7 @@ def _value(name: str, value: object, numbers_only: bool) -> Value:
 
 
 def grid_of(vary: Mapping[str, Iterable[Any]], numbers_only: bool, moves: bool) -> Grid:
+    """Return each parameter's values. Raise InputError for bad names or values, or too many."""
     if not isinstance(vary, Mapping):
         raise InputError('vary must map names to values, as in {"slab.capacity.m": [20, 30]}')
     grid: Grid = {}
@@ -85,7 +88,7 @@ def _digest(*parts: object) -> str:
 
 
 class Cases:
-    """`all` the cases in the order of the table, and the `first_model` that could be built."""
+    """Holds `all` the cases in the table's order, and the `first_model` that could be built."""
 
     def __init__(
         self,
@@ -124,7 +127,7 @@ class Cases:
             raise self._refusal
 
     def _look_for_solvable(self, model: Model) -> None:
-        """Workers judge the models that follow the first sound one."""
+        """Check this model, unless a solvable one has been found. Workers check those after it."""
         if self._any_solvable:
             return
         try:
@@ -193,7 +196,7 @@ class Cases:
         return case._replace(build=partial(_moved_model, travel, position))
 
     def between_steps(self, values: dict[str, Value], travel: Travel, position: Position) -> Case:
-        """One more position for a point of the grid."""
+        """Return the case at one more position, for a point of the grid."""
         try:
             case = self._placed(values, travel, position)
         except InputError as error:

@@ -21,12 +21,15 @@ _RESUME = "the rows that were saved are kept: run the sweep again to resume"
 
 
 class Pool(NamedTuple):
+    """Holds the functions that submit a task to the workers and tell whether they still run."""
+
     submit: Callable[[Task], Future[Answer]]
     is_alive: Callable[[], bool] = lambda: True
 
 
 @contextmanager
 def local_pool(workers: int) -> Iterator[Pool]:
+    """Yield a pool of worker processes on this machine, and close it afterwards."""
     local = LocalWorkers(workers)
     try:
         yield Pool(local.submit)
@@ -36,13 +39,14 @@ def local_pool(workers: int) -> Iterator[Pool]:
 
 @contextmanager
 def borrowed_pool(executor: Executor) -> Iterator[Pool]:
-    """The executor stays open, since it is the caller's."""
+    """Yield a pool that uses the caller's executor, and leave the executor open."""
     yield Pool(lambda job: executor.submit(perform, job))
 
 
 @contextmanager
 def _without_dask_tracebacks() -> Iterator[None]:
-    """Dask's client logs its attempts to reach a lost scheduler, which the sweep reports itself."""
+    """Keep tracebacks out of the log of Dask's client within the block."""
+    # The client logs its attempts to reach a lost scheduler, which the sweep reports itself.
 
     def is_plain(record: logging.LogRecord) -> bool:
         return not record.exc_info
@@ -57,6 +61,7 @@ def _without_dask_tracebacks() -> Iterator[None]:
 
 @contextmanager
 def dask_pool(address: str) -> Iterator[Pool]:
+    """Yield a pool that uses the Dask scheduler at this address, or raise InputError."""
     try:
         from distributed import Client
     except ImportError:
@@ -76,7 +81,7 @@ def dask_pool(address: str) -> Iterator[Pool]:
 
 
 def outcomes(pool: Pool, jobs: Mapping[str, Task]) -> Generator[tuple[str, Answer], None, None]:
-    """Each job's key and outcome, as it finishes. Raises BrokenExecutor if the pool breaks."""
+    """Yield each job's key and outcome as it ends. Raise BrokenExecutor if the pool breaks."""
     waiting, running = deque(jobs), dict[Future[Answer], str]()
     finished: SimpleQueue[Future[Answer]] = SimpleQueue()
     try:

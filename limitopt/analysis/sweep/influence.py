@@ -79,7 +79,7 @@ def _deflections(bound: UpperBound, points: Floats) -> Floats:
 
 
 class Influence:
-    """The moving loads at every stand, as point forces whose work a mechanism can measure."""
+    """Holds the moving loads at every position, as point forces that do work on a mechanism."""
 
     def __init__(self, stands: Stands, loads: Sequence[Load]) -> None:
         parts = [_point_forces(load, stands) for load in loads]

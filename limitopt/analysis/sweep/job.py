@@ -26,7 +26,7 @@ _OVERLOADED = "the unscaled loads alone exceed the strength"
 
 
 class Job(NamedTuple):
-    """A `Loading` as JSON. The mesh travels with it, so that a worker needs no shared disk."""
+    """Holds a `Loading` as JSON, with its mesh so that a worker needs no shared disk."""
 
     scaled: str | None  # with only the name of its mesh file
     unscaled: dict[str, str]
@@ -121,7 +121,7 @@ def _patterned_alone(name: str, model: Model, method: Method, run: Run) -> Outco
 
 
 def _unscaled_alone(name: str, model: Model, method: Method, run: Run) -> Outcome:
-    """A combination's outcome, from the model in which its unscaled loads take the factor."""
+    """Return a combination's outcome, from the model whose unscaled loads take the factor."""
     from limitopt.adaptive.cases import unscaled_proof
 
     if any(load.pattern for load in model.loads):
@@ -143,7 +143,7 @@ def _unscaled_alone(name: str, model: Model, method: Method, run: Run) -> Outcom
 
 
 def _solved(loading: Loading, method: Method, run: Run) -> list[Outcome]:
-    """An outcome for each combination without a factor, and one for all the others."""
+    """Return an outcome for each combination without a factor, and one for all the others."""
     found = [_unscaled_alone(*each, method, run) for each in loading.unscaled.items()]
     if (model := loading.scaled) is None or any(each.upper == 0 for each in found):
         return found
@@ -162,7 +162,7 @@ def _solved(loading: Loading, method: Method, run: Run) -> list[Outcome]:
 
 
 def _least(parts: list[Outcome]) -> Outcome:
-    """The case's bounds are the least of its combinations'."""
+    """Return one outcome for the case, whose bounds are the least of its combinations'."""
     note = "; ".join(filter(None, dict.fromkeys(each.note for each in parts)))
     bounded = [each for each in parts if each.upper is not None]
     least = min(bounded, key=lambda each: each.upper or 0.0, default=Outcome(status="unloaded"))

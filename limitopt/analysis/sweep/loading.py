@@ -11,10 +11,11 @@ from limitopt.results.sweep_rows import one_line
 
 
 class Loading(NamedTuple):
-    """A combination without scaled loads has no collapse factor, yet may bring the slab down.
+    """Holds the models to solve for one case.
 
-    `scaled` has the other combinations, if there are any. `unscaled` has a model for each of
-    these, by name, in which its unscaled loads take the factor.
+    A combination without scaled loads has no collapse factor, yet may bring the slab down.
+    `unscaled` has a model for each of these, by name, in which its unscaled loads take the factor.
+    `scaled` has the other combinations, if there are any.
     """
 
     scaled: Model | None
@@ -28,7 +29,7 @@ class Loading(NamedTuple):
 
 
 def _factored(loads: Sequence[Load], combination: Combination | None) -> list[Load]:
-    """The loads that act in this combination, at their factored values."""
+    """Return the loads that act in this combination, at their factored values."""
     factors = [combination.factor(load.case) if combination else 1.0 for load in loads]
     return [
         load.times(factor)
@@ -38,7 +39,7 @@ def _factored(loads: Sequence[Load], combination: Combination | None) -> list[Lo
 
 
 class Action(NamedTuple):
-    """The loads of one combination, or only its unscaled ones, which then take the factor."""
+    """Selects one combination's loads, or only its unscaled ones, which then take the factor."""
 
     combination: str = ""
     unscaled_alone: bool = False
@@ -60,8 +61,9 @@ def actions_of(model: Model, moving: Sequence[Load]) -> list[Action]:
 
 
 def loading_of(model: Model, loads: Sequence[Load], idle: str | None = None) -> Loading:
-    """The model under these loads. The scaled loads of combination `idle` do no work.
+    """Return the models to solve under these loads.
 
+    The scaled loads of combination `idle` do no work.
     A model without combinations has one, named "".
     """
     cases = sorted({load.case.casefold(): load.case for load in loads if load.case}.values())
@@ -111,7 +113,7 @@ def _as_in_row(combination: str) -> str:
 
 
 def solvable_model(loading: Loading, governing: str, combinations: int) -> Model | None:
-    """One model that `solve` takes, and that has the combination which governs the case.
+    """Return one model that `solve` takes, with the combination that governs the case.
 
     Its notes say how it differs from the user's, which has this many combinations.
     """

@@ -21,6 +21,7 @@ _THREAD_LIMITS = ("OMP", "OPENBLAS", "MKL", "RAYON")
 
 
 def usable_cores() -> int:
+    """Return how many cores this process may use, allowing for a container's quota."""
     affinity = getattr(os, "sched_getaffinity", None)
     cores = len(affinity(0)) if affinity else os.cpu_count() or 1
     # A container may see more cores than it is allowed to use.
@@ -54,7 +55,7 @@ def _end(process: subprocess.Popen[bytes]) -> None:
 
 
 class LocalWorkers:
-    """Each thread feeds one process, which it starts when it first needs it."""
+    """Runs tasks in worker processes, each started on demand and fed by its own thread."""
 
     def __init__(self, count: int) -> None:
         self._threads = ThreadPoolExecutor(count, thread_name_prefix="limitopt-sweep")
@@ -62,6 +63,7 @@ class LocalWorkers:
         self._lock, self._closed = threading.Lock(), False
 
     def submit(self, job: Task) -> Future[Answer]:
+        """Queue a task for a worker, and return its future answer."""
         return self._threads.submit(self._solve, job)
 
     def _solve(self, job: Task) -> Answer:
@@ -89,7 +91,7 @@ class LocalWorkers:
         )
 
     def close(self) -> None:
-        """Cases in hand are given up."""
+        """End the worker processes, abandoning any cases that they are solving."""
         self._threads.shutdown(wait=False, cancel_futures=True)
         with self._lock:
             self._closed = True

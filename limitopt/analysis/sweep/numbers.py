@@ -20,7 +20,7 @@ def _is_number(value: object) -> bool:
 
 
 def _children(node: Any, word: str) -> list[str | int]:
-    """The keys or indices of `node` that one word of a name stands for."""
+    """Return the keys or indices of `node` that one word of a name stands for."""
     folded = word.strip().casefold()
     if isinstance(node, dict):
         found: list[str | int] = [key for key in node if key.casefold() == folded]
@@ -65,7 +65,7 @@ def _places(data: Any, name: str) -> list[Place]:
 
 
 def _in_place_of(old: object, new: object) -> object:
-    """A bare number takes the unit of the one that it replaces."""
+    """Return the new value, in the unit of the old one if it is a bare number."""
     if not isinstance(old, str) or (isinstance(new, str) and not re.fullmatch(r"[-+.\de]+", new)):
         return new
     text = str(new).removesuffix(".0")
@@ -73,7 +73,7 @@ def _in_place_of(old: object, new: object) -> object:
 
 
 class Numbers:
-    """A model with some of its numbers named. A name may join several with "+"."""
+    """Holds a model with some of its numbers named. A name may join several with "+"."""
 
     def __init__(self, model: Model, names: Iterable[str]) -> None:
         self.data = model.model_dump(mode="json")
@@ -90,6 +90,7 @@ class Numbers:
             self.places[name] = places
 
     def model(self, values: Mapping[str, object]) -> Model:
+        """Return the model with these values in place of the named numbers."""
         data = copy.deepcopy(self.data)
         for name, value in values.items():
             for *parents, key in self.places[name]:

@@ -37,7 +37,7 @@ def around_worst(cases: Cases, rows: Sequence[Row], share: float) -> Iterator[Ca
 
 
 def saved_case(cases: Cases, key: str, cells: Mapping[str, str]) -> Case | None:
-    """The case of a row of the table, if it is this sweep's at a position between the steps.
+    """Return the case of a table's row, if it is this sweep's at a position between the steps.
 
     It need not be one that this run would try, since a finer grid has another worst position.
     """
@@ -53,7 +53,8 @@ def saved_case(cases: Cases, key: str, cells: Mapping[str, str]) -> Case | None:
 
 
 def _may_be(value: Value, cell: str) -> bool:
-    """A quick test, which spares building the case for every point of the grid."""
+    """Return whether a table's cell could hold this value."""
+    # This quick test spares building the case for every point of the grid.
     try:
         return isinstance(value, str | bool) or float(cell) == value
     except ValueError:

@@ -20,6 +20,8 @@ _DENSE_PATH, _DENSE_AREA = 200, 2500
 
 
 class Position(NamedTuple):
+    """Holds where the moving loads stand, with their distance and heading if on a path."""
+
     x: float
     y: float
     distance: float | None = None  # along the path
@@ -31,14 +33,14 @@ def too_many_cases() -> InputError:
 
 
 def _stations(length: float, step: float) -> Floats:
-    """From 0 to `length`, equally spaced."""
+    """Return equally spaced distances from 0 to `length`, at most `step` apart."""
     if length / step > MAX_CASES:
         raise too_many_cases()
     return np.linspace(0.0, length, max(math.ceil(length / step - 1e-9), 1) + 1)
 
 
 def rounded(value: float, size: float) -> float:
-    """Without the noise of arithmetic, which would show in the table."""
+    """Return the value to 12 digits of `size`, so that rounding errors stay out of the table."""
     return round(float(value), 11 - math.floor(math.log10(size))) + 0.0
 
 
@@ -58,6 +60,8 @@ def _counts(shares: Floats) -> Floats:
 
 
 class PathRoute:
+    """Gives the positions of moving loads along a path of straight legs."""
+
     def __init__(self, path: Points, step: float | None, turn: bool) -> None:
         points = np.array(path)
         self.points = points[np.r_[True, norm(np.diff(points, axis=0)) > 0]]
@@ -74,11 +78,11 @@ class PathRoute:
         return Position(x, y, distance, math.atan2(dy, dx) if self.turn else 0.0)
 
     def position(self, values: Mapping[str, float]) -> Position:
-        """The one that a row of the table gives."""
+        """Return the position that a row of the table gives."""
         return self._at(values["distance"])
 
     def around(self, values: Mapping[str, float], share: float) -> list[Position]:
-        """Those that lie this share of a step before and after a row's."""
+        """Return the positions that lie this share of a step before and after a row's."""
         count = _counts(np.array(values["distance"] / (share * self.step)))
         shares = share * (count + np.array([-1, 1]))
         length, whole = self.reach[-1], len(self.positions) - 1
@@ -111,6 +115,8 @@ class PathRoute:
 
 
 class AreaRoute:
+    """Gives the positions of moving loads on a grid over an area."""
+
     def __init__(self, area: BaseGeometry, step: float | None) -> None:
         x0, y0, x1, y1 = area.bounds
         self.area, self.size = area, max(x1 - x0, y1 - y0)
@@ -127,10 +133,11 @@ class AreaRoute:
         return [Position(rounded(x, self.size), rounded(y, self.size)) for x, y in points]
 
     def position(self, values: Mapping[str, float]) -> Position:
+        """Return the position that a row of the table gives."""
         return Position(values["x"], values["y"])
 
     def around(self, values: Mapping[str, float], share: float) -> list[Position]:
-        """Those that lie this share of a step from a row's, each way along x and y."""
+        """Return the positions this share of a step from a row's, each way along x and y."""
         ways = np.array([[-1, 0], [1, 0], [0, -1], [0, 1]])
         origin, steps = np.array(self.area.bounds[:2]), share * self.steps
         counts = _counts((np.array([values["x"], values["y"]]) - origin) / steps)

@@ -35,7 +35,7 @@ from limitopt.results.sweep_rows import Outcome, Row, one_line
 
 
 class _Record:
-    """The outcomes so far, in memory and in the table."""
+    """Keeps the outcomes so far, in memory and in the table."""
 
     def __init__(self, cases: Cases, progress: Callable[[int, int], None] | None) -> None:
         self.source, self.progress = cases, progress

@@ -34,7 +34,7 @@ class _Found(NamedTuple):
 
 
 class _Scout:
-    """The search for one point of the grid."""
+    """Searches for the worst positions of the moving loads, for one point of the grid."""
 
     def __init__(self, cases: Cases, travel: Travel, worst: Row | None) -> None:
         spans, self._place = Spans(Stands(travel)), travel.route.place

@@ -30,7 +30,7 @@ _GAIN, _HALVINGS = 2e-3, 2
 
 
 class Search(NamedTuple):
-    """A job that tries these `starts` and their proposals, and then descends from the worst."""
+    """Holds a job that tries `starts` and their proposals, and then descends from the worst."""
 
     model: str  # as JSON, with only the name of its mesh file
     move: dict[str, Any]
@@ -43,7 +43,7 @@ class Search(NamedTuple):
 
 
 class Findings(NamedTuple):
-    """The rough factor at each position that has one, and why any other could not be solved."""
+    """Holds the rough factor at each position that has one, and why any other failed."""
 
     factors: dict[Position, float]
     failures: tuple[str, ...] = ()
@@ -79,7 +79,7 @@ def _given_mechanism(slab: MeshedSlab, run: Run) -> UpperBound | None:
 
 
 class _Searcher:
-    """One action's `PlacementSearch`, whose placements are the indices of stands."""
+    """Runs one action's `PlacementSearch`, whose placements are indices into `Stands`."""
 
     def __init__(self, travel: Travel, job: Search) -> None:
         self._travel, self._job, self._stands = travel, job, Stands(travel)

@@ -41,7 +41,7 @@ def _shape(plan: Plan, index: int, support: Support) -> BaseGeometry:
 
 
 class Spans:
-    """The clearance of a point is its distance from the supports, and peaks in every span."""
+    """Finds the spans as peaks of clearance, which is a point's distance from the supports."""
 
     def __init__(self, stands: Stands) -> None:
         self.stands, travel = stands, stands.travel

@@ -12,7 +12,7 @@ from limitopt.base.arrays import Bools, Floats, Ints
 
 
 class Stands:
-    """Positions about `spacing` apart, and those at which a load just touches the slab's edge.
+    """Holds positions about `spacing` apart, and those where a load just touches the slab's edge.
 
     They are known by their indices. `places` (N, k) has their coordinates on the route: the
     distance along a path, or x and y.
@@ -30,6 +30,7 @@ class Stands:
 
     @cached_property
     def tree(self) -> KDTree:
+        """Return a tree for finding the nearest of `places`."""
         return KDTree(self.places)
 
     def nearest(self, position: Position, shift: Floats | float = 0.0) -> int:

@@ -14,10 +14,10 @@ if TYPE_CHECKING:
 
 
 class Sweep(SweptCases):
-    """The bounds for each case of a sweep."""
+    """Holds the bounds for each case of a sweep."""
 
     def summary(self) -> str:
-        """What `limitopt sweep` prints."""
+        """Return the text that `limitopt sweep` prints."""
         return summary(self)
 
     def plot(self, path: FilePath | None = None) -> Figure:

@@ -56,7 +56,10 @@ def _is_outdated(case: Case, outcome: Outcome) -> bool:
 
 
 class Table:
-    """`cases`, by key, is shared with the run, and grows by the positions between the steps."""
+    """Keeps a sweep's rows in a CSV file, from which the sweep can resume.
+
+    `cases`, by key, is shared with the run, and grows by the positions between the steps.
+    """
 
     def __init__(
         self, path: str | os.PathLike[str], names: Sequence[str], cases: dict[str, Case]
@@ -73,7 +76,7 @@ class Table:
         return InputError(f"cannot resume {self.path}: {cause}: {_ADVICE}")
 
     def saved(self, rebuild: Callable[[str, Mapping[str, str]], Case | None]) -> dict[str, Outcome]:
-        """The finished cases, by key. Raises InputError if the file is not this sweep's.
+        """Return the finished cases by key. Raise InputError if the file is not this sweep's.
 
         `rebuild` finds the case of a row that is not on the grid, from its key and its cells.
         """
@@ -105,13 +108,14 @@ class Table:
         return found
 
     def rewrite(self, outcomes: Mapping[str, Outcome]) -> None:
-        """Whole, and in the order of the cases."""
+        """Write the whole table again, in the order of the cases."""
         lines = [
             self._line(case, outcomes[key]) for key, case in self.cases.items() if key in outcomes
         ]
         write_text(self.path, "".join([self.heading, *lines]))
 
     def append(self, case: Case, outcome: Outcome) -> None:
+        """Add one row to the file, and flush it to the disk."""
         try:
             with open(self.path, "ab") as file:
                 file.write(self._line(case, outcome).encode("utf-8"))

@@ -27,7 +27,7 @@ def _as_words(loads: Any) -> Any:
 
 
 class Move(Item):
-    """Loads that move together, along `path` or over `area`, in steps of at most `step`.
+    """Describes loads that move together, along `path` or over `area`, in steps of at most `step`.
 
     `loads` gives their names, cases or numbers from 1. `area` is an outline, or "slab". The
     position is that of the middle of the group. With `turn`, the group's x axis follows the path.
@@ -52,7 +52,7 @@ class Move(Item):
 
 
 def _long_form(model: Model) -> Model:
-    """With every item in coordinates and plain numbers."""
+    """Return the model with every item in coordinates and plain numbers."""
     if model.slab.mesh is not None:
         from limitopt.importers.meshes import expand
 
@@ -61,7 +61,7 @@ def _long_form(model: Model) -> Model:
 
 
 def slab_shape(model: Model, *, with_covers: bool = False) -> BaseGeometry:
-    """The outline of a long form less the openings; or less only those that are not loaded."""
+    """Return a long-form model's outline less its openings; `with_covers` keeps loaded ones."""
     slab, *openings = (
         shapely.Polygon(each.parts[0])
         for each in features_of(model)
@@ -72,7 +72,7 @@ def slab_shape(model: Model, *, with_covers: bool = False) -> BaseGeometry:
 
 
 def _group(model: Model, words: Sequence[str]) -> list[int]:
-    """The indices of the loads that move."""
+    """Return the indices of the loads that move."""
     found: set[int] = set()
     known = [[each.name, each.case or "", str(i)] for i, each in enumerate(model.loads, 1)]
     for word in words:
@@ -125,13 +125,13 @@ def loaded_area(load: Load, slab: BaseGeometry) -> BaseGeometry:
 
 
 def _strip(between: Points, shape: BaseGeometry) -> BaseGeometry:
-    """Where a varying pressure acts, wide enough to cross the shape."""
+    """Return the strip in which a varying pressure acts, wide enough to cross the shape."""
     line = shapely.LineString(between)
     return line.buffer(2 * shapely.hausdorff_distance(line, shape), cap_style="flat")
 
 
 class Travel:
-    """One model's moving loads."""
+    """Places one model's moving loads at the positions of their route."""
 
     def __init__(self, model: Model, move: Move) -> None:
         self.move = move = Move.from_dict(without_units(dict(move), model.units))
@@ -176,7 +176,7 @@ class Travel:
         return load.replace(**changes, circle=circle, holes=[moved(hole) for hole in load.holes])
 
     def _on_slab(self, load: Load) -> tuple[list[Load], bool]:
-        """What is left of a load on the slab, and whether that is all of it."""
+        """Return what is left of a load on the slab, and whether that is all of it."""
         shape: BaseGeometry
         if load.at is not None:
             shape = shapely.Point(load.at)

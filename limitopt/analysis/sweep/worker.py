@@ -19,6 +19,7 @@ def _listen(source: BinaryIO, jobs: SimpleQueue[Task]) -> None:
 
 
 def main() -> None:
+    """Read pickled tasks from standard input, and write their answers to standard output."""
     # The pipes get private descriptors, so that nothing a library prints or reads can touch them.
     source, sink = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     nowhere = os.open(os.devnull, os.O_RDWR)

@@ -16,7 +16,7 @@ SAGGING, HOGGING, INK, MUTED = "#c0392b", "#1f5fa8", "#222222", "#8a8a8a"
 
 
 class Picture(Figure):
-    """A matplotlib figure that shows itself in a notebook without pyplot."""
+    """Extends a matplotlib figure to show itself in a notebook without pyplot."""
 
     def _repr_png_(self) -> bytes:
         return as_png(self, 110)
@@ -24,19 +24,20 @@ class Picture(Figure):
 
 @contextmanager
 def any_script() -> Iterator[None]:
-    """A title in a script that the font lacks is drawn as boxes, which is warning enough."""
+    """Silence matplotlib's warnings of missing glyphs within the block."""
+    # A title in a script that the font lacks is drawn as boxes, which is warning enough.
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", message="Glyph .* missing from")
         yield
 
 
 def new_figure(width: float, height: float) -> Figure:
-    """A figure of this size in inches."""
+    """Return a figure of this size in inches."""
     return Picture(figsize=(width, height), layout="constrained")
 
 
 def literal(text: str) -> str:
-    """Users' text for a label, so that dollar signs do not start a formula."""
+    """Escape a user's text for a label, so that dollar signs do not start a formula."""
     return printable(text).replace("$", r"\$")
 
 
@@ -48,7 +49,7 @@ def as_png(figure: Figure, dpi: int) -> bytes:
 
 
 def data_address(figure: Figure, dpi: int) -> str:
-    """The figure as the `src` of an image, so that a page needs no other file."""
+    """Return the figure as the `src` of an image, so that a page needs no other file."""
     return "data:image/png;base64," + base64.b64encode(as_png(figure, dpi)).decode()
 
 

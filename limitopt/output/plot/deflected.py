@@ -18,7 +18,7 @@ _MEAN_SLOPE = 0.42
 
 
 def _view(plan: Plan) -> Floats:
-    """(3, 3) columns: to the right on the page, up it, and towards the eye."""
+    """Return the view's axes as columns (3, 3): right on the page, up it, and towards the eye."""
     across, along = np.ptp(plan.points, axis=0)
     turn, tilt = np.radians([70 if across < 0.5 * along else 22, 35])
     right = np.array([np.cos(turn), -np.sin(turn), 0])
@@ -27,12 +27,12 @@ def _view(plan: Plan) -> Floats:
 
 
 def _normals(corners: Floats) -> Floats:
-    """Twice as long as their triangles are large."""
+    """Return each triangle's normal, whose length is twice the triangle's area."""
     return np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
 
 
 def _depth(corners: Floats) -> float:
-    """How deep to draw a deflection of 1, given the triangles (K, 3, 3) at that depth."""
+    """Return how deep to draw a deflection of 1, given the triangles (K, 3, 3) at that depth."""
     normals, moved = _normals(corners), np.abs(corners[..., 2].mean(axis=1))
     slope = float(moved @ norm(normals[:, :2]) / (moved @ normals[:, 2]))
     return _MEAN_SLOPE / max(slope, 2.5)
@@ -48,7 +48,7 @@ def _draw_at_rest(axes: Axes, plan: Plan, view: Floats) -> None:
 
 
 def plot_deflected(result: Collapse, width: float) -> Figure:
-    """The deflected slab, under its outline and supports at rest."""
+    """Draw the deflected slab, under its outline and supports at rest."""
     samples, plan = result.mechanism, result.plan
     points = np.column_stack([plan.scale.to_unit(samples.points), -samples.deflection])
     points[:, 2] *= _depth(points[samples.triangles])

@@ -86,6 +86,7 @@ def _draw_capacities(axes: Axes, design: DesignedSteel) -> Legend:
 
 
 def plot_design(design: DesignedSteel, path: str | os.PathLike[str] | None = None) -> Figure:
+    """Draw the designed capacities in plan, and write the picture to `path` if given."""
     panels = [[partial(_draw_capacities, design=design)]]
     plan = design.plan
     return finish(sheet(plan, panels, 8, design.model.title, design_verdict(design)[0]), path)
@@ -134,7 +135,10 @@ def _draw_reinforcement(axes: Axes, plan: Plan, *, top: bool) -> Legend:
 
 
 def reinforcement_panel(plan: Plan, *, top: bool) -> Panel:
-    """One face, with its bars written on each kind of part, or in the legend if that is small."""
+    """Return a panel of one face, with bars written on each kind of part.
+
+    Those of a small part go in the legend.
+    """
     return partial(_draw_reinforcement, plan=plan, top=top)
 
 
@@ -159,7 +163,7 @@ def _draw_layer(axes: Axes, required: RequiredCapacities, name: str) -> Legend:
 
 
 def plot_map(required: RequiredCapacities, path: str | os.PathLike[str] | None = None) -> Figure:
-    """The layers in pairs on common axes, over one colour bar."""
+    """Draw the layers' required capacities in pairs on common axes, over one colour bar."""
     plan, names = required.plan, list(required.capacities)
     width, height = np.ptp(plan.points, axis=0)
     columns = 1 if height < THIN * width else min(2, len(names))

@@ -16,7 +16,7 @@ _SHIFTS = [(x, y) for y in (0, 1, -1, -2, 2) for x in (0, -1.2, 0.6)]
 
 
 def tag(axes: Axes, at: Floats, text: str, offset: tuple[float, float] = (0, 0)) -> None:
-    """A short text at a point of the model, or some points of type away from it."""
+    """Write a short text at a point of the model, or some points of type away from it."""
     axes.annotate(
         "\n".join(textwrap.fill(line, 24) for line in literal(text).splitlines()),
         (at[0], at[1]),

@@ -24,7 +24,7 @@ _STRIPS = 12
 
 
 def area_on_slab(plan: Plan, feature: Feature) -> shapely.Geometry:
-    """The part of a zone or a patch that counts, in unit scale."""
+    """Return the part of a zone or a patch that lies on the slab, in unit scale."""
     if feature.kind == "everywhere":
         return plan.concrete
     outer, *holes = (
@@ -47,7 +47,7 @@ def _entry(load: Load, units: Units, *, everywhere: bool) -> str:
 
 
 def _draw_varying(axes: Axes, plan: Plan, feature: Feature, colour: str, *, faint: bool) -> Artist:
-    """In strips whose tint follows the pressure; or, if faint, only where it acts."""
+    """Draw a varying pressure in strips tinted by its value; if `faint`, only where it acts."""
     load, area = plan.model.loads[feature.index], area_on_slab(plan, feature)
     start, end = plan.scale.to_unit(np.array(load.between))
 
@@ -69,7 +69,7 @@ def _draw_varying(axes: Axes, plan: Plan, feature: Feature, colour: str, *, fain
 
 
 def _draw_turning(axes: Axes, load: Load, colour: str) -> Artist:
-    """An arrow towards the side that a moment presses down."""
+    """Draw an arrow towards the side that a moment presses down."""
     assert load.at is not None
     angle = np.radians(load.angle or 0.0)
     tip = np.copysign(24, load.peak) * np.array([np.cos(angle), np.sin(angle)])
@@ -112,7 +112,7 @@ def _draw_load(axes: Axes, plan: Plan, feature: Feature, colour: str, *, faint: 
 
 
 def draw_loads(axes: Axes, plan: Plan, *, acting_only: bool = False, names: bool = False) -> Legend:
-    """Every load as given; or, in outline, only those that take part in the plan's combination.
+    """Draw every load as given or, if `acting_only`, outline those of the plan's combination.
 
     `names` puts a load's name on the plan if the legend has no room for it.
     """

@@ -89,7 +89,7 @@ def _draw_traced_lines(axes: Axes, result: Collapse) -> Legend:
 
 
 def _number_lines(axes: Axes, plan: Plan, lines: Iterable[tuple[int, YieldLine]]) -> None:
-    """Each number goes on its line, as near the middle as the earlier numbers allow."""
+    """Put each number on its line, as near the middle as the earlier numbers allow."""
     shares, taken = np.array([0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8, 0.1, 0.9]), list[Floats]()
     room = 0.035 * plan.scale.length
     for number, line in lines:
@@ -118,7 +118,7 @@ def _draw_pattern(axes: Axes, pattern: Pattern) -> Legend:
 
 
 def _dot_soil(axes: Axes, plan: Plan, grid: Triangulation, w: Floats) -> Legend:
-    """Where the slab sinks into soil, which then bears with its full pressure."""
+    """Mark with dots where the slab sinks into soil, which then bears with its full pressure."""
     soil = shapely.union_all(plan.regions[plan.on_soil])
     points = plan.scale.to_unit(np.column_stack([grid.x, grid.y]))
     on = shapely.contains_xy(soil, *points[grid.triangles].mean(axis=1).T)
@@ -157,6 +157,7 @@ def _draw_slab(axes: Axes, plan: Plan) -> Legend:
 
 
 def draw_mechanism(axes: Axes, result: Collapse) -> Legend:
+    """Draw the upper bound's mechanism in plan, and mark the supports that give way."""
     plan, pattern = result.plan, result.pattern
     if pattern:
         main = main_lines(pattern, MOST_NUMBERED)
@@ -168,7 +169,7 @@ def draw_mechanism(axes: Axes, result: Collapse) -> Legend:
 
 
 def draw_straight(axes: Axes, result: Collapse) -> Legend:
-    """The yield lines beside a bracket. Those that do most work are numbered from 1."""
+    """Draw the yield lines found beside a bracket, and number those that do most work from 1."""
     plan, pattern = result.plan, result.yield_lines
     assert pattern is not None
     main = main_lines(pattern, MOST_NUMBERED)
@@ -182,7 +183,7 @@ def draw_straight(axes: Axes, result: Collapse) -> Legend:
 
 
 def draw_small(axes: Axes, result: Collapse) -> Legend:
-    """One combination's mechanism, with nothing but its name."""
+    """Draw one combination's mechanism, with nothing but its name."""
     plan = result.plan
     _draw_movement(axes, result)
     draw_plan(axes, plan, loads=False, tint_zones=False, bars=False, soil=False)

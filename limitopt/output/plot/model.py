@@ -56,7 +56,7 @@ def _draw_openings(axes: Axes, plan: Plan) -> Legend:
 
 
 def draw_rigid_zones(axes: Axes, plan: Plan) -> Legend:
-    """Translucent, so that their movement and the soil under them show."""
+    """Draw the rigid zones translucent, so that their movement and the soil under them show."""
     if not plan.is_rigid.any():
         return {}
     style: dict[str, Any] = {"fc": _RIGID, "ec": INK, "lw": 0.6}
@@ -93,14 +93,14 @@ def draw_ribs(axes: Axes, plan: Plan) -> Legend:
 
 
 def steel_regions(plan: Plan) -> Iterator[tuple[Capacity, shapely.Geometry]]:
-    """Each capacity that holds somewhere, and where, in unit scale."""
+    """Yield each capacity that applies somewhere, with its region in unit scale."""
     for index, (_, capacity) in enumerate(plan.model.capacities()):
         if (here := (plan.region_criterion == index) & ~plan.is_rigid).any():
             yield capacity, shapely.union_all(plan.regions[here])
 
 
 def _draw_skew_bars(axes: Axes, plan: Plan) -> Legend:
-    """A double arrow along each layer, wherever some bars run along neither x nor y."""
+    """Draw a double arrow along each layer, wherever some bars run along neither x nor y."""
     legend = Legend()
     for capacity, region in steel_regions(plan):
         angles = sorted({layer.angle % 180 for layer in capacity.layers() if layer.strength != 0})
@@ -175,5 +175,6 @@ def draw_mesh(axes: Axes, plan: Plan, mesh: Elements) -> Legend:
 
 
 def plot_model(plan: Plan, path: str | os.PathLike[str] | None = None) -> Figure:
+    """Draw the slab, its supports and its loads, and write the picture to `path` if given."""
     panels = [[lambda axes: draw_plan(axes, plan, names=True)]]
     return finish(sheet(plan, panels, 8, plan.model.title), path)

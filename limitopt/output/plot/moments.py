@@ -50,7 +50,7 @@ _DIAGRAMS: dict[str, dict[str, Any]] = {
 
 
 def _all_but_peaks(samples: Moments, values: Floats) -> float:
-    """The value that only a hundredth of the slab's area exceeds."""
+    """Return the value that only a hundredth of the slab's area exceeds."""
     a, b, c = samples.points[samples.triangles.T]
     means = values[samples.triangles].mean(axis=1)
     order = np.argsort(means)
@@ -59,7 +59,8 @@ def _all_but_peaks(samples: Moments, values: Floats) -> float:
 
 
 def _smoothed(samples: Moments, values: Floats, radius: float) -> Floats:
-    """Local means. Shear forces jump between elements, since only Kirchhoff's sum must balance."""
+    """Return local means of the values, over about this radius."""
+    # Shear forces jump between elements, since only Kirchhoff's effective shear must balance.
     triangles = samples.triangles[~samples.is_rigid[samples.triangles[:, 0]]]
     if not len(triangles):
         return values
@@ -81,7 +82,7 @@ def _smoothed(samples: Moments, values: Floats, radius: float) -> Floats:
 
 
 def _scale(plan: Plan, samples: Moments, name: str) -> tuple[str, Colormap, float, float]:
-    """A panel's title, its colours, and the values at their ends."""
+    """Return a panel's title, its colours, and the values at their ends."""
     units = plan.model.units
     if name == "utilisation":
         return "Utilisation", _USED, 0.0, 1.0
@@ -98,7 +99,7 @@ def _scale(plan: Plan, samples: Moments, name: str) -> tuple[str, Colormap, floa
 
 
 def _mark_peaks(axes: Axes, samples: Moments, values: Floats, least: float) -> None:
-    """The greatest positive and negative values, if they exceed `least` in size."""
+    """Mark the greatest positive and negative values, if they exceed `least` in size."""
     for sign in (1, -1):
         if sign * values[peak := (sign * values).argmax()] > least:
             axes.plot(*samples.points[peak], "x", color=INK, ms=4, mew=0.9, zorder=LABELS)
@@ -157,13 +158,17 @@ def field_panels(plan: Plan, samples: Moments, *, applied: bool) -> list[Panel]:
 
 
 def _sagging_side(rib: RibSamples) -> Floats:
-    """Below the rib on the page, as a beam's diagram is; to the right of one that runs up it."""
+    """Return the unit normal of a rib on whose side sagging moments are drawn.
+
+    That is below it on the page, as in a beam's diagram, or right of a rib that runs up the page.
+    """
     along = rib.points[-1] - rib.points[0]
     side = turn_right(along / norm(along))
     return side if side @ [0.01, -1] > 0 else -side
 
 
 def draw_rib_moments(axes: Axes, plan: Plan, samples: Moments) -> Legend:
+    """Draw each rib's bending moment diagram on the plan."""
     largest = max(float(np.abs(rib.moment).max()) for rib in samples.ribs) or 1.0
     room = float(shapely.area(plan.concrete)) / sum(
         float(norm(rib.points[-1] - rib.points[0])) / plan.scale.length for rib in samples.ribs

@@ -11,7 +11,7 @@ from limitopt.results.applied import Applied
 
 
 def draw_reactions(axes: Axes, applied: Applied) -> Legend:
-    """The greatest force of each support, and the least too where that holds the slab down."""
+    """Label each support with its greatest force, and its least too if that is downward."""
     plan, notes = applied.plan, {}
     most = max(max(-each.least, each.greatest) for each in applied.reactions)
     for each in applied.reactions:

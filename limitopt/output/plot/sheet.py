@@ -35,12 +35,12 @@ _TALLEST_PANEL, _CHART_HEIGHT = 6.0, 2.4  # inches
 
 
 def symbol_size(plan: Plan) -> float:
-    """The size of a support's hatching, as a share of the slab's."""
+    """Return the size of a support's hatching, as a share of the slab's."""
     return 0.022 * max(math.sqrt(np.ptp(plan.points, axis=0).min()), 0.35)
 
 
 def _window(plan: Plan) -> tuple[Floats, Floats]:
-    """The corners of the view. A thin slab keeps its shape, and gets room at its sides."""
+    """Return the corners of the view. A thin slab keeps its shape, with room at its sides."""
     low, high = plan.points.min(axis=0), plan.points.max(axis=0)
     half = np.maximum((high - low) / 2 + 2.8 * symbol_size(plan), [0.09, 0.04])
     middle = (low + high) / 2
@@ -66,11 +66,12 @@ def frame(axes: Axes, plan: Plan, *, coordinates: bool = True) -> None:
 
 
 def heading(axes: Axes, text: str) -> None:
+    """Set a panel's title, at its top left."""
     axes.set_title(literal(text), fontsize=9.5, loc="left", color=INK, y=1)
 
 
 def colour_bar(axes: Axes, field: ScalarMappable, length: float, ticks: MaxNLocator) -> None:
-    """Below the panel: a share of its width long, and equally thick whatever its shape."""
+    """Draw a colour bar of fixed thickness below the panel, `length` times its width long."""
     inches = axes.figure.dpi_scale_trans + ScaledTranslation(0, 0, BboxTransformTo(axes.bbox))
     below = blended_transform_factory(axes.transAxes, inches)
     bar_axes = axes.inset_axes(((1 - length) / 2, -0.15, length, 0.09), transform=below)
@@ -79,7 +80,7 @@ def colour_bar(axes: Axes, field: ScalarMappable, length: float, ticks: MaxNLoca
 
 
 def patch(plan: Plan, shape: shapely.Geometry, **style: Any) -> PathPatch:
-    """The polygons of a shape in unit scale, with their holes, in the model's coordinates."""
+    """Return a patch in model coordinates for a shape in unit scale, with its holes."""
     rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(shape)))
     paths = [Path(plan.scale.to_model(shapely.get_coordinates(r)), closed=True) for r in rings]
     return PathPatch(Path.make_compound_path(*paths), **style)
@@ -91,7 +92,7 @@ def _wrapped(text: str, width: float) -> list[str]:
 
 
 def legend_lines(texts: Sequence[str], width: float) -> int:
-    """How many lines a legend needs, in as many columns as fit this many inches."""
+    """Return how many lines a legend needs, in as many columns as fit this many inches."""
 
     def width_in(lines: int) -> float:
         columns = np.array_split([len(text) for text in texts], math.ceil(len(texts) / lines))
@@ -101,7 +102,7 @@ def legend_lines(texts: Sequence[str], width: float) -> int:
 
 
 def _add_legend(figure: Figure, legend: Legend) -> float:
-    """Returns its height in inches."""
+    """Add the legend at the foot of the figure, and return its height in inches."""
     texts = list(legend)
     lines = legend_lines(texts, figure.get_figwidth())
     figure.legend(
@@ -130,7 +131,7 @@ def sheet(
     as_grid: bool = False,
     charts: Sequence[Panel] = (),
 ) -> Figure:
-    """A figure `width` inches wide. Rows are split or joined to suit a long or a tall slab.
+    """Return a figure `width` inches wide, its rows split or joined to suit a long or tall slab.
 
     Only the first row has room for coordinates. No panel is over `tallest` inches high, and with
     `even` those of a short row are no larger than the rest. The places are worked out here, in

@@ -61,6 +61,6 @@ def _draw_face(axes: Axes, plan: Plan, *, top: bool) -> Legend:
 
 
 def steel_panels(plan: Plan) -> list[Panel]:
-    """The bottom face, then the top. Those of a metal plate are alike."""
+    """Return panels for the bottom face and the top, or one for a metal plate's equal faces."""
     faces = (False,) if _is_metal(plan) else (False, True)
     return [partial(_draw_face, plan=plan, top=top) for top in faces]

@@ -49,7 +49,7 @@ def _chains(plan: Plan, segments: Ints) -> list[Any]:
 
 
 def _stations(plan: Plan, chain: Any, spacing: float) -> tuple[Floats, Floats]:
-    """Evenly spaced points along a piece of boundary, and the directions out of the slab."""
+    """Return evenly spaced points along a piece of boundary, and their outward normals."""
     count = max(1, round(chain.length / spacing))
     shares = (np.arange(count) + 0.5) / count
     points, ahead = (
@@ -152,7 +152,7 @@ def draw_supports(axes: Axes, plan: Plan) -> Legend:
 
 
 def _soils(plan: Plan) -> dict[str, shapely.Geometry]:
-    """Where each soil that counts lies, by its label."""
+    """Return the region of each soil that supports some of the slab, by its label."""
     return {
         each.label: shapely.union_all(plan.regions[plan.region_support == index])
         for index, each in plan.supports_of(SoilSupport).items()
@@ -168,7 +168,7 @@ def draw_soil(axes: Axes, plan: Plan) -> Legend:
 
 
 def mark_giving_way(axes: Axes, plan: Plan, labels: Collection[str]) -> Legend:
-    """A ring round each of these columns, and a band under each of these walls."""
+    """Draw a ring round each of these columns, and a band under each of these walls."""
     legend = Legend()
     ring: dict[str, Any] = {"ls": "", "marker": "o", "mfc": "none", "mec": _GIVES_WAY, "mew": 1.6}
     for feature in (each for each in plan.features if each.label in labels):
@@ -184,7 +184,7 @@ def mark_giving_way(axes: Axes, plan: Plan, labels: Collection[str]) -> Legend:
 
 
 def short_name(plan: Plan, feature: Feature) -> str:
-    """The name that the model gives an item, or else its kind's initial and its number."""
+    """Return the name that the model gives an item, or else its kind's initial and its number."""
     name: str = plan.model.items_of(feature.role)[feature.index].name
     return name or f"{feature.role[0]}{feature.index + 1}"
 

@@ -36,7 +36,7 @@ _WIDE_RANGE = 8
 
 
 def _numbers(values: Sequence[object]) -> Floats:
-    """None becomes NaN, which leaves a gap in a line."""
+    """Return the values as floats. None becomes NaN, which leaves a gap in a line."""
     return np.array(values, dtype=float)
 
 
@@ -60,7 +60,7 @@ def _draw_bounds(axes: Axes, rows: Sequence[Row], across: str, colour: str) -> N
 
 
 def _chart(axes: Axes, rows: Sequence[Row], names: Sequence[str]) -> dict[str, Line2D]:
-    """Against the first parameter that varies, with a pair of lines for each set of the others."""
+    """Plot the bounds against the first parameter that varies, for each set of the others."""
     across = next((n for n in names if len({row.values[n] for row in rows}) > 1), names[0])
     others = [name for name in names if name != across]
     series: dict[tuple[Value, ...], list[Row]] = {}
@@ -84,7 +84,7 @@ def _chart(axes: Axes, rows: Sequence[Row], names: Sequence[str]) -> dict[str, L
 
 
 def _plan_of(model: Model) -> Plan:
-    """Without its loads, which need not start on the slab."""
+    """Lay out the model without its own loads, which need not start on the slab."""
     model = model.replace(loads=[Load(kind="area", value=1)], combinations=[])
     if model.slab.mesh is not None:
         from limitopt.importers.meshes import expand
@@ -94,7 +94,7 @@ def _plan_of(model: Model) -> Plan:
 
 
 def _tiles(points: Floats) -> list[Floats]:
-    """A rectangle around each point of a regular grid."""
+    """Return a rectangle around each point of a regular grid."""
     steps = [np.diff(np.unique(axis)).min(initial=np.inf) for axis in points.T]
     half = np.where(np.isfinite(steps), steps, min(*steps, 1.0)) / 2
     return list(points[:, None] + half * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]))
@@ -149,6 +149,7 @@ def _map(axes: Axes, sweep: SweptCases, worst: Row, plan: Plan) -> dict[str, Any
 def plot_sweep(
     sweep: SweptCases, path: str | os.PathLike[str] | None = None, *, titled: bool = True
 ) -> Figure:
+    """Chart the bounds over a sweep's parameters, or else show them by the loads' position."""
     if (worst := sweep.worst) is None:
         raise LimitoptError("there is nothing to draw, since no case of the sweep has a result")
     if sweep.parameters:

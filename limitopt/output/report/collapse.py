@@ -21,12 +21,14 @@ _SMALL_IN_ROW, _SMALL_IN_PICTURE = 3, 9
 
 
 def verdict_chapter(result: Collapse, more: Sequence[str] = ()) -> Chapter:
+    """Return the chapter with the verdict, the sentences in `more`, and the warnings."""
     lines = [*verdict(result), *more, f"The factor multiplies the scaled loads. {NOT_CHECKED}"]
     warnings = [f"Warning: {each}." for each in result.warnings]
     return Chapter("verdict", "", [Answer(lines, bool(result.adequate)), *warnings])
 
 
 def mechanism_chapter(result: Collapse) -> Chapter:
+    """Return the chapter with the upper bound's mechanism and the loads at collapse."""
     drawn = sheet(result.plan, [[partial(draw_mechanism, result=result)]], WIDTH, tallest=4.2)
     whose = f" of {shown_combination(result)}" if result.combinations else ""
     note = "Heavier lines turn more."
@@ -42,6 +44,7 @@ def mechanism_chapter(result: Collapse) -> Chapter:
 
 
 def combinations_chapter(result: Collapse) -> Chapter:
+    """Return the chapter with each combination's bounds and mechanism."""
     blocks: list[Block] = []
     if result.combinations:
         rows = summary.combination_rows(result)
@@ -71,6 +74,7 @@ def _comparison(result: Collapse, factor: float) -> str:
 
 
 def work_chapter(result: Collapse) -> Chapter:
+    """Return the chapter with the straight yield lines and their work equation."""
     plan, pattern = result.plan, result.yield_lines
     blocks: list[Block] = []
     if straight := result.straight_mechanism:
@@ -98,13 +102,15 @@ def work_chapter(result: Collapse) -> Chapter:
 
 
 def _history(result: Collapse) -> list[Round]:
-    """A field proves no lower bound until the unscaled loads are shown to be carried."""
+    """Return the rounds, without lower bounds while the unscaled loads are undecided."""
+    # A field proves no lower bound until the unscaled loads are shown to be carried.
     if result.unscaled_factor and not result.overloaded:
         return [replace(each, lower=None) for each in result.history]
     return list(result.history)
 
 
 def convergence_chapter(result: Collapse) -> Chapter:
+    """Return the chapter with the bounds after each round. It is empty for given yield lines."""
     if result.method.takes_given_lines:
         return Chapter("convergence", "Convergence", [])
     history = _history(result)
@@ -131,6 +137,7 @@ def _residual_row(found: Residuals) -> list[str]:
 
 
 def verification_chapter(result: Collapse) -> Chapter:
+    """Return the chapter that says how the bounds were rechecked, with the residuals."""
     text = (
         "The bounds are worked out again from their fields, without the solver, and are rounded "
         "outwards. The upper bound is the work equation of a mechanism that is continuous and "
@@ -152,7 +159,7 @@ def verification_chapter(result: Collapse) -> Chapter:
 
 
 def result_chapters(result: Collapse) -> list[Chapter]:
-    """All that follows the verdict. The mechanism and the reactions come first."""
+    """Return the chapters that follow the verdict, with the mechanism and the reactions first."""
     plan = result.plan
     return [
         mechanism_chapter(result),
@@ -169,5 +176,6 @@ def result_chapters(result: Collapse) -> list[Chapter]:
 
 
 def report_page(result: Collapse) -> str:
+    """Return the report of a collapse analysis as one HTML page."""
     chapters = [verdict_chapter(result), *result_chapters(result)]
     return page(result.model, "Plastic collapse load", chapters, result.model_file)

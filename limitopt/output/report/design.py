@@ -29,6 +29,7 @@ def _schedule(design: DesignedSteel) -> list[Block]:
 
 
 def design_report(design: DesignedSteel, model_file: str = "") -> str:
+    """Return the report of a design as one HTML page."""
     plan = design.built_plan
     is_metal = all(each.criterion != "johansen" for _, each in plan.model.capacities())
     plans: list[Block] = [

@@ -19,6 +19,7 @@ from limitopt.output.report.worked import worked_rows
 
 
 def input_chapter(plan: Plan, mesh_file: str | None = None) -> Chapter:
+    """Return the chapter with the plan of the slab as given, and the tables of its input."""
     drawn = sheet(plan, [[partial(draw_plan, plan=plan, names=True)]], WIDTH, tallest=4.2)
     key = "An item without a name has its number: e edge, w wall, c column, r rib, z zone, s soil."
     blocks: list[Block] = [Picture(drawn, "The slab as given", key), *input_tables(plan)]
@@ -29,7 +30,10 @@ def input_chapter(plan: Plan, mesh_file: str | None = None) -> Chapter:
 
 
 def worked_section(model: Model) -> list[Table]:
-    """The first bars or plate, step by step; nothing if all capacities are given as moments."""
+    """Return a table that works out the capacity of the first bars or plate, step by step.
+
+    The list is empty if all capacities are given as moments.
+    """
     units, metre = model.units, METRES[model.units.length]
     for name, capacity in model.capacities():
         for layer in capacity.layers():
@@ -51,12 +55,14 @@ def worked_section(model: Model) -> list[Table]:
 
 
 def steel_chapter(plan: Plan) -> Chapter:
+    """Return the chapter with the capacities in plan and in tables, and one worked section."""
     drawn = sheet(plan, [steel_panels(plan)], WIDTH, tallest=3.5)
     blocks: list[Block] = [Picture(drawn, "The capacities in plan"), *steel_tables(plan.model)]
     return Chapter("steel", "Steel", [*blocks, *worked_section(plan.model)])
 
 
 def not_checked_chapter(plan: Plan) -> Chapter:
+    """Return the chapter that lists what the analysis assumes and does not check."""
     items = [
         NOT_CHECKED,
         "The slab is taken as thin, rigid and perfectly plastic, with no membrane action.",

@@ -21,13 +21,15 @@ _DPI = 160
 
 
 class Answer(NamedTuple):
-    """The framed verdict: a headline, and the sentences under it."""
+    """Holds the framed verdict: a headline, and the sentences under it."""
 
     lines: Sequence[str]
     is_favourable: bool
 
 
 class Table(NamedTuple):
+    """Holds a table of the report, whose columns from `numbers_from` on are numbers."""
+
     caption: str
     heading: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -36,6 +38,8 @@ class Table(NamedTuple):
 
 
 class Picture(NamedTuple):
+    """Holds a figure of the report, with what it shows and a note."""
+
     figure: Figure
     what: str
     note: str = ""
@@ -50,20 +54,22 @@ Block = str | Answer | Table | Picture | Bullets
 
 
 class Chapter(NamedTuple):
+    """Holds one chapter of the report. It is left out if it has no blocks."""
+
     key: str
     title: str
     blocks: Sequence[Block]
 
 
 def _css_string(text: str) -> Markup:
-    """Users' words in a style sheet, with everything escaped that could end the string."""
+    """Return a user's text as a CSS string, with everything escaped that could end it."""
     plain = printable(textwrap.shorten(text, 70, placeholder=" …") if " " in text else text[:70])
     escaped = (c if c.isalnum() or c in " .,-_" else f"\\{ord(c):06x} " for c in plain)
     return Markup(f'"{"".join(escaped)}"')
 
 
 def page(model: Model, subject: str, chapters: Iterable[Chapter], model_file: str = "") -> str:
-    """The chapters that have any blocks, under a running header and over lines to sign on."""
+    """Return the HTML page of the non-empty chapters, with a running header and lines to sign."""
     templates = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )

@@ -15,6 +15,7 @@ from limitopt.results.collapse import Collapse
 
 
 def reactions_chapter(result: Collapse) -> Chapter:
+    """Return the chapter of reactions: under the applied loads if found, or else at collapse."""
     plan, applied = result.plan, result.applied
     if applied and applied.reactions:
         scope = applied_summary.scope(applied)
@@ -57,6 +58,7 @@ def _peaks(result: Collapse) -> Table:
 
 
 def moments_chapter(result: Collapse) -> Chapter:
+    """Return the chapter of moments: under the applied loads if found, or else at collapse."""
     plan, shown = result.plan, shown_moments(result)
     if shown is None:
         text = "No moment field that carries any load was found, and so there are no reactions."

@@ -9,7 +9,7 @@ from limitopt.results.swept import SweptCases
 
 
 def sweep_page(sweep: SweptCases, result: Collapse, model_file: str = "") -> str:
-    """`result` is the worst case, solved again with its fields."""
+    """Return a sweep's HTML report. `result` is its worst case, solved again with its fields."""
     worst = sweep.worst
     assert worst is not None
     which = f"This is the worst of the {len(sweep.tried):,} cases of a sweep: {where(worst)}."

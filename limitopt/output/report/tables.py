@@ -19,12 +19,12 @@ from limitopt.output.summary import given_loads
 
 
 def _number(value: float) -> str:
-    """As it was typed, survey coordinates too."""
+    """Format a number as it was typed, with enough digits for survey coordinates."""
     return f"{value:.12g}"
 
 
 def _coordinate(value: float) -> str:
-    """One that was worked out, as from inches to feet, is rounded."""
+    """Format a coordinate, rounding one that was worked out, as from inches to feet."""
     is_long = abs(value) > 0.1 and abs(value - round(value, 6)) > 1e-9
     return _number(round(value, 4) if is_long else value)
 
@@ -160,7 +160,7 @@ def _geometry(model: Model) -> list[Table]:
 
 
 def _zone_places(zones: Sequence[tuple[str, Zone]]) -> Iterator[list[str]]:
-    """Rectangles of one size share a row."""
+    """Yield rows that say where the zones lie. Rectangles of one size share a row."""
     rectangles: dict[str, list[tuple[str, Zone, str]]] = {}
     for name, zone in zones:
         points = corners(zone.outline) if zone.outline and not zone.holes else np.zeros((1, 2))
@@ -180,7 +180,7 @@ def _zone_places(zones: Sequence[tuple[str, Zone]]) -> Iterator[list[str]]:
 
 
 def steel_tables(model: Model) -> list[Table]:
-    """Zones with equal capacities are listed once, as a group."""
+    """Return the tables of capacities, zones and ribs. Zones of equal capacity are grouped."""
     alike: dict[Capacity | None, list[tuple[str, Zone]]] = {}
     for index, zone in enumerate(model.zones):
         alike.setdefault(zone.capacity, []).append((label("zone", index, zone), zone))
@@ -233,5 +233,6 @@ def _loading(plan: Plan) -> list[Table]:
 
 
 def input_tables(plan: Plan) -> list[Table]:
+    """Return the tables of the geometry and the loading, other than empty ones."""
     tables = _geometry(plan.model) + _loading(plan)
     return [table for table in tables if table.rows]

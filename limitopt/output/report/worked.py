@@ -12,7 +12,7 @@ _SYSTEMS = {"mm": ("m", "kN", "MPa"), "in": ("ft", "kip", "ksi")}
 
 
 def worked_rows(section: Section, units: Units) -> list[list[str]]:
-    """The heading, and a row for each step."""
+    """Return the heading, and a row for each step in working out a section's capacity."""
     small = usual_unit(section.diameter)
     width, force, stress = _SYSTEMS[small]
     size, strip, per_strip = METRES[small], METRES[width], METRES[width] / METRES[small]
