@@ -8,7 +8,6 @@ from limitopt.mesh.locating import locate
 from limitopt.mesh.tagging import ByEntity
 from limitopt.mesh.triangles import Mesh
 from limitopt.model.criteria import DOUBLE_TWIST
-from limitopt.verification.gap import gap_by_triangle
 from limitopt.verification.mechanism import UpperBound
 from limitopt.verification.moments import LowerBound
 from limitopt.verification.polynomials import basis, lattice, line_basis
@@ -67,6 +66,14 @@ def _gap_in_hinges(upper: UpperBound, lower: LowerBound) -> Floats:
     turns = upper.rotations @ line_basis(upper.mechanism.degree - 1, _ON_EDGE).T
     excess = np.maximum((sagging - across) * turns, -(hogging + across) * turns)
     return np.asarray(mesh.lengths * excess.mean(axis=1))
+
+
+def gap_by_triangle(mesh: Mesh, gaps: ByEntity) -> Floats:
+    """Return each triangle's gap (T,), with its share of those of its edges and vertices."""
+    total = gaps.triangles.copy()
+    np.add.at(total, mesh.edge_triangles, gaps.edges[:, None] / 2)
+    shares = gaps.vertices / np.bincount(mesh.triangles.ravel())
+    return np.asarray(total + shares[mesh.triangles].sum(axis=1))
 
 
 def mechanism_errors(upper: UpperBound, lower: LowerBound | None) -> Floats:

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from limitopt.base.version import __version__
-from limitopt.cli import buckle, design, example, grid, import_drawing, solve, study, sweep
+from limitopt.cli import design, example, import_drawing, plates, solve, study, sweep
 
 app = typer.Typer(
     add_completion=False,
@@ -22,8 +22,8 @@ app.command("study")(study.study)
 app.command("design")(design.design)
 app.command("sweep")(sweep.sweep)
 app.command("import")(import_drawing.import_drawing)
-app.command("buckle")(buckle.buckle)
-app.command("grid")(grid.grid)
+app.command("buckle")(plates.buckle)
+app.command("grid")(plates.grid)
 
 
 def _show_version(wanted: bool) -> None:

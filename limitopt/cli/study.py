@@ -25,7 +25,7 @@ from limitopt.cli.common import (
 )
 
 if TYPE_CHECKING:
-    from limitopt.results.series import Series
+    from limitopt.results.convergence import Series
 
 
 def _listed(options: list[str] | None) -> list[str] | None:

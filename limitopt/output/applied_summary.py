@@ -1,13 +1,12 @@
 """The state under the applied loads in words and rows, for the summary and the report alike."""
 
-from limitopt.base.text import rounded_down, table
+from limitopt.base.text import force_text, rounded_down, table
 from limitopt.geometry.omitted_arrangements import (
     arrangements_in_reach,
     dividing_supports,
     is_mirrored,
 )
 from limitopt.geometry.stiffness import stiffness_assumptions
-from limitopt.output.numbers import force_text
 from limitopt.results.applied import Applied, ReactionEnvelope
 
 NOT_FOUND = "No state under the applied loads was found."

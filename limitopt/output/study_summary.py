@@ -10,8 +10,7 @@ from limitopt.base.text import (
     table,
 )
 from limitopt.geometry.assumptions import NOT_CHECKED
-from limitopt.results.convergence import Convergence
-from limitopt.results.series import Row, Series
+from limitopt.results.convergence import Convergence, Row, Series
 
 _HEADING = ["triangles", "lower unknowns", "upper unknowns", "lower", "upper", "gap", "seconds"]
 _STOPS = {

@@ -1,7 +1,7 @@
 """Results in an engineer's words."""
 
 from limitopt.base.document import Units
-from limitopt.base.text import bounds_text, figure, place, printable, rounded_up, table
+from limitopt.base.text import bounds_text, figure, force_text, place, printable, rounded_up, table
 from limitopt.geometry.arranging import arranged
 from limitopt.geometry.assumptions import NOT_CHECKED, assumptions
 from limitopt.geometry.plan import SCALED, Plan
@@ -9,7 +9,6 @@ from limitopt.geometry.support_kinds import EdgeSupport
 from limitopt.model import Load
 from limitopt.model.model import label
 from limitopt.output import applied_summary
-from limitopt.output.numbers import force_text
 from limitopt.output.verdict import may_govern, shown_combination, state_of_moments, verdict
 from limitopt.results.checked import CheckedModel
 from limitopt.results.collapse import RESIDUAL_LIMIT, Collapse, Statics

@@ -20,8 +20,8 @@ from limitopt.results.extremes import (
     Extremes,
     Source,
     extremes_of,
+    with_mirror_images,
 )
-from limitopt.results.mirrored_states import with_mirror_images
 from limitopt.results.moments import Moments
 from limitopt.verification.envelope import stretch_middles
 from limitopt.verification.moments import LowerBound

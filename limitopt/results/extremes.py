@@ -1,15 +1,20 @@
 """The least and the greatest reactions, moments and shear forces of one state, or of several."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from limitopt.base.arrays import Floats
+from limitopt.base.errors import VerificationError
+from limitopt.geometry.arranging import arranged, named_arrangement
 from limitopt.geometry.support_kinds import SoilSupport
+from limitopt.geometry.symmetry import axes_of
+from limitopt.mesh.mirroring import mirror_image
 from limitopt.results.moments import sample_section_forces
 from limitopt.verification.envelope import STRETCHES, along_wall, column_moments, under_soil
-from limitopt.verification.moments import LowerBound
+from limitopt.verification.moments import LowerBound, check_field
 from limitopt.verification.reactions import Sharing, support_forces
 
 # The columns of a table that has a row for each support.
@@ -78,3 +83,22 @@ def extremes_of(state: LowerBound, name: str | None) -> Extremes:
         plan.supports
     )
     return Extremes(supports, (sources, sources), np.array([values.min(0), values.max(0)]))
+
+
+def with_mirror_images(state: LowerBound) -> list[LowerBound]:
+    """Return the state, and then each verified image of it that loads other bays."""
+    plan = state.field.slab.plan
+    if plan.bays is None or plan.arrangement is None:
+        return [state]
+    axes, centres = list(axes_of(arranged(plan, None))), plan.bays.boxes.mean(axis=1)
+    found = {plan.arrangement: state}
+    # Two reflections in turn give every rotation that the floor has.
+    for axis in 2 * axes:
+        for loaded, each in list(found.items()):
+            bays = plan.bays.at(axis.points(centres[list(loaded.bays)]))
+            if (image := named_arrangement(plan, bays.tolist())) not in found:
+                with suppress(VerificationError):
+                    found[image] = check_field(
+                        mirror_image(each.field, axis, arranged(plan, image))
+                    )
+    return list(found.values())

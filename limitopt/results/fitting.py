@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import brentq
 
-from limitopt.results.series import Bound, Series, values_of
+from limitopt.results.convergence import Bound, Series, values_of
 
 # Triangles, and a value on that mesh.
 Points = Sequence[tuple[int, float]]

@@ -36,13 +36,6 @@ def on_soil(slab: MeshedSlab) -> Bools:
     return slab.plan.on_soil[slab.region]
 
 
-def soil_pressures(bound: LowerBound) -> Floats:
-    """Return the mean soil pressure (T,) on the field's mesh, or NaN where there is no soil."""
-    slab = bound.field.slab
-    unit = slab.plan.scale.force / slab.plan.scale.length**2
-    return np.where(on_soil(slab), unit * bound.reactions.triangles.mean(axis=1), np.nan)
-
-
 def _moments_about_centre(bound: LowerBound) -> Floats:
     """Return each support's moments (supports, 2), from the middles of its places."""
     mesh = bound.field.slab.mesh

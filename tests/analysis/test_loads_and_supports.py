@@ -21,7 +21,7 @@ from limitopt.adaptive.edge_mechanism import free_edge_mechanism
 from limitopt.analysis.sweep.travel import Position, Travel
 from limitopt.geometry.plan import SCALED
 from limitopt.mesh.start import starting_meshes
-from limitopt.verification.supports import giving_way, soil_pressures
+from limitopt.verification.supports import giving_way
 
 EXACT = closed_forms()
 UNIFORM = {"kind": "area", "value": 1}
@@ -77,7 +77,8 @@ def test_weak_bolts_give_way_and_are_pried():
 
 def test_soft_soil_bears_everywhere():
     result = limitopt.solve(EXACT["soft-soil"].model)
-    assert soil_pressures(result._case.main.lower_bound) == approx(1, rel=1e-2)
+    middles = result.moments.mesh.points[result.moments.mesh.triangles].mean(axis=1)
+    assert result.moments.at(middles).soil_pressure == approx(1, rel=1e-2)
 
 
 @pytest.mark.parametrize("size", [None, (0.2, 0.2)])

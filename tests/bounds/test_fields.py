@@ -5,9 +5,11 @@ from dataclasses import replace
 import cvxpy as cp
 import numpy as np
 import pytest
+from local_gaps import local_gaps
 
 from benchmarks.hard_slabs import NO_TOP, slab
 from benchmarks.literature.closed_forms import box
+from limitopt.adaptive.estimation import gap_by_triangle
 from limitopt.base.errors import VerificationError
 from limitopt.bounds.kinematics import Kinematics
 from limitopt.bounds.lower import best_field
@@ -19,7 +21,6 @@ from limitopt.mesh.start import starting_meshes
 from limitopt.mesh.tagging import tag
 from limitopt.mesh.triangles import Mesh
 from limitopt.model.criteria import DOUBLE_TWIST, Johansen, Tresca, VonMises
-from limitopt.verification.gap import gap_by_triangle, local_gaps
 from limitopt.verification.mechanism import check_mechanism
 from limitopt.verification.moments import check_field
 from limitopt.verification.polynomials import basis, lattice

@@ -11,7 +11,7 @@ from limitopt.base.schema import suggestion
 from limitopt.mesh.fields import MAX_DEGREE
 from limitopt.mesh.structured import PATTERNS
 from limitopt.mesh.tagging import MeshedSlab
-from limitopt.results.series import Series
+from limitopt.results.convergence import Series
 
 MESHES = ("unstructured", *PATTERNS)
 REFINEMENTS = ("uniform", "adaptive", "moving")

@@ -33,7 +33,7 @@ from limitopt.mesh.stability import can_move_loads
 from limitopt.mesh.start import starting_meshes
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.model import Model
-from limitopt.results.series import Series, values_of
+from limitopt.results.convergence import Series, values_of
 
 # The solver's tolerances follow the gap. Without one they are as tight as for this gap, so that
 # differences between meshes are not the solver's.

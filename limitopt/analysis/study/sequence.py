@@ -20,7 +20,7 @@ from limitopt.mesh.splitting import refine_uniformly
 from limitopt.mesh.structured import PATTERNS, structured
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.model import Model
-from limitopt.results.series import End, Row, Series
+from limitopt.results.convergence import End, Row, Series
 from limitopt.verification.mechanism import UpperBound
 
 DEFAULT_LEVELS = 4

@@ -14,8 +14,7 @@ from limitopt.geometry.plan import Plan
 from limitopt.model import Model
 from limitopt.output.study_summary import summary
 from limitopt.results import fitting
-from limitopt.results.convergence import Convergence
-from limitopt.results.series import Row, Series, values_of
+from limitopt.results.convergence import Convergence, Row, Series, values_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

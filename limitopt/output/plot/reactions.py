@@ -2,8 +2,8 @@
 
 from matplotlib.axes import Axes
 
+from limitopt.base.text import force_text
 from limitopt.output.applied_summary import reactions_title, scope
-from limitopt.output.numbers import force_text
 from limitopt.output.plot.model import draw_plan
 from limitopt.output.plot.sheet import Legend, heading
 from limitopt.output.plot.supports import name_supports

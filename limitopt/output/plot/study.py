@@ -20,9 +20,8 @@ from limitopt.output.plot.canvas import INK, MUTED, finish, literal, new_figure
 from limitopt.output.plot.model import draw_mesh
 from limitopt.output.plot.sheet import frame
 from limitopt.output.study_summary import rates_text
-from limitopt.results.convergence import Convergence
+from limitopt.results.convergence import Bound, Convergence, Series, values_of
 from limitopt.results.fitting import NOISE, Points, errors
-from limitopt.results.series import Bound, Series, values_of
 
 _LINES = {"upper": ("-", "v"), "lower": ("--", "^"), "gap": ("-", "o")}
 _BOUNDS: tuple[Bound, ...] = ("upper", "lower")

@@ -2,9 +2,9 @@
 
 from functools import partial
 
+from limitopt.base.text import force_text
 from limitopt.geometry.stiffness import stiffness_assumptions
 from limitopt.output import applied_summary, summary
-from limitopt.output.numbers import force_text
 from limitopt.output.plot.moments import draw_rib_moments, field_panels
 from limitopt.output.plot.reactions import draw_reactions
 from limitopt.output.plot.sheet import sheet

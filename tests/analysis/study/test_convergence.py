@@ -5,7 +5,7 @@ from pytest import approx
 
 import limitopt
 from limitopt.results import fitting
-from limitopt.results.series import Row, Series
+from limitopt.results.convergence import Row, Series
 
 FOX = 42.851
 SIZES = (10, 31, 120, 700)

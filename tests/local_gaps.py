@@ -6,9 +6,7 @@ the mechanism. No safe field does more than is dissipated, so every part is non-
 
 import numpy as np
 
-from limitopt.base.arrays import Floats
 from limitopt.mesh.tagging import ByEntity
-from limitopt.mesh.triangles import Mesh
 from limitopt.model.criteria import DOUBLE_TWIST
 from limitopt.verification.mechanism import UpperBound, pinned_means
 from limitopt.verification.moments import LowerBound
@@ -43,11 +41,3 @@ def local_gaps(upper: UpperBound, lower: LowerBound) -> ByEntity:
     at_joints = upper.in_joints - field.rib_moments[piece, end] * upper.joint_rotations
     np.add.at(vertices, ribs.ends[piece, end], at_joints)
     return ByEntity(triangles, edges, vertices)
-
-
-def gap_by_triangle(mesh: Mesh, gaps: ByEntity) -> Floats:
-    """Return each triangle's gap (T,), with its share of those of its edges and vertices."""
-    total = gaps.triangles.copy()
-    np.add.at(total, mesh.edge_triangles, gaps.edges[:, None] / 2)
-    shares = gaps.vertices / np.bincount(mesh.triangles.ravel())
-    return np.asarray(total + shares[mesh.triangles].sum(axis=1))

@@ -1,4 +1,4 @@
-"""`limitopt grid`."""
+"""`limitopt grid` and `limitopt buckle`: the two plate theories beside that of slabs."""
 
 from pathlib import Path
 from typing import Annotated
@@ -35,5 +35,21 @@ def grid(
     present(result, as_json=as_json)
     if csv is not None:
         result.write_csv(csv)
+    if plot is not None:
+        result.plot(plot)
+
+
+def buckle(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A plate file, TOML or JSON.")],
+    as_json: AsJson = False,
+    plot: PlotFile = None,
+) -> None:
+    """Find the plastic buckling load of a circular sandwich plate."""
+    from limitopt import buckling
+
+    check_outputs(file, picture=plot)
+    with naming(file):
+        result = buckling.solve(buckling.load(file))
+    present(result, as_json=as_json)
     if plot is not None:
         result.plot(plot)
