@@ -117,8 +117,11 @@ def applied_state(case: Case, run: Run) -> LowerBound | None:
     return None
 
 
-def state_under(state: LowerBound, arrangement: Arrangement, run: Run) -> LowerBound | None:
-    """Return the state on the same mesh and at the same factor, under another arrangement."""
+def solve_state_under(state: LowerBound, arrangement: Arrangement, run: Run) -> LowerBound | None:
+    """Solve for the state under another arrangement, on the same mesh and at the same factor.
+
+    Return None if the run has stopped or no field verifies, which does not show a collapse.
+    """
     if run.stop_reason():
         return None
     field = state.field

@@ -175,7 +175,7 @@ class PatternedCombination:
             arrangement
             for arrangement, each in list(self._cases().items())[1:]
             if not each.is_idle
-            and max(each.main.lower, case.lower_at_once) < target.needed
+            and max(each.main.lower, case.lower_by_single_proof) < target.needed
             and (1 + run.options.gap / 2) * self._solved_for.get(arrangement, 0.0) < target.needed
         ]
         # Every one gets a rough field before any gets a fine one, in case the time runs out.

@@ -49,7 +49,7 @@ def _with_field(proof: Proof, slab: MeshedSlab, degree: int, target: Target, run
 
 def roughly_covered(proof: Proof, slab: MeshedSlab, target: Target, run: Run) -> Proof:
     """Return the proof with a quick field on the first mesh, if that is likely to be of use."""
-    useful = min(target.needed, _WORTH_A_FIELD * target.worst.lower_at_once)
+    useful = min(target.needed, _WORTH_A_FIELD * target.worst.lower_by_single_proof)
     if proof.lower_bound or _ON_FIRST_MESH * proof.upper < useful:
         return proof
     return _with_field(proof, slab, slab.least_lower_degree, target, run)

@@ -10,7 +10,7 @@ from limitopt.base.arrays import Floats, dot
 from limitopt.base.errors import VerificationError
 from limitopt.bounds.kinematics import Kinematics
 from limitopt.bounds.solver import SolveError, Solver
-from limitopt.bounds.upper import admissible, best_move
+from limitopt.bounds.upper import admissible_mechanism, best_move
 from limitopt.mesh.fields import Mechanism
 from limitopt.mesh.splitting import SHORTEST_EDGE
 from limitopt.mesh.tagging import MeshedSlab, tag
@@ -70,7 +70,7 @@ def _step(mechanism: Mechanism, reach: Floats, solver: Solver) -> tuple[Mechanis
     shift = _limited_step(slab.mesh, shift)
     moved = tag(slab.plan, Mesh(slab.mesh.points + shift, slab.mesh.triangles))
     kinematics = Kinematics(moved, mechanism.degree)
-    return admissible(kinematics, kinematics.unknowns_of(deflection)), shift
+    return admissible_mechanism(kinematics, kinematics.unknowns_of(deflection)), shift
 
 
 def move_nodes(mechanism: Mechanism, moves: Moves, run: Run) -> Mechanism:

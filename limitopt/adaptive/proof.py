@@ -142,11 +142,15 @@ class Case:
     def lower(self) -> float:
         """Return the lower bound of all the arrangements that were tried."""
         tried = min(each.own_lower for each in (self, *self.others)) if self.is_searched else 0.0
-        return max(tried, self.lower_at_once)
+        return max(tried, self.lower_by_single_proof)
 
     @cached_property
-    def lower_at_once(self) -> float:
-        """Return the lower bound that `every` proves for all arrangements, or else zero."""
+    def lower_by_single_proof(self) -> float:
+        """Return the lower bound of the single proof for every arrangement.
+
+        Return zero if there is no such proof, if the upper bound is zero, or if the unscaled loads
+        are not shown to be carried alone.
+        """
         if self.every is None or self.upper == 0:
             return 0.0
         is_carried = self.carries_unscaled
@@ -162,14 +166,14 @@ class Case:
         tried = {each.plan.arrangement for each in (self, *self.others)}
         if len(tried) >= 2 ** len(patterned_bays(self.plan)):
             return self.lower
-        return self.lower_at_once or None
+        return self.lower_by_single_proof or None
 
     @cached_property
     def fields(self) -> list[LowerBound]:
         """Return the fields that the lower bound rests on, in some arrangements at least."""
         found, without_field = [], []
         for each in (self, *self.others):
-            if each.main.lower_bound and each.main.lower >= self.lower_at_once:
+            if each.main.lower_bound and each.main.lower >= self.lower_by_single_proof:
                 found.append(each.main.lower_bound)
             elif each.plan.arrangement and each.plan.arrangement.bays:
                 without_field.append((len(each.plan.arrangement.bays), each.plan))

@@ -16,7 +16,7 @@ from limitopt.bounds.bernstein import scaled_rows, size, sparse
 from limitopt.bounds.kinematics import Kinematics
 from limitopt.bounds.shape_sensitivity import ShapeSensitivity, allowed_moves, shape_sensitivity
 from limitopt.bounds.solver import SolveError
-from limitopt.bounds.upper import admissible
+from limitopt.bounds.upper import admissible_mechanism
 from limitopt.mesh.fields import Mechanism
 from limitopt.mesh.tagging import tag
 from limitopt.mesh.triangles import Mesh
@@ -71,7 +71,11 @@ class _Conditions:
             self.curvatures |= np.linalg.eigvalsh(bent)[..., 1] > _ROUNDING
 
     def rows(self, kinematics: Kinematics, of: Kinematics | ShapeSensitivity) -> list[csr_array]:
-        """Return the conditions on the deformations, as rows on the unknowns or on the moves."""
+        """Return the rows for the hinges, footprints, ribs and curvatures that must vanish.
+
+        They act on the unknowns if `of` is the kinematics, and on the nodes' moves if it is their
+        sensitivity. `kinematics` gives the ribs' bending and the steel in either case.
+        """
         rows = [of.rotations[self.hinges]]
         if self.footprints.any():
             rows.append(of.pinned_means[self.footprints])
@@ -117,8 +121,13 @@ def _least_change(rows: csr_array, errors: Floats) -> Floats:
     return change
 
 
-def _step(kinematics: Kinematics, w: Floats, conditions: _Conditions) -> tuple[Floats, Floats]:
-    """Return the changes of the unknowns and of the nodes that meet the conditions."""
+def _least_correction(
+    kinematics: Kinematics, w: Floats, conditions: _Conditions
+) -> tuple[Floats, Floats]:
+    """Return the least changes of the unknowns and nodes that meet the conditions to first order.
+
+    The nodes move only at degree 1, where they also bring the chosen edges into line with the bars.
+    """
     slab, mesh = kinematics.slab, kinematics.slab.mesh
     rows = vstack([*conditions.rows(kinematics, kinematics), kinematics.spread[conditions.at_rest]])
     if kinematics.degree > 1:
@@ -151,7 +160,7 @@ def straightened(mechanism: Mechanism, above: float) -> Mechanism:
     conditions = _Conditions(kinematics, w)
     for _ in range(_MOST_STEPS):
         conditions.extend(kinematics, w)
-        change, shift = _step(kinematics, w, conditions)
+        change, shift = _least_correction(kinematics, w, conditions)
         w = w + change
         if np.abs(w).max() < 0.1:
             raise SolveError("the mechanism cannot move without bending those capacities")
@@ -160,6 +169,6 @@ def straightened(mechanism: Mechanism, above: float) -> Mechanism:
             kinematics = Kinematics(tag(strong, Mesh(mesh.points + shift, mesh.triangles)), degree)
         if max(np.abs(change).max(), norm(shift).max()) < 100 * _ROUNDING:
             break
-    found = admissible(kinematics, w)
+    found = admissible_mechanism(kinematics, w)
     deflection = found.deflection * ~conditions.at_rest[kinematics.on_triangles]
     return Mechanism(replace(found.slab, plan=plan), degree, deflection)

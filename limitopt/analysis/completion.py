@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
-from limitopt.adaptive.applied import applied_state, state_under
+from limitopt.adaptive.applied import applied_state, solve_state_under
 from limitopt.adaptive.options import Options
 from limitopt.adaptive.rigid import yield_lines
 from limitopt.adaptive.run import Run
@@ -33,7 +33,7 @@ def _further_states(states: CombinationStates, run: Run) -> tuple[LowerBound, ..
     if 2 ** len(patterned_bays(slab.plan)) * len(slab.mesh) <= _FURTHER_TRIANGLES:
         wanted += all_arrangements(slab.plan)
     wanted = [each for each in dict.fromkeys(wanted) if each not in solved]
-    found = run.results_of([partial(state_under, state, each, run) for each in wanted])
+    found = run.results_of([partial(solve_state_under, state, each, run) for each in wanted])
     return tuple(filter(None, found))
 
 

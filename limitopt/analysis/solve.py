@@ -89,7 +89,7 @@ def solve(
             check_lower_degree(slab, lower_degree)
     shares = TimeShares(run.started, time_limit, has_state=applied)
     cases = solve_combinations(slabs, method, run.with_options(time_limit=shares.bounds_by))
-    result = Result(model, method, float(run.options.gap), run.seconds, tuple(cases))
+    result = Result(model, method.value, float(run.options.gap), run.seconds, tuple(cases))
     if applied and not run.cancelled.is_set():
         return result.with_applied(time_limit=shares.for_state, solver=solver)
     return result

@@ -144,8 +144,11 @@ def _allowed(values: Floats, is_stopped: Bools) -> Floats:
     return np.clip(values, *np.where(is_stopped, 0.0, [-np.inf, np.inf]).T)
 
 
-def admissible(kinematics: Kinematics, w: Floats) -> Mechanism:
-    """Remove the solver's small errors at the supports, and scale to unit work."""
+def admissible_mechanism(kinematics: Kinematics, w: Floats) -> Mechanism:
+    """Return the mechanism of these unknowns, at unit work and with no errors at the supports.
+
+    Raises SolveError if the scaled loads do no work on it.
+    """
     slab, is_stopped = kinematics.slab, kinematics.is_stopped[kinematics.free]
     own, modes = np.split(w, [len(is_stopped)])
     if len(modes) and len(limits := one_way_limits(slab, kinematics.modes)):
@@ -175,14 +178,14 @@ def best_mechanism(slab: MeshedSlab, degree: int, solver: Solver) -> Mechanism:
     """
     solved, unit = conditioned(slab)
     kinematics = Kinematics(solved, degree)
-    found = admissible(kinematics, _optimum(kinematics, solver))
+    found = admissible_mechanism(kinematics, _optimum(kinematics, solver))
     return Mechanism(slab, degree, found.deflection / unit)
 
 
 def best_combination(kinematics: Kinematics, motions: Floats, solver: Solver) -> Mechanism:
     """Return the best mechanism that is made of these orthonormal motions (unknowns, k)."""
     w = _optimum(kinematics, solver, within=motions)
-    return admissible(kinematics, motions @ (w @ motions))
+    return admissible_mechanism(kinematics, motions @ (w @ motions))
 
 
 def best_move(mechanism: Mechanism, reach: Floats, solver: Solver) -> tuple[Floats, Floats]:

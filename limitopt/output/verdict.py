@@ -79,7 +79,7 @@ def _bounds(result: Collapse) -> list[str]:
         return _without_capacity(result) + arrangement_sentences(result)
     lines = [f"Collapse factor: {bounds_text(result.lower, result.upper)}"]
     if result.gap is None:
-        source = "the given yield lines" if result.method.takes_given_lines else "yield lines"
+        source = "the given yield lines" if result.has_given_lines else "yield lines"
         lines.append(f"This is an upper bound from {source}: the slab may collapse at less.")
     else:
         lines[0] += f" (gap {percent(result.gap)})"

@@ -31,7 +31,7 @@ def tried_arrangements(case: Case, *, has_lower: bool) -> tuple[TriedArrangement
         plan = each.plan
         if plan.bays is not None and plan.arrangement is not None:
             boxes = plan.scale.to_model(plan.bays.boxes[list(plan.arrangement.bays)])
-            lower = min(max(each.own_lower, case.lower_at_once), each.upper)
+            lower = min(max(each.own_lower, case.lower_by_single_proof), each.upper)
             found.append(
                 TriedArrangement(
                     plan.arrangement.name,

@@ -76,7 +76,7 @@ class Collapse:
     """
 
     model: Model = field(repr=False)
-    method: Method
+    method: str
     requested_gap: float
     seconds: float
     _cases: tuple[Case, ...] = field(repr=False)
@@ -99,7 +99,7 @@ class Collapse:
             )
             proofs = (case.main, case.unscaled, added, *(each.main for each in case.others))
             pairs = [(proof.lower, proof.upper) for proof in proofs if proof]
-            for lower, upper in (*pairs, (case.lower_at_once, case.upper)):
+            for lower, upper in (*pairs, (case.lower_by_single_proof, case.upper)):
                 if lower > upper * (1 + _OVERLAP) > 0:
                     raise VerificationError(
                         "the lower bound exceeds the upper one, so neither can be trusted: "
@@ -126,9 +126,18 @@ class Collapse:
     @property
     def lower(self) -> float | None:
         """Return a factor that the slab carries, or None if the method gives no lower bound."""
-        if not self.method.has_lower_bound:
+        if not self._method.has_lower_bound:
             return None
         return min(self.upper, *(case.lower for case in self._cases))
+
+    @property
+    def _method(self) -> Method:
+        return Method(self.method)
+
+    @property
+    def has_given_lines(self) -> bool:
+        """Return whether the bound is that of the model's own yield lines."""
+        return self._method.takes_given_lines
 
     @property
     def plan(self) -> Plan:
@@ -199,7 +208,7 @@ class Collapse:
         case = next((each for each in cases if not each.carries_unscaled), None)
         if case is None or case.unscaled is None:
             return None
-        if not self.method.has_lower_bound:
+        if not self._method.has_lower_bound:
             return (None, case.unscaled.upper) if case.overloaded else None
         return min(case.unscaled.lower, case.unscaled.upper), case.unscaled.upper
 
@@ -216,7 +225,7 @@ class Collapse:
     @cached_property
     def arrangements(self) -> tuple[TriedArrangement, ...]:
         """Return the load arrangements tried in the governing combination, the worst first."""
-        return tried_arrangements(self._case, has_lower=self.method.has_lower_bound)
+        return tried_arrangements(self._case, has_lower=self._method.has_lower_bound)
 
     @property
     def _stated_cases(self) -> list[Case]:
@@ -255,7 +264,7 @@ class Collapse:
                 "solve the model again",
             )
         least = min((each.upper for case in self._cases for each in case.main.history), default=0)
-        if self.method is Method.RIGID and 0 < least < (1 - self.requested_gap) * self.upper:
+        if self._method is Method.RIGID and 0 < least < (1 - self.requested_gap) * self.upper:
             found += (
                 f"these yield lines are not the worst: a curved mechanism met on the way gives "
                 f"{rounded_up(least)}; solve without the rigid method to bracket the factor",
@@ -278,7 +287,7 @@ class Collapse:
     def pattern(self) -> Pattern | None:
         """Return the yield lines and their work equation, or None if the method is the bracket."""
         bound = self._case.governing_proof.upper_bound
-        return pattern_of(bound) if not self.method.has_lower_bound and bound else None
+        return pattern_of(bound) if not self._method.has_lower_bound and bound else None
 
     @cached_property
     def yield_lines(self) -> Pattern | None:
@@ -356,7 +365,7 @@ class Collapse:
             unscaled = None
         return self._headline() | {
             "seconds": self.seconds,
-            "method": self.method.value,
+            "method": self.method,
             "title": self.model.title,
             "units": self.model.units.model_dump(),
             "unscaled_factor": unscaled and {"lower": unscaled[0], "upper": unscaled[1]},

@@ -21,18 +21,20 @@ _FITTED_MESHES = 3
 _SLOWEST, _FASTEST = 0.25, 8.0
 
 
-def rate(errors: Points) -> float | None:
-    """Return the least-squares slope of log error over log h on the finest meshes.
+def convergence_rate(errors: Points) -> float | None:
+    """Return the least-squares slope of log error over log h, where h is 1/√triangles.
 
-    An error that did not fall on the finest mesh has no rate, whatever it did before.
+    `errors` has pairs of a number of triangles and an error, from coarse to fine, of which the
+    finest are fitted. Return None for fewer than two, for an error that is only noise, or if the
+    last error did not fall.
     """
     finest = errors[-_FITTED_MESHES:]
     if len(finest) < 2 or min(error for _, error in finest) <= NOISE:
         return None
     if finest[-2][1] - finest[-1][1] <= NOISE:
         return None
-    triangles, sizes = np.log(np.array(finest)).T
-    return float(np.polyfit(-triangles / 2, sizes, 1)[0])
+    triangles, log_errors = np.log(np.array(finest)).T
+    return float(np.polyfit(-triangles / 2, log_errors, 1)[0])
 
 
 def limit(values: Points) -> float | None:
@@ -103,6 +105,8 @@ def with_rates(series: Series, target: float | None) -> Series:
     """Return the series with its rates, and with the bounds that have stalled and so have none."""
     bounds: tuple[Bound, ...] = ("lower", "upper")
     stalled = tuple(bound for bound in bounds if has_stalled(series, bound, target))
-    lower, upper = (None if b in stalled else rate(errors(series, b, target)) for b in bounds)
-    gap = rate(values_of(series, "gap"))
+    lower, upper = (
+        None if b in stalled else convergence_rate(errors(series, b, target)) for b in bounds
+    )
+    gap = convergence_rate(values_of(series, "gap"))
     return replace(series, lower_rate=lower, upper_rate=upper, gap_rate=gap, stalled=stalled)

@@ -177,7 +177,10 @@ def _load_work(bound: UpperBound, to_work: float) -> list[LoadWork]:
 
 
 def pattern_of(bound: UpperBound) -> Pattern:
-    """Return the yield lines and the work equation of a mechanism, which must be of degree 1."""
+    """Return the yield lines, rib hinges, rigid regions and work equation of a mechanism.
+
+    They are in the model's units, for a largest deflection of 1. The degree is taken to be 1.
+    """
     scale, peak = bound.mechanism.slab.plan.scale, float(np.abs(bound.mechanism.deflection).max())
     to_slope, to_work = 1 / (peak * scale.length), scale.force / peak
     supports = bound.mechanism.slab.plan.supports

@@ -157,7 +157,7 @@ def save_result(result: Collapse, path: str | os.PathLike[str]) -> None:
     header = StoredHeader(
         format=result._format,
         model=plan.model,
-        method=result.method,
+        method=Method(result.method),
         lower=result.lower,
         upper=result.upper,
         lower_every_arrangement=result.lower_every_arrangement if result._format > 2 else None,

@@ -115,7 +115,11 @@ def _footprint_moves(slab: MeshedSlab, w: Floats) -> Floats:
 
 
 def _support_dissipation(slab: MeshedSlab, deflections: ByEntity) -> ByEntity:
-    """Return the most work that reactions within their limits can do, from the control values."""
+    """Return an upper bound on the supports' dissipation in each triangle, edge and vertex.
+
+    Each control value meets the limiting reaction for its sign, which is infinite if it moves into
+    a firm support. A pinned footprint counts as a whole, and its triangles share the work by area.
+    """
 
     def spent(w: Floats, limits: Floats) -> Floats:
         reactions = np.where(w > 0, limits[:, GREATEST, None], limits[:, LEAST, None])

@@ -63,7 +63,7 @@ def _check_proposals(case: Case, version: int) -> None:
 
 def with_coverage_checked(case: Case, slab: MeshedSlab, version: int) -> Case:
     """Return the case, or raise VerificationError if its lower bound claims too much."""
-    if case.lower > case.lower_at_once and case.plan.bays is not None:
+    if case.lower > case.lower_by_single_proof and case.plan.bays is not None:
         case = _with_idle_arrangements(case, slab)
         _check_required(case, slab, version)
         _check_proposals(case, version)

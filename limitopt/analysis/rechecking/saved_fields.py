@@ -270,7 +270,7 @@ def read_result(path: str | os.PathLike[str]) -> Collapse:
         states, straight = _checked_additions(header, cases, arrays)
         result = Collapse(
             model,
-            header.method,
+            header.method.value,
             header.requested_gap,
             header.seconds,
             cases,

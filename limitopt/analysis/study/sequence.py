@@ -108,10 +108,9 @@ class MeshSequence:
         history = (Round(row.elements, row.lower, row.upper, row.seconds),)
         proof = Proof(history=history).improved(self._upper, self._static.bound)
         is_rigid = self.series.upper_degree == 1 and not self.series.lower_degree
+        method = Method.RIGID if is_rigid else Method.BRACKET
         case = replace(loads, plan=self.slab.plan, main=proof)
-        return Result(
-            model, Method.RIGID if is_rigid else Method.BRACKET, gap, row.seconds, (case,)
-        )
+        return Result(model, method.value, gap, row.seconds, (case,))
 
     def advance(self, run: Run, model: Model, loads: Case) -> bool:
         """Add a row, and return whether that was done before a limit ended the series.

@@ -111,7 +111,7 @@ def _history(result: Collapse) -> list[Round]:
 
 def convergence_chapter(result: Collapse) -> Chapter:
     """Return the chapter with the bounds after each round. It is empty for given yield lines."""
-    if result.method.takes_given_lines:
+    if result.has_given_lines:
         return Chapter("convergence", "Convergence", [])
     history = _history(result)
     blocks: list[Block] = [

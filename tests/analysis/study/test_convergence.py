@@ -56,7 +56,7 @@ def _series(uppers, degree=3):
 @pytest.mark.parametrize(("scale", "rate"), [(5, 1), (-5, 2), (3, 0.5)])
 def test_a_power_law_is_recovered_on_uneven_meshes(scale, rate):
     assert fitting.limit(_values(7, scale, rate)) == approx(7)
-    assert fitting.rate(_values(0, abs(scale), rate)) == approx(rate)
+    assert fitting.convergence_rate(_values(0, abs(scale), rate)) == approx(rate)
 
 
 @pytest.mark.parametrize("values", [(9, 8), (9, 8, 8.5), (9, 9, 9), (9, 8.9, 8), (9, 8, 8)])
@@ -72,7 +72,7 @@ def test_the_estimate_respects_the_bounds_and_ignores_a_stall():
 
 
 def test_solver_noise_gets_no_rate():
-    assert fitting.rate([(16, 3e-7), (64, 1e-8)]) is None
+    assert fitting.convergence_rate([(16, 3e-7), (64, 1e-8)]) is None
 
 
 def test_a_series_that_has_stalled_says_so_and_has_no_rate():
