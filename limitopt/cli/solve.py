@@ -115,6 +115,7 @@ def solve(
     from limitopt.adaptive.method import Method
     from limitopt.adaptive.options import Options
     from limitopt.cli.progress import describe, status_line
+    from limitopt.output.panel_names import WITHOUT_MOMENTS
 
     options: dict[str, Any] = without_none(
         gap=parse_gap(gap),
@@ -132,6 +133,10 @@ def solve(
     if applied and not has_moments:
         raise InputError("only the bracket finds moments: leave out --applied, or the method")
     chosen = _chosen_panels(panels, plot)
+    if not has_moments and {*(chosen or ())} - {*WITHOUT_MOMENTS}:
+        raise InputError(
+            f"this method has no moments, so its panels are {', '.join(WITHOUT_MOMENTS)}"
+        )
     model = limitopt.load(file)
     check_outputs(file, picture=plot, html=report, vtu=vtu, npz=save)
     with naming(file), status_line("meshing", quiet=quiet) as update:

@@ -8,7 +8,8 @@ from limitopt.base.schema import suggestion
 FIELD_PANELS = ("mx", "my", "mxy", "shear", "utilisation", "soil_pressure")
 # These show the state under the applied loads, if the result has one.
 STATE_PANELS = (*FIELD_PANELS, "ribs", "reactions")
-PANELS = ("mechanism", "mesh", "moment_mesh", *STATE_PANELS, "convergence")
+WITHOUT_MOMENTS = ("mechanism", "mesh", "convergence")
+PANELS = (*WITHOUT_MOMENTS, "moment_mesh", *STATE_PANELS)
 
 
 def read_panels(given: str | Iterable[str]) -> list[str]:

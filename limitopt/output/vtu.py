@@ -5,7 +5,7 @@ import os
 import meshio
 import numpy as np
 
-from limitopt.base.arrays import Floats
+from limitopt.base.arrays import Floats, Ints
 from limitopt.base.writing import check_writable, whole_file
 from limitopt.results.collapse import Collapse
 from limitopt.results.moments import MomentValues
@@ -19,6 +19,13 @@ def _point_data(values: MomentValues, prefix: str = "") -> dict[str, Floats]:
     if not np.isnan(values.soil_pressure).all():
         found["soil_pressure"] = np.nan_to_num(values.soil_pressure)
     return {prefix + name: each for name, each in found.items()}
+
+
+def _just_inside(points: Floats, triangles: Ints) -> Floats:
+    """Return each point moved a little into a triangle of its own, and so to its side of a wall."""
+    middles = np.zeros_like(points)
+    middles[triangles] = points[triangles].mean(axis=1, keepdims=True)
+    return np.asarray(points + 1e-4 * (middles - points))
 
 
 def write_vtu(result: Collapse, path: str | os.PathLike[str]) -> None:
@@ -35,7 +42,7 @@ def write_vtu(result: Collapse, path: str | os.PathLike[str]) -> None:
         if moments.is_rigid.any():
             fields["rigid"] = moments.is_rigid.astype(float)
     if result.applied and (applied := result.applied.moments):
-        fields |= _point_data(applied.at(grid.points), "applied_")
+        fields |= _point_data(applied.at(_just_inside(grid.points, grid.triangles)), "applied_")
         fields["applied_factor"] = np.full(len(grid.points), applied.factor)
     zeros = np.zeros(len(grid.points))
     fields["displacement"] = np.column_stack([zeros, zeros, -fields["deflection"]])

@@ -144,7 +144,8 @@ class Moments(MomentValues):
         """Return what passes through the straight cut between two points, from left to right.
 
         A load or a support that stands on the cut counts as on its right, unless the cut runs
-        along an edge that has no slab on its left. Raises InputError if it misses the slab.
+        along an edge that has no slab on its left, or a rigid zone there. Raises InputError if it
+        misses the slab.
         """
         ends = [read_points(each) for each in (start, end)]
         if any(each.shape != (2,) or not np.isfinite(each).all() for each in ends):

@@ -56,3 +56,14 @@ def test_the_command_takes_panels(cli, saved, tmp_path):
     assert cli("verify", saved[1], "--plot", tmp_path / "a.svg", "--panels", "mesh").status == 0
     assert "Mesh of the mechanism" in (tmp_path / "a.svg").read_text("utf-8")
     assert "give --plot FILE too" in cli("verify", saved[1], "--panels", "mesh").err
+
+
+def test_own_axes_name_the_combination(solved):
+    ax = Figure().subplots()
+    solved("markup").combinations["light"].plot(ax=ax)
+    assert ax.get_title("left") == "Mechanism\nin light"
+
+
+def test_a_method_without_moments_refuses_their_panels_before_it_solves(cli, tmp_path):
+    options = "--method", "rigid", "--plot", tmp_path / "a.png", "--panels", "mx"
+    assert "this method has no moments" in cli("solve", "absent.toml", *options).err

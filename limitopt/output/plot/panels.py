@@ -31,7 +31,9 @@ def _mesh_panel(axes: Axes, result: Collapse, mesh: Elements, whose: str) -> Leg
 
 def _convergence_panel(axes: Axes, result: Collapse) -> Legend:
     draw_bounds(axes, result.history)
-    heading(axes, "Bounds after each round" + ", on the unscaled loads" * result.overloaded)
+    whose = ", on the unscaled loads" * result.overloaded
+    whose += ", for the worst arrangement alone" * bool(result.arrangements)
+    heading(axes, f"Bounds after each round{whose}")
     return {}
 
 
@@ -58,13 +60,19 @@ def _panel(result: Collapse, name: str) -> Panel:
     raise InputError(f"the panel '{name}' cannot be drawn, since this result has no {lacks}")
 
 
+def _loaded_bays(result: Collapse) -> str:
+    """Return the words for the one arrangement that the mechanism and the moments are drawn for."""
+    worst = result.arrangements[:1]
+    return "".join(f", with the patterned load on {each.name}" for each in worst)
+
+
 def _caption(result: Collapse, names: Sequence[str]) -> tuple[str, str]:
     """Return the verdict, and the text below it on the bounds and on what these panels show."""
     first, second, *notes = verdict(result)
     if result.combination is not None:
         notes.append(f"Drawn for {shown_combination(result)}.")
     if {*names} & {*FIELD_PANELS, "ribs"} and (shown := shown_moments(result)):
-        notes.append(f"Moments are those {shown.loads}, sagging positive.")
+        notes.append(f"Moments are those {shown.loads}{_loaded_bays(result)}, sagging positive.")
     notes += ["Shear is drawn smoothed."] * ("shear" in names)
     return first, f"{second}\n{' '.join(notes)}"
 
@@ -89,10 +97,13 @@ def draw_on(result: Collapse, names: Sequence[str], ax: object, path: FilePath |
         raise InputError(f"ax must be as many matplotlib axes as there are panels: {len(names)}")
     for name, panel, axes in zip(names, [_panel(result, n) for n in names], given, strict=True):
         panel(axes)
+        # There is no caption here to say which loads the panel is drawn for.
+        title, loads = axes.get_title("left"), ""
         if name in (*FIELD_PANELS, "ribs") and (shown := shown_moments(result)):
-            # There is no caption here to say which loads the moments carry.
-            title = axes.get_title("left").removesuffix(" at collapse")
-            heading(axes, f"{title}\n{textwrap.fill(shown.loads, 45)}")
+            title, loads = title.removesuffix(" at collapse"), shown.loads
+        if name != "reactions":
+            loads += f" in {result.combination}" * bool(result.combination) + _loaded_bays(result)
+        heading(axes, "\n".join([title, *textwrap.wrap(loads.lstrip(", "), 45)]))
         separate_tags(axes)
     return finish(given[0].get_figure().figure, path)
 
