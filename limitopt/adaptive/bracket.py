@@ -94,6 +94,7 @@ class Bracket:
         self._best = run.recorded(best, elements, best.lower)
 
     def _refine(self, run: Run, enough: Enough) -> Stop:
+        """Refine and solve the two bounds until they meet or the run ends, and return why."""
         if not self._has_started:
             self._record(_first_round(self._upper, self._lower, self._best, run), run)
             self._has_started = not run.stop_reason()

@@ -85,6 +85,7 @@ def _finish(chosen: Sequence[_Combination], rivals: Sequence[_Combination], run:
 
 
 def _refine(combinations: Sequence[_Combination], run: Run) -> None:
+    """Narrow the combinations that may govern first, and then any without patterned loads."""
     patterned = [each for each in combinations if isinstance(each, PatternedCombination)]
     run.results_of([partial(each.prove_roughly, run) for each in patterned])
     for each in _may_govern(combinations):
@@ -103,6 +104,7 @@ def _refine(combinations: Sequence[_Combination], run: Run) -> None:
 
 
 def _bracketed(slabs: Mapping[str | None, MeshedSlab], run: Run) -> list[Case]:
+    """Give each combination a rough bracket, then refine them, and return their cases."""
     combinations: list[_Combination] = []
 
     def cases() -> list[Case]:
@@ -128,6 +130,7 @@ def _bracketed(slabs: Mapping[str | None, MeshedSlab], run: Run) -> list[Case]:
 def _with_yield_lines(
     name: str | None, slab: MeshedSlab, method: Method, run: Run, earlier: Sequence[Case]
 ) -> Case:
+    """Return one combination's yield lines, under its worst arrangement of patterned loads."""
     if not len(patterned_bays(slab.plan)):
         return yield_line_case(name, slab, method, run, earlier)
     if method.takes_given_lines:

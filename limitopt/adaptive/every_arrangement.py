@@ -55,6 +55,7 @@ class EveryArrangement:
         return len(self._factors)
 
     def _solved(self, slab: MeshedSlab, about: float, run: Run) -> EveryBound | None:
+        """Solve and verify the single proof on this mesh, or return None if that fails."""
         degree = run.options.lower_degree or (_DEGREE if self.rounds else slab.least_lower_degree)
         quick = static_solver(slab, run.with_options(gap=_GAP), about)
 

@@ -76,7 +76,8 @@ def _step(mechanism: Mechanism, reach: Floats, solver: Solver) -> tuple[Mechanis
 def move_nodes(mechanism: Mechanism, moves: Moves, run: Run) -> Mechanism:
     """Return the mechanism after some linearised steps in the positions of its nodes.
 
-    A node that turns back has its step limit halved, so that it settles.
+    Each node's reach shrinks with every step, and is halved if it turns back, so that it settles.
+    The steps end early if the run stops or one of them fails.
     """
     gap = moves.gap or run.options.gap
     solver = run.solver(min(gap / 100, 1e-4), min(gap / 1000, 1e-5))

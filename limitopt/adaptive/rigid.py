@@ -45,6 +45,7 @@ def _cleared(bound: UpperBound, tolerance: float, *, keep_idle: bool) -> MeshedS
 
 
 def _with_split_hinges(bound: UpperBound, max_elements: int) -> MeshedSlab:
+    """Return the mesh with the hinges that turn most split in two, within the element limit."""
     slab = bound.mechanism.slab
     mesh = slab.mesh
     turned = np.abs(bound.rotations[:, 0]) * mesh.lengths * (mesh.lengths > SHORTEST_EDGE)
@@ -101,6 +102,7 @@ class _Search:
         return self._settled(chosen.mechanism.slab, *_LAST_MOVES) or chosen
 
     def _improve(self, slab: MeshedSlab) -> None:
+        """Clear idle nodes, split the hinges and move the nodes in cycles, until the bound stalls."""
         since, bound = len(self.best.history), self._settled(slab, *_FIRST_MOVES)
         self._record(slab)
         for _ in range(_MOST_CYCLES):

@@ -27,9 +27,9 @@ def seeding_run(run: Run) -> Run:
 
 
 def seeded_yield_lines(slab: MeshedSlab, run: Run) -> Proof:
-    """Return an upper bound of degree 1, from a search that starts on a bracket's mesh.
+    """Run a bracket, search for yield lines from its mesh, and return their upper bound.
 
-    Its history starts with the bracket's upper bounds.
+    The history starts with the bracket's upper bounds. With fixed nodes, no bracket is run.
     """
     if not run.options.move_nodes:
         return yield_lines(slab, run)

@@ -47,7 +47,8 @@ class _BayWork(NamedTuple):
 _WORK: WeakKeyDictionary[UpperBound, _BayWork] = WeakKeyDictionary()
 
 
-def _work_of(bound: UpperBound) -> _BayWork:
+def _work_by_bay(bound: UpperBound) -> _BayWork:
+    """Return the terms of the bound's work equation, with the patterned loads' split by bay."""
     if bound not in _WORK:
         plan = bound.mechanism.slab.plan
         assert plan.loads_by_bay is not None, "only a plan with patterned loads has arrangements"
@@ -63,7 +64,7 @@ def worse_arrangement(
     bound: UpperBound, by: float = WORTH_TRYING
 ) -> tuple[Arrangement, UpperBound] | None:
     """Return the mechanism's worst arrangement and its bound, if that is lower `by` a share."""
-    plan, work = bound.mechanism.slab.plan, _work_of(bound)
+    plan, work = bound.mechanism.slab.plan, _work_by_bay(bound)
     bays = work.worst(bound.factor)
     worth_trying = max((1 - by) * bound.factor, 1.0 if bound.factor >= 1 else 0.0)
     if work.factor(bays) >= worth_trying:
@@ -76,6 +77,6 @@ def worse_arrangement(
 def are_alike(one: tuple[Arrangement, UpperBound], other: tuple[Arrangement, UpperBound]) -> bool:
     """Return whether two arrangements, each with its mechanism, make the slab fail in one way."""
     return all(
-        _work_of(bound).factor(loaded.bays) <= (1 + _ALIKE) * bound.factor
+        _work_by_bay(bound).factor(loaded.bays) <= (1 + _ALIKE) * bound.factor
         for (_, bound), (loaded, _) in [(one, other), (other, one)]
     )

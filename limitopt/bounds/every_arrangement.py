@@ -97,6 +97,7 @@ class BayInfluences:
         return np.where(springs > 0, springs, reach**3 / weights)
 
     def _swings(self, x: Floats) -> Swings:
+        """Return by how much the influence fields together can move each limited quantity."""
         slab, rows = self.solved, self.influence.rows
         moments = np.array([each.moments for each in self.influence.fields(x)])
         metal = np.zeros(moments.shape[:-1])

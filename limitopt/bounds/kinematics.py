@@ -53,9 +53,9 @@ class Kinematics:
         self.free, self.modes = np.flatnonzero(is_free), rigid_modes(slab)
         self.count = len(self.free) + self.modes.shape[1]
         own = sparse(1.0, self.free, np.arange(len(self.free)), (len(is_free), len(self.free)))
-        self.spread = csr_array(hstack([own, self._planes() @ self.modes]))
+        self.spread = csr_array(hstack([own, self._rigid_interpolation() @ self.modes]))
 
-    def _planes(self) -> csr_array:
+    def _rigid_interpolation(self) -> csr_array:
         """Return the matrix from the vertices' deflections to rigid triangles' control values."""
         mesh, rigid = self.slab.mesh, self.slab.is_rigid
         points, first = np.unique(self.on_triangles[rigid], return_index=True)

@@ -86,6 +86,7 @@ class SafeField:
         return np.repeat(np.where(self.slab.is_rigid, -1, self.slab.criterion), size(self.degree))
 
     def _face_limits(self, face: int, added: cp.Expression | None) -> list[cp.Constraint]:
+        """Return the constraints that keep the moments within the steel of one face."""
         slab, criteria = self.slab, self.slab.plan.criteria
         criterion = self._criteria()
         steel = np.array([each.steel(face) for each in criteria])[criterion].T.ravel()

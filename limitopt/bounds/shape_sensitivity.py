@@ -26,10 +26,11 @@ class ShapeSensitivity(NamedTuple):
 
 
 def allowed_moves(slab: MeshedSlab, reach: Floats) -> csr_array:
-    """Return the matrix from moves between −1 and 1 to the x and y displacements of every node.
+    """Return the matrix (2V, M) from moves between −1 and 1 to each node's shift in x and y.
 
-    Nodes on a line of the plan slide along it, and its points and rigid zones stay. A node moves
-    at most `reach` (V,) in barycentric terms, so further along thin triangles than across them.
+    A free node has two moves, and one on a line of the plan slides along it. The plan's points and
+    rigid zones stay. Each move is at most `reach` (V,) in barycentric terms, and so goes further
+    along thin triangles than across them.
     """
     mesh, count = slab.mesh, len(slab.mesh.points)
     metric = np.zeros((count, 2, 2))

@@ -59,6 +59,7 @@ class _Deflection:
         return spent
 
     def _in_triangles(self) -> cp.Expression:
+        """Return the dissipation of the curvatures, and add the cones that define it."""
         slab, curvatures = self.kinematics.slab, self._operator(lambda of: of.curvatures)
         criterion = np.repeat(slab.criterion, size(self.kinematics.degree - 2))
         bends = np.repeat(~slab.is_rigid, size(self.kinematics.degree - 2))
@@ -125,6 +126,7 @@ def _optimum(
     change: ShapeSensitivity | None = None,
     within: Floats | None = None,
 ) -> Floats:
+    """Solve the kinematic programme and return its unknowns, with any moves of the nodes."""
     slab = kinematics.slab
     if not kinematics.work[SCALED].any():
         raise InfeasibleError("no loaded node of this mesh can move")

@@ -180,6 +180,7 @@ class Applied:
         return Extremes.over(parts) if parts else None
 
     def _reaction(self, extremes: Extremes, index: int) -> ReactionEnvelope:
+        """Return the envelope of the support with this index."""
         support, own = self.plan.supports[index], extremes.supports[:, index]
         least, greatest = (sources[index] for sources in extremes.sources)
         middles = stretch_middles(self.plan, support).tolist() if support.has_line_reaction else []

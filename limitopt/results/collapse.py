@@ -303,6 +303,7 @@ class Collapse:
         return Applied(self.plan, list(map(self._states_of, self._cases)), self.combination)
 
     def _states_of(self, case: Case) -> CombinationStates:
+        """Return the states under the applied loads that were solved for this combination."""
         names = [each.name for each in (case, case.with_all_bays) if each]
         return CombinationStates(
             name=case.name,

@@ -97,7 +97,10 @@ def _samples(pieces: Ints, spans: Floats, degree: int, margin: float) -> tuple[I
 
 
 def cut_across(field: MomentField, ends: Floats) -> Cut:
-    """Return the cut between two points (2, 2) of the model. Raises InputError if it misses."""
+    """Return the moments and shear forces along a line between two points (2, 2) of the model.
+
+    The totals include the ribs. Raises InputError if the points coincide or it misses the slab.
+    """
     scale, degree = field.slab.plan.scale, field.degree
     (start, end), margin = scale.to_unit(ends), margin_for(scale)
     if norm(end - start) <= 4 * margin:

@@ -50,6 +50,7 @@ class DesignedBars:
 
 
 def _designed_bars(given: Section, spacing: str, extent: float, units: Units) -> DesignedBars:
+    """Return the size, area and mass of these bars at this spacing, over an area `extent`."""
     assert given.diameter is not None
     unit, metre = usual_unit(given.diameter), METRES[units.length]
     diameter = float(f"{bar_size(given.diameter, metre)[0] / METRES[unit]:.12g}")

@@ -97,9 +97,10 @@ class CollapseMechanism:
         return elements_of(self._bound.mechanism.slab, self._bound.mechanism.degree)
 
     def at(self, points: ArrayLike) -> MechanismValues:
-        """Return the deflection and the curvatures at points (..., 2).
+        """Return the deflection and the curvatures at points (..., 2), with NaN off the slab.
 
-        On the side of an element the curvatures may jump, and the mean of those that meet is given.
+        They are for a largest deflection of 1. The curvatures leave out the hinges. On the side of
+        an element they may jump, and the mean of those that meet is given.
         """
         own, degree = self._bound.mechanism, self._bound.mechanism.degree
         curvatures: Floats = np.zeros((*own.deflection.shape, 3))

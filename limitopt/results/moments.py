@@ -169,6 +169,7 @@ def utilisation(criterion: Criterion, moments: Floats, least: float) -> Floats:
 
 
 def _rib_samples(field: MomentField) -> Iterator[RibSamples]:
+    """Yield the moments along each straight length of rib, in the model's units."""
     slab, plan = field.slab, field.slab.plan
     shares = np.linspace(0, 1, _PER_RIB_PIECE)
     points = plan.scale.to_model(line_basis(1, shares) @ slab.mesh.points[slab.ribs.ends])

@@ -122,6 +122,7 @@ def _lines(bound: UpperBound, to_slope: float) -> list[YieldLine]:
 
 
 def _rib_hinges(bound: UpperBound, to_slope: float) -> list[RibHinge]:
+    """Return the joints at which a rib turns, in the model's units."""
     slab = bound.mechanism.slab
     plan, ribs, hinges = slab.plan, slab.ribs, []
     for joint in np.flatnonzero(np.abs(bound.joint_rotations) > least_rotation(bound)):
@@ -145,6 +146,7 @@ def _corners(ring: shapely.LinearRing) -> Floats:
 
 
 def _regions(bound: UpperBound) -> list[RigidRegion]:
+    """Return the parts of the slab between its hinges, in the model's coordinates."""
     slab, w = bound.mechanism.slab, np.abs(bound.mechanism.deflection)
     mesh, least = slab.mesh, least_rotation(bound)
     is_hinge = np.abs(bound.rotations[:, 0]) > least
@@ -165,6 +167,7 @@ def _regions(bound: UpperBound) -> list[RigidRegion]:
 
 
 def _load_work(bound: UpperBound, to_work: float) -> list[LoadWork]:
+    """Return the work of each load that acts, in the model's units."""
     slab = bound.mechanism.slab
     plan, found = slab.plan, []
     for index in np.flatnonzero(plan.load_values.any(axis=1)).tolist():

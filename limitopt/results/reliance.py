@@ -22,6 +22,7 @@ class Reliance(NamedTuple):
 
 
 def _pulls(cases: Sequence[Case]) -> dict[str, float]:
+    """Return each firm support's greatest pull, or nothing if only upward loads cause any."""
     pulls, is_unexpected = dict[str, float](), False
     for bound, share in (each for case in cases for each in relied_fields(case)):
         slab, plan = bound.field.slab, bound.field.slab.plan

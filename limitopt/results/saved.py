@@ -99,6 +99,7 @@ def _store_every(every: EveryBound | None, key: str, arrays: Arrays) -> StoredBo
 
 
 def _store_proof(proof: Proof, key: str, arrays: Arrays) -> StoredProof:
+    """Put the proof's fields into `arrays` under this key, and return its header."""
     upper = lower = None
     if proof.upper_bound is not None:
         mechanism = proof.upper_bound.mechanism
@@ -113,6 +114,7 @@ def _store_proof(proof: Proof, key: str, arrays: Arrays) -> StoredProof:
 def _store_case(
     case: Case, key: str, arrays: Arrays, added: Proof, shared: Proof | None = None
 ) -> StoredCase:
+    """Put one arrangement's proofs into `arrays`, all but a `shared` one, and return its header."""
     unscaled, arrangement = case.unscaled, case.plan.arrangement
     is_own = unscaled is not None and unscaled is not shared
     return StoredCase(
@@ -128,6 +130,7 @@ def _store_case(
 
 
 def _store_combination(result: Collapse, case: Case, key: str, arrays: Arrays) -> StoredCase:
+    """Put all of a combination's arrangements and states into `arrays`, and return its header."""
     all_bays, others = case.with_all_bays, []
     for number, other in enumerate(case.others):
         state = (

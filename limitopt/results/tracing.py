@@ -53,6 +53,7 @@ def _strip_width(bound: UpperBound) -> float:
 
 
 def _samples_in_triangles(bound: UpperBound, spacing: float) -> Iterator[_Samples]:
+    """Yield the principal curvatures as small rotations, at points about `spacing` apart."""
     mesh, degree = bound.mechanism.slab.mesh, bound.mechanism.degree
     for order, chosen in by_order(mesh, spacing, 2, 64) if degree > 1 else ():
         at = lattice(order)[small_triangles(order)].mean(axis=1)
@@ -66,6 +67,7 @@ def _samples_in_triangles(bound: UpperBound, spacing: float) -> Iterator[_Sample
 
 
 def _samples_on_edges(bound: UpperBound, spacing: float) -> _Samples:
+    """Return the hinges as small rotations, at points about `spacing` apart."""
     mesh = bound.mechanism.slab.mesh
     counts = np.ceil(mesh.lengths / spacing).astype(int)
     edge = np.repeat(np.arange(len(counts)), counts)
@@ -101,6 +103,7 @@ class _Tracer:
         self.tree, self.width, self.least = KDTree(samples.points), width, least
 
     def _near(self, at: Floats, axis: Floats, reach: float) -> Ints:
+        """Return the samples not yet gathered that lie round this point and along this axis."""
         near = np.array(self.tree.query_ball_point(at, 1.2 * self.width), dtype=int)
         offsets = self.points[near] - at
         inside = (np.abs(offsets @ axis) <= self.width / 2) & (

@@ -45,6 +45,7 @@ def _couples_on_columns(bound: LowerBound) -> Floats:
 
 
 def _column_centres(plan: Plan) -> Floats:
+    """Return the centroid (supports, 2) of each rigid column, and zeros for other supports."""
     footprints = {each.label: each.parts for each in plan.features_of("column")}
     centres = np.zeros((len(plan.supports), 2))
     for index, support in enumerate(plan.supports):

@@ -76,6 +76,7 @@ def _reactions_needed(influence: MomentField) -> tuple[ByEntity, float]:
 
 
 def _equilibrium_residual(centre: MomentField, halves: list[tuple[float, MomentField]]) -> float:
+    """Return a bound on what any arrangement leaves out of balance, as a share of the load."""
     slab, factor, left = centre.slab, centre.factor, loads_left_for_supports(centre)
     lost, swing = moment_steps(centre, *edge_moments(centre)), ByEntity(*map(np.zeros_like, left))
     for weight, influence in halves:

@@ -62,6 +62,7 @@ def pinned_means(slab: MeshedSlab, values: Floats) -> Floats:
 
 
 def _admissible_deflections(mechanism: Mechanism) -> ByEntity:
+    """Return the deflections, or raise VerificationError if the slab or a support forbids them."""
     slab, w = mechanism.slab, mechanism.deflection
     mesh = slab.mesh
     if not np.isfinite(w).all():

@@ -51,6 +51,7 @@ class RibSteel(NamedTuple):
 
 
 def _slab_steel(model: Model) -> list[SlabSteel]:
+    """Return each layer of the slab and its zones that is to be designed."""
     found = []
     for index, (_, capacity) in enumerate(model.capacities()):
         is_metal = capacity.criterion != "johansen"
@@ -72,6 +73,7 @@ def _rib_steel(model: Model) -> list[RibSteel]:
 
 
 def _extents(plan: Plan, slabs: list[SlabSteel], ribs: list[RibSteel], count: int) -> Floats:
+    """Return the area or length over which each designed capacity is laid, in model units."""
     areas = np.bincount(
         plan.region_criterion, shapely.area(plan.regions) * ~plan.is_rigid, len(plan.criteria)
     )

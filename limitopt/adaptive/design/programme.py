@@ -94,6 +94,7 @@ def _rib_rows(
 
 
 def _prices(problem: Problem, slab: MeshedSlab, variables: Variables, ratios: Floats) -> Floats:
+    """Return each variable's coefficient in the objective: the weighted steel per unit of it."""
     slots = problem.unknowns.slots
     prices, areas = np.zeros(len(variables.unknown)), slab.mesh.areas * slab.plan.scale.length**2
     for slot, criterion, *_ in problem.slab_steel:

@@ -94,6 +94,7 @@ class Search:
         loadings: tuple[Loading, ...],
         factor: float = 1.0,
     ) -> Trial | None:
+        """Return the least steel on this mesh, rounded and rechecked, or None if that fails."""
         problem = self.problem
 
         def attempt(solver: Solver) -> Trial:
@@ -215,6 +216,7 @@ class Search:
         return found and replace(found, unknowns=unknowns)
 
     def without_unneeded_steel(self, trial: Trial, factor: float = 1.0) -> Trial:
+        """Return the design with barely used steel at its minimum, if that costs very little."""
         unknowns = trial.unknowns
         if not (self.near_least(trial) & (unknowns.least < unknowns.most)).any():
             return trial

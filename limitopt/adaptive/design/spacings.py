@@ -116,6 +116,7 @@ class Spacings:
         return together(parts).moment(self.units) if parts else 0.0
 
     def _keep_from_crushing(self, section: Section) -> None:
+        """Drop the closest spacings until the section does not crush. Raises InputError if it must."""
         parts = _open_parts(section)
         while True:
             try:
@@ -182,6 +183,7 @@ class Spacings:
         return Designed(design=True, min=least, max=most, weight=weight)
 
     def _as_moments(self, capacity: Capacity) -> Capacity:
+        """Return the capacity with each set of bars of open spacing as a moment to be designed."""
         layers = []
         for layer in capacity.layers():
             if isinstance(section := layer.strength, Section) and section.is_designed:

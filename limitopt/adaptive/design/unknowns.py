@@ -46,6 +46,7 @@ Choice = Callable[[Slot], float | Designed | Section]
 
 
 def _chosen_bars(section: Section, name: str, key: str, choose: Choice) -> Section:
+    """Return the section with each set of designed bars replaced by what `choose` gives."""
     parts = [
         choose(Slot(name, key, Designed(design=each.mark or True), each))
         if each.is_designed
@@ -56,6 +57,7 @@ def _chosen_bars(section: Section, name: str, key: str, choose: Choice) -> Secti
 
 
 def _chosen(item: ItemT, name: str, choose: Choice, prefix: str = "") -> ItemT:
+    """Return the item with each of its designed keys replaced by what `choose` gives."""
     changes: dict[str, float | Designed | Section] = {}
     for key, value in item:
         if isinstance(value, Designed):
