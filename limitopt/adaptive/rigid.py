@@ -102,7 +102,7 @@ class _Search:
         return self._settled(chosen.mechanism.slab, *_LAST_MOVES) or chosen
 
     def _improve(self, slab: MeshedSlab) -> None:
-        """Clear idle nodes, split the hinges and move the nodes in cycles, until the bound stalls."""
+        """Clear idle nodes, split hinges and move the nodes in cycles, until the bound stalls."""
         since, bound = len(self.best.history), self._settled(slab, *_FIRST_MOVES)
         self._record(slab)
         for _ in range(_MOST_CYCLES):

@@ -3,8 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
+from limitopt.adaptive.hinge_lines import connected_groups
 from limitopt.base.arrays import Bools, Floats, Ints, cross, dot, norm, turn_right
+from limitopt.geometry.plan import Plan
 from limitopt.geometry.snapping import rounding_of, snap_of
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.mesh.triangles import LAST, NEXT
@@ -25,6 +28,20 @@ class Crossings(NamedTuple):
     distances: Floats  # (K, 2) along the line
 
 
+def _at_corners(plan: Plan, ends: Floats, rounding: float) -> Floats:
+    """Return the ends (2, 2), moved to any corners of columns or rigid zones that they are near."""
+    zones = [each for each in plan.features_of("zone") if plan.model.zones[each.index].rigid]
+    outlines = [each.parts[0] for each in plan.features_of("column") + zones if each.kind == "area"]
+    if not outlines or norm(ends[1] - ends[0]) <= 4 * rounding:
+        return ends
+    corners = plan.scale.to_unit(np.vstack(outlines))
+    distances, nearest = KDTree(corners).query(ends)
+    # The plan's own point may have been snapped a little from the corner as it was given.
+    points = plan.points[KDTree(plan.points).query(corners[nearest])[1]]
+    is_near = (distances <= rounding) & (norm(points - ends) <= 2 * rounding)
+    return np.where(is_near[:, None], points, ends)
+
+
 class CutLine:
     """Lays a cut over a mesh, in unit scale. It runs from distance `first` to `last` on its line.
 
@@ -32,14 +49,15 @@ class CutLine:
     """
 
     def __init__(self, slab: MeshedSlab, start: Floats, end: Floats) -> None:
-        self.slab, self.start, self.margin = slab, start, margin_for(slab.plan.scale)
         model, scale = slab.plan.model, slab.plan.scale
+        self.slab, self.margin = slab, margin_for(scale)
         self._rounding = max(rounding_of(model, scale), snap_of(model, scale))
-        length = float(norm(end - start))
+        start, end = _at_corners(slab.plan, np.array([start, end]), self._rounding)
+        self.start, length = start, float(norm(end - start))
         self.along = (end - start) / length
         self.normal = turn_right(self.along)
         self.distances = (slab.mesh.points - start) @ self.along
-        self.offsets = self._offsets()
+        self.offsets = self._offsets(length)
         self.crossings = self._crossings()
         self.first, self.last = self._reaching_edge(0.0, -1), self._reaching_edge(length, 1)
 
@@ -50,21 +68,39 @@ class CutLine:
         outwards = np.where(mesh.is_boundary, 1.0, 1.0 * inside - outside)
         return np.asarray(outwards * np.sign(mesh.edge_normals @ self.normal))
 
-    def _offsets(self) -> Floats:
+    def _followed(self, offsets: Floats, length: float) -> Ints:
+        """Return the nodes of the plan's lines that the cut is meant to follow, but for rounding.
+
+        Those are the lines that it crosses while it runs along them, or that it is just beyond.
+        """
+        mesh = self.slab.mesh
+        is_along = (self.slab.segment >= 0) & (np.abs(mesh.edge_normals @ self.along) < _PARALLEL)
+        is_along &= np.ptp(self.distances[mesh.edges].clip(0, length), axis=1) > self.margin
+        ends = mesh.edges[is_along]
+        # The offsets that count are those at the ends of the part of each edge beside the cut.
+        reach, aside = self.distances[ends], offsets[ends]
+        aside = aside + (reach.clip(0, length) - reach) * np.diff(aside) / np.diff(reach)
+        is_near = (np.abs(aside) <= self._rounding).all(axis=1)
+        ends, aside, outwards = (
+            ends[is_near],
+            aside[is_near],
+            self._outward_sides()[is_along][is_near],
+        )
+        line = connected_groups(len(offsets), *ends.T)[ends[:, 0]]
+        crossed = np.intersect1d(line[aside.min(axis=1) < 0], line[aside.max(axis=1) > 0])
+        beyond = line[(outwards[:, None] * aside < 0).any(axis=1)]
+        return np.asarray(ends[np.isin(line, np.union1d(crossed, beyond))])
+
+    def _offsets(self, length: float) -> Floats:
         """Return how far each node counts as lying to the right of the line."""
         mesh, outwards = self.slab.mesh, self._outward_sides()
         offsets = (mesh.points - self.start) @ self.normal
-        is_on, ends = np.abs(offsets) <= self.margin, offsets[mesh.edges]
-        is_along = (self.slab.segment >= 0) & (np.abs(mesh.edge_normals @ self.along) < _PARALLEL)
-        is_along &= (np.abs(ends) <= self._rounding).all(axis=1)
-        # A cut that strays across a line of the plan, or out of the slab, is meant to be on it.
-        strays = ends[is_along].min(initial=0.0) < 0 < ends[is_along].max(initial=0.0)
-        is_outside = (outwards[:, None] * ends < 0).any(axis=1)
-        is_on[mesh.edges[is_along & (strays | is_outside)]] = True
+        is_on = np.abs(offsets) <= self.margin
+        is_on[self._followed(offsets, length)] = True
         offsets[is_on] = _JUST_RIGHT
         # Along an edge with no slab on its left, the cut must pass on the right to meet any.
         offsets[mesh.edges[is_on[mesh.edges].all(axis=1) & (outwards < 0)]] = _JUST_LEFT
-        return offsets
+        return np.asarray(offsets)
 
     def _crossings(self) -> Crossings:
         """Return the crossings in order along the line."""

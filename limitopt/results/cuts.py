@@ -124,7 +124,7 @@ def cut_across(field: MomentField, ends: Floats) -> Cut:
     moments, twists, shears = (frozen(each * scale.force) for each in values.T)
     return Cut(
         distance=frozen(distance * scale.length),
-        points=frozen(scale.to_model(start + np.outer(distance, line.along))),
+        points=frozen(scale.to_model(line.start + np.outer(distance, line.along))),
         moment=moments,
         twist=twists,
         shear=shears,

@@ -180,7 +180,7 @@ def _pointed_to(plan: Plan, additions: Floats) -> tuple[Arrangement, Arrangement
 
 
 def _envelope(state: LowerBound) -> ElasticEnvelope:
-    """Return the elastic extremes, with whether they hold and which arrangements to solve if not."""
+    """Return the elastic extremes, whether they hold, and which arrangements to solve if not."""
     plan, fields = state.field.slab.plan, list(_influence_fields(state))
     sharing = Sharing(fields[0].field.slab)
     tables = np.array([support_table(each, sharing) for each in fields])

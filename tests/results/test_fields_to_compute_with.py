@@ -343,3 +343,38 @@ def test_the_vtu_keeps_the_applied_shear_on_either_side_of_a_wall(tmp_path):
     grid = meshio.vtu.read(tmp_path / "a.vtu")
     on_wall = grid.point_data["applied_vx"][np.abs(grid.points[:, 0] - 4) < 1e-9]
     assert np.abs(on_wall) == approx(5 * 10 * 4 / 8, rel=0.01)
+
+
+@pytest.mark.parametrize(("joint", "decimals"), [("rigid", 3), ("rigid", 2), ("pinned", 2)])
+def test_the_cuts_round_a_turned_column_may_be_rounded(joint, decimals):
+    outline = [(-3, -2), (4, -2), (4, 3), (-3, 3)]
+    model = limitopt.Model(
+        slab={"outline": outline, "edges": "symmetry", "capacity": STEEL},
+        columns=[{"at": (0, 0), "size": (0.4, 0.4), "angle": 17, "joint": joint}],
+        loads=[{"kind": "area", "value": 5}],
+    )
+    moments, angles = limitopt.solve(model, 0.9).moments, np.radians(17 + 45 + 90 * np.arange(5))
+    corners = np.round(0.08**0.5 * np.column_stack([np.cos(angles), np.sin(angles)]), decimals)
+    total = sum(moments.across(*ends).total_shear for ends in pairwise(corners))
+    assert total == approx(moments.factor * 5 * (35 - 0.16), rel=1e-5)
+
+
+def test_a_cut_just_beside_a_wall_stays_on_its_side():
+    """Neither an opening on its other side, nor a crossing beyond its end, may move it."""
+    model = limitopt.Model(
+        slab={
+            "outline": [(0, 0), (8, 0), (8, 6), (0, 6)],
+            "edges": ["free", "simple"] * 2,
+            "capacity": STEEL,
+        },
+        openings=[{"outline": [(4.01, 4), (5, 4), (5, 5), (4.01, 5)]}],
+        walls=[{"line": [(4, 0), (4, 3)]}],
+        loads=[{"kind": "area", "value": 10}],
+    )
+    result = limitopt.solve(model, 0.9)
+    across, (_, left, wall) = result.moments.across, (r.force for r in result.statics.reactions)
+    load = 10 * result.moments.factor * 4.005 * 6
+    assert across((4.005, 0), (4.005, 6)).total_shear == approx(left + wall - load, rel=1e-5)
+    left, right = (across((x, 0), (x, 1)).total_shear for x in (3.998, 4.002))
+    askew = across((4.002, 0), (4.001, 1)).total_shear
+    assert abs(askew - right) < 0.1 * abs(left - right)

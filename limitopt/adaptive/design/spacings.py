@@ -116,7 +116,7 @@ class Spacings:
         return together(parts).moment(self.units) if parts else 0.0
 
     def _keep_from_crushing(self, section: Section) -> None:
-        """Drop the closest spacings until the section does not crush. Raises InputError if it must."""
+        """Drop the closest spacings until the section does not crush, or raise InputError."""
         parts = _open_parts(section)
         while True:
             try:
