@@ -1,7 +1,7 @@
 """Compare the moments of a flat slab's inner bay with the shares of the strip method.
 
-EN 1992-1-1, Table I.1, gives the column strip 60 to 80% of the hogging moment, and 50 to 70% of the
-sagging moment.
+The column strip is the middle half of the bay's width. It is commonly given 60 to 80% of the
+hogging moment, and 50 to 70% of the sagging moment.
 """
 
 import matplotlib.pyplot as plt
