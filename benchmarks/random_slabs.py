@@ -24,7 +24,7 @@ class _Draft:
         self.outline = self._outline()
         self.slab = self.outline
         self.width = 2 * shapely.maximum_inscribed_circle(self.outline).length
-        # ByEntity that later features may start from, so that features touch.
+        # Places that later features may start from, so that features touch.
         self.anchors: list[list[float]] = _points(self.outline)
 
     def chance(self, share: float) -> bool:

@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse import csr_array
 
-from limitopt.base.arrays import Floats, Ints, cross, dot, turn_right
+from limitopt.base.arrays import Floats, cross, dot, turn_right
+from limitopt.base.graphs import connected_groups
 from limitopt.verification.mechanism import UpperBound
 
 # Rotations below this share of the mechanism's typical slope are not drawn.
@@ -24,12 +24,6 @@ class HingeLine(NamedTuple):
     is_sagging: bool
     capacity: float
     turning: float  # length × rotation
-
-
-def connected_groups(count: int, one: Ints, other: Ints) -> Ints:
-    """Return a group's number for each of `count` items, given the pairs that are joined."""
-    graph = coo_array((np.ones(len(one)), (one, other)), shape=(count, count))
-    return connected_components(graph, directed=False)[1]
 
 
 def least_rotation(bound: UpperBound) -> float:

@@ -8,12 +8,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 import shapely
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from limitopt.base.arrays import Floats, Ints, cross, dot, norm
 from limitopt.base.errors import InputError
+from limitopt.base.graphs import connected_groups
 from limitopt.base.limits import MAX_TRIANGLES, too_many_triangles
 
 _MAX_PAIRS = 30_000_000
@@ -59,9 +58,8 @@ def _representatives(points: Floats, reach: float) -> Ints:
         np.round(points / (reach / 8)), axis=0, return_index=True, return_inverse=True
     )
     pairs = KDTree(points[first]).query_pairs(reach, output_type="ndarray")
-    graph = coo_array((np.ones(len(pairs)), (pairs[:, 0], pairs[:, 1])), shape=(len(first),) * 2)
-    count, cluster = connected_components(graph, directed=False)
-    leader = np.full(count, len(points))
+    cluster = connected_groups(len(first), *pairs.T)
+    leader = np.full(len(first), len(points))
     np.minimum.at(leader, cluster, first)
     return leader[cluster[cell.ravel()]]
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 from scipy.linalg import null_space
-from scipy.sparse import coo_array, csr_array, hstack
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse import csr_array, hstack
 
 from limitopt.base.arrays import Floats, Ints
+from limitopt.base.graphs import connected_groups
 from limitopt.geometry.resultants import affine
 from limitopt.geometry.support_kinds import HELD
 from limitopt.mesh.tagging import MeshedSlab
@@ -14,14 +14,9 @@ from limitopt.mesh.tagging import MeshedSlab
 _IN_LINE = 1e-10
 
 
-def _joined(count: int, pairs: Ints) -> Ints:
-    graph = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(count, count))
-    return connected_components(graph, directed=False)[1]
-
-
 def rigid_bodies(slab: MeshedSlab) -> Ints:
     """Return each triangle's rigid body (T,), or −1. Rigid triangles join along their edges."""
-    body = _joined(len(slab.mesh), slab.mesh.edge_triangles[slab.is_locked])
+    body = connected_groups(len(slab.mesh), *slab.mesh.edge_triangles[slab.is_locked].T)
     return np.where(slab.is_rigid, body, -1)
 
 
@@ -59,7 +54,7 @@ def rigid_modes(slab: MeshedSlab) -> csr_array:
         return found[0]
     body = rigid_bodies(slab)
     links = mesh.sides[np.repeat(slab.is_rigid, 3)]
-    cluster = _joined(len(mesh.points), links)[mesh.triangles[rigid, 0]]
+    cluster = connected_groups(len(mesh.points), *links.T)[mesh.triangles[rigid, 0]]
     for each in np.unique(cluster):
         vertices, modes = _cluster_modes(slab, body, rigid[cluster == each])
         whole = np.zeros((len(mesh.points), modes.shape[1]))

@@ -2,11 +2,10 @@
 
 import numpy as np
 from scipy.optimize import linprog
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from limitopt.base.arrays import Bools, dot
 from limitopt.base.errors import InputError
+from limitopt.base.graphs import connected_groups
 from limitopt.base.text import place
 from limitopt.geometry.loading import load_columns
 from limitopt.geometry.plan import SCALED, UNSCALED, Plan
@@ -47,8 +46,8 @@ def check_supports(slab: MeshedSlab) -> None:
     is_held = slab.vertex_hold != UNSUPPORTED
     is_held[mesh.edges[slab.edge_hold != UNSUPPORTED]] = True
     one, other = mesh.edge_triangles.T
-    graph = coo_array((np.ones(len(one)), (one, other)), shape=(len(mesh),) * 2)
-    count, piece = connected_components(graph, directed=False)
+    piece = connected_groups(len(mesh), one, other)
+    count = piece.max() + 1
     for index in range(count):
         here = piece == index
         corners = np.unique(mesh.triangles[here])

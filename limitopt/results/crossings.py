@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from limitopt.adaptive.hinge_lines import connected_groups
 from limitopt.base.arrays import Bools, Floats, Ints, cross, dot, norm, turn_right
+from limitopt.base.graphs import connected_groups
 from limitopt.geometry.plan import Plan
 from limitopt.geometry.snapping import rounding_of, snap_of
 from limitopt.mesh.tagging import MeshedSlab
@@ -68,7 +68,7 @@ class CutLine:
         outwards = np.where(mesh.is_boundary, 1.0, 1.0 * inside - outside)
         return np.asarray(outwards * np.sign(mesh.edge_normals @ self.normal))
 
-    def _followed(self, offsets: Floats, length: float) -> Ints:
+    def _followed(self, offsets: Floats, outwards: Floats, length: float) -> Ints:
         """Return the nodes of the plan's lines that the cut is meant to follow, but for rounding.
 
         Those are the lines that it crosses while it runs along them, or that it is just beyond.
@@ -81,11 +81,7 @@ class CutLine:
         reach, aside = self.distances[ends], offsets[ends]
         aside = aside + (reach.clip(0, length) - reach) * np.diff(aside) / np.diff(reach)
         is_near = (np.abs(aside) <= self._rounding).all(axis=1)
-        ends, aside, outwards = (
-            ends[is_near],
-            aside[is_near],
-            self._outward_sides()[is_along][is_near],
-        )
+        ends, aside, outwards = ends[is_near], aside[is_near], outwards[is_along][is_near]
         line = connected_groups(len(offsets), *ends.T)[ends[:, 0]]
         crossed = np.intersect1d(line[aside.min(axis=1) < 0], line[aside.max(axis=1) > 0])
         beyond = line[(outwards[:, None] * aside < 0).any(axis=1)]
@@ -96,7 +92,7 @@ class CutLine:
         mesh, outwards = self.slab.mesh, self._outward_sides()
         offsets = (mesh.points - self.start) @ self.normal
         is_on = np.abs(offsets) <= self.margin
-        is_on[self._followed(offsets, length)] = True
+        is_on[self._followed(offsets, outwards, length)] = True
         offsets[is_on] = _JUST_RIGHT
         # Along an edge with no slab on its left, the cut must pass on the right to meet any.
         offsets[mesh.edges[is_on[mesh.edges].all(axis=1) & (outwards < 0)]] = _JUST_LEFT
@@ -144,16 +140,13 @@ class CutLine:
         The rest of one at an end belongs to the next cut, so that cuts that adjoin add up.
         """
         mesh, plan, crossings = self.slab.mesh, self.slab.plan, self.crossings
+        is_on_line = np.abs(self.offsets[self.slab.vertex]) <= _JUST_RIGHT
         shares = self._shares(crossings.distances, self.margin)
         for end, inwards in [(self.first, 1), (self.last, -1)]:
             is_here = np.abs(self.distances[self.slab.vertex] - end) <= self.margin
-            for point in np.flatnonzero(
-                is_here & (np.abs(self.offsets[self.slab.vertex]) <= _JUST_RIGHT)
-            ):
-                node, lines = (
-                    self.slab.vertex[point],
-                    plan.segments[(plan.segments == point).any(axis=1)],
-                )
+            for point in np.flatnonzero(is_here & is_on_line):
+                node = self.slab.vertex[point]
+                lines = plan.segments[(plan.segments == point).any(axis=1)]
                 arms = _unit(plan.points[lines.sum(axis=1) - point] - plan.points[point])
                 meets: Bools = (mesh.sides[crossings.sides] == node).any(axis=-1) & (shares == 0.5)
                 tips = mesh.sides[crossings.sides[meets]].sum(axis=1) - node

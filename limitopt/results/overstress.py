@@ -2,10 +2,9 @@
 
 import numpy as np
 import shapely
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 
 from limitopt.base.arrays import Bools, Floats, norm
+from limitopt.base.graphs import connected_groups
 from limitopt.geometry.plan import Plan
 from limitopt.mesh.tagging import MeshedSlab
 from limitopt.verification.polynomials import lattice
@@ -42,11 +41,9 @@ def is_confined(slab: MeshedSlab, degree: int, is_overstressed: Bools) -> bool:
     if mesh.areas @ is_overstressed.mean(axis=1) > _LARGEST_AREA * mesh.areas.sum():
         return False
     chosen = np.flatnonzero(is_overstressed.any(axis=1))
-    corners, count = mesh.triangles[chosen], len(chosen)
-    touches = csr_array(
-        (np.ones(3 * count), corners.ravel(), 3 * np.arange(count + 1)), (count, len(mesh.points))
-    )
-    patch = connected_components(touches @ touches.T, directed=False)[1]
+    corners = mesh.triangles[chosen]
+    group = connected_groups(len(mesh.points), corners[:, :2].ravel(), corners[:, 1:].ravel())
+    patch = group[corners[:, 0]]
     points = lattice(degree) @ mesh.points[corners]
     return all(
         _is_short(slab.plan, points[patch == each][is_overstressed[chosen[patch == each]]])

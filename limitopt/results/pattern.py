@@ -6,8 +6,9 @@ from typing import Any, Literal
 import numpy as np
 import shapely
 
-from limitopt.adaptive.hinge_lines import connected_groups, joined_hinges, least_rotation
+from limitopt.adaptive.hinge_lines import joined_hinges, least_rotation
 from limitopt.base.arrays import Floats, norm
+from limitopt.base.graphs import connected_groups
 from limitopt.geometry.plan import SCALED, UNSCALED
 from limitopt.model.model import label
 from limitopt.verification.mechanism import UpperBound, load_work

@@ -25,7 +25,7 @@ def lost_capacities(sides: Sides) -> Iterator[Finding]:
 
 
 def _at_clamped_edges(sides: Sides) -> Iterator[Finding]:
-    plan, ribs = sides.plan, sides.features("rib")
+    plan, ribs = sides.plan, sides.plan.features_of("rib")
     top = np.array([criterion.hogging for criterion in plan.criteria])
     unit = sides.model.units.moment_per_width
     for side in sides.of("clamped"):
@@ -78,7 +78,7 @@ def _directions_given(capacity: Capacity, face: int) -> Floats:
 
 
 def _in_zones(sides: Sides) -> Iterator[Finding]:
-    plan, zones = sides.plan, sides.features("zone")
+    plan, zones = sides.plan, sides.plan.features_of("zone")
     regions = np.array([sides.region(each) for each in (plan.features[0], *zones)])
     names = ["the slab", *(zone.label for zone in zones)]
     tree = shapely.STRtree(regions)

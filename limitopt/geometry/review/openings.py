@@ -36,16 +36,16 @@ def _open_rims(sides: Sides) -> dict[int, tuple[float, float]]:
 
 def loads_in_openings(sides: Sides) -> Iterator[Finding]:
     """Yield a finding for each pressure that loses a notable share in openings."""
-    rims, openings = _open_rims(sides), sides.features("opening")
+    rims, openings = _open_rims(sides), sides.plan.features_of("opening")
     if not rims:
         return
     outline = sides.region(sides.plan.features[0])
     holes = [sides.region(openings[index]) for index in rims]
-    for feature, load in zip(sides.features("load"), sides.model.loads, strict=True):
+    for feature, load in zip(sides.plan.features_of("load"), sides.model.loads, strict=True):
         if load.kind != "area" or not load.peak:
             continue
         region = sides.region(feature).intersection(outline)
-        for band in sides.features("band"):
+        for band in sides.plan.features_of("band"):
             if band.index == feature.index:
                 region = region.intersection(sides.region(band))
         areas = dict(zip(rims, shapely.area(shapely.intersection(holes, region)), strict=True))

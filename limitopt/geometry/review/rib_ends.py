@@ -12,7 +12,7 @@ from limitopt.geometry.support_kinds import EdgeSupport
 
 def skew_ribs(sides: Sides) -> Iterator[Finding]:
     """Yield a finding for each rib that ends on a line of symmetry, but not square to it."""
-    plan, ribs = sides.plan, sides.features("rib")
+    plan, ribs = sides.plan, sides.plan.features_of("rib")
     # A rib that ends on a supported edge does not run on into the mirror image.
     held = [each.segments for each in plan.supports_of(EdgeSupport).values()]
     on_supported_edge = plan.segments[np.concatenate([np.zeros(0, int), *held])]
@@ -42,7 +42,7 @@ def _skew(sides: Sides, rib: str, line: str, end: int, offset: float) -> Finding
 
 def nearly_straight_ribs(sides: Sides) -> Iterator[Finding]:
     """Yield a finding for each kink in a rib that is small enough to be rounding."""
-    plan, ribs = sides.plan, sides.features("rib")
+    plan, ribs = sides.plan, sides.plan.features_of("rib")
     for run, following in zip(plan.rib_runs, plan.rib_runs[1:], strict=False):
         if run.rib != following.rib or run.points[-1] != following.points[0]:
             continue

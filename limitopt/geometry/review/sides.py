@@ -10,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from limitopt.base.arrays import Floats, Ints, norm
 from limitopt.base.text import place
-from limitopt.geometry.features import Feature, Role
+from limitopt.geometry.features import Feature
 from limitopt.geometry.plan import Plan
 from limitopt.geometry.snapping import lines_of, rounding_of, snap_of
 from limitopt.geometry.supports import side_names
@@ -71,10 +71,6 @@ class Sides:
     def of(self, *kinds: str) -> list[Side]:
         """Return the sides of these kinds."""
         return [side for side in self.all if side.kind in kinds]
-
-    def features(self, *roles: Role) -> list[Feature]:
-        """Return the features that have any of these roles."""
-        return self.plan.features_of(*roles)
 
     def region(self, feature: Feature) -> BaseGeometry:
         """Return the shape that an area covers, on the slab or off it."""

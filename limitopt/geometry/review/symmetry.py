@@ -71,7 +71,7 @@ def _across_line(sides: Sides, line: Side) -> Iterator[Finding]:
     def mirrored(points: NDArray[np.float64]) -> NDArray[np.float64]:
         return np.asarray(points - 2 * ((points - start) @ outwards)[:, None] * outwards)
 
-    for feature in sides.features("column", "opening", "load", "soil"):
+    for feature in sides.plan.features_of("column", "opening", "load", "soil"):
         if feature.kind != "area":
             continue
         beyond = (sides.plan.scale.to_unit(feature.parts[0]) - start) @ outwards
